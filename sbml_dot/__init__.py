@@ -1,0 +1,1 @@
+"""Find a linearly conjugate network that satisfies the Deficiency One Theorem."""

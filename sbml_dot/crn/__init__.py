@@ -1,0 +1,1 @@
+"""Reaction networks as immutable values, their structure, and what follows from it."""

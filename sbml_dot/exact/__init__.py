@@ -1,0 +1,1 @@
+"""Rational linear algebra: elimination, matroid blocks and cones. No chemistry."""

@@ -1,0 +1,32 @@
+"""What the trajectory check gives."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Both trajectories from one start: a row for each time, a column for each species."""
+
+    start: str
+    species: tuple[str, ...]
+    times: "NDArray[np.float64]"
+    original: "NDArray[np.float64]"
+    mapped: "NDArray[np.float64]"
+    errors: "NDArray[np.float64]"
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Whether x = T·x* held. `error` is the largest relative error, and `message` a whole sentence."""
+
+    verdict: Literal["match", "mismatch", "not-simulated"]
+    error: float | None
+    message: str
+    runs: tuple[Run, ...] = field(default=(), repr=False)
