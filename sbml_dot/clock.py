@@ -6,7 +6,7 @@ Long loops call `check`. Native code that cannot do so runs through `isolation.r
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 from .errors import TimeLimitError
@@ -18,10 +18,15 @@ _phase: ContextVar[str] = ContextVar("phase", default="starting")
 _watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
-@contextmanager
-def limit(seconds: float) -> Iterator[None]:
+def limit(seconds: float) -> AbstractContextManager[None]:
     """Allow the block `seconds`, or less if an enclosing limit ends sooner."""
-    token = _deadline.set(min(_deadline.get(), time.monotonic() + seconds))
+    return until(time.monotonic() + seconds)
+
+
+@contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """Allow the block until this reading of time.monotonic(), or less if an enclosing limit ends sooner."""
+    token = _deadline.set(min(_deadline.get(), deadline))
     try:
         yield
     finally:

@@ -52,6 +52,13 @@ class InternalError(SbmlDotError):
 
     code = "internal"
 
+    @classmethod
+    def of(cls, error: Exception) -> "InternalError":
+        """Build the error that reports an exception which nothing expected."""
+        if isinstance(error, MemoryError):
+            return cls("there was not enough memory", "memory")
+        return cls(f"an internal fault ({type(error).__name__}: {error}). SBML_DOT_DEBUG=1 shows where")
+
 
 class TimeLimitError(SbmlDotError):
     """The time limit ended. The pipeline turns this into a result."""

@@ -4,6 +4,7 @@ multiprocessing does not serve here: pool workers are daemons, which may not hav
 method runs the caller's script again.
 """
 
+import ctypes
 import os
 import pickle
 import signal
@@ -22,6 +23,7 @@ from .errors import InternalError, SbmlDotError
 T = TypeVar("T")
 
 _WATCH_SECONDS = 0.5
+_PR_SET_PDEATHSIG = 1
 
 
 class _Child(Protocol):
@@ -40,12 +42,10 @@ def run(function: Callable[..., T], *arguments: Any) -> T:
         answer = Path(folder, "answer")
         job = (function, arguments, clock.remaining(), answer, os.getpid())
         # A fork starts in milliseconds, but is safe only on Linux and without other threads.
-        child = (
-            _Fork(job) if sys.platform == "linux" and threading.active_count() == 1 else _spawn(job, folder)
-        )
+        child = _Fork(job) if sys.platform == "linux" and threading.active_count() == 1 else _spawn(job, folder)
         status = _wait(child)
         if status != 0 or not answer.exists():
-            raise InternalError(f"a native library crashed in {function.__name__} (exit status {status})")
+            raise InternalError(f"a native library crashed (exit status {status})")
         value: T | SbmlDotError = pickle.loads(answer.read_bytes())
     if isinstance(value, SbmlDotError):
         raise value
@@ -110,25 +110,33 @@ def _spawn(job: tuple[Any, ...], folder: str) -> _Child:
     )
 
 
-def _serve(
-    function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float, answer: Path, parent: int
-) -> None:
-    # Windows does not re-parent an orphan, and its launchers put another process in between.
-    if os.name == "posix":
-        threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+def _serve(function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float, answer: Path, parent: int) -> None:
+    end_with(parent)
     try:
         with clock.watched(None), clock.limit(seconds):
             value = function(*arguments)
     except SbmlDotError as error:
         value = error
     except Exception as error:
-        value = InternalError(f"{function.__name__} failed: {type(error).__name__}: {error}")
+        value = InternalError.of(error)
     answer.write_bytes(pickle.dumps(value))
     os._exit(0)
 
 
+def end_with(parent: int) -> None:
+    """Have this process end when its parent is killed, so that no solver runs on alone.
+
+    Not on Windows, which does not re-parent an orphan.
+    """
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
+    elif os.name == "posix":
+        threading.Thread(target=_follow, args=(parent,), daemon=True).start()
+
+
 def _follow(parent: int) -> None:
-    """End this process when its parent was killed, so that no solver runs on alone."""
     while os.getppid() == parent:
         time.sleep(_WATCH_SECONDS)
     os._exit(1)

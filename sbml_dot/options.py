@@ -13,6 +13,8 @@ TARGETS = ("deficiency-one", "boros", "deficiency-zero")
 COMPLEXES = ("sources", "model", "auto")
 FORMULATIONS = ("exact", "published")
 SBML_LEVELS = (2, 3)
+# Megabytes for each model of a batch.
+MEMORY_LIMIT = 4096
 
 Number = int | float | str | Fraction
 
@@ -49,12 +51,7 @@ class Options:
         return cls(**keywords)
 
     def __post_init__(self) -> None:
-        choices = {
-            "target": TARGETS,
-            "complexes": COMPLEXES,
-            "formulation": FORMULATIONS,
-            "sbml_level": SBML_LEVELS,
-        }
+        choices = {"target": TARGETS, "complexes": COMPLEXES, "formulation": FORMULATIONS, "sbml_level": SBML_LEVELS}
         for name, allowed in choices.items():
             self._require(name, getattr(self, name) in allowed, "one of " + ", ".join(map(str, allowed)))
         for name in ("max_degree", "seed"):

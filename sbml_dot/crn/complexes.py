@@ -15,9 +15,7 @@ class Complex(Mapping[str, Coefficient]):
 
     __slots__ = ("_coefficients", "_hash", "terms")
 
-    def __init__(
-        self, coefficients: Mapping[str, Coefficient] | Iterable[tuple[str, Coefficient]] = ()
-    ) -> None:
+    def __init__(self, coefficients: Mapping[str, Coefficient] | Iterable[tuple[str, Coefficient]] = ()) -> None:
         pairs = coefficients.items() if isinstance(coefficients, Mapping) else coefficients
         self.terms = tuple(sorted((name, int(n) if n.denominator == 1 else n) for name, n in pairs if n))
         if any(n < 0 for _, n in self.terms):

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+from ..keyed import Keyed
 from .complexes import Complex
 
 
 @dataclass(frozen=True)
-class Reaction:
+class Reaction(Keyed):
     """An irreversible reaction. `rate` is its mass-action constant, or None under other kinetics."""
 
     reactants: Complex

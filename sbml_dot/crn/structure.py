@@ -7,6 +7,7 @@ import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import networkx as nx
 
@@ -43,6 +44,11 @@ class Structure:
         """n - l - s."""
         return len(self.network.complexes) - len(self.classes) - self.rank
 
+    @cached_property
+    def numbers(self) -> dict[Complex, int]:
+        """The number of each complex's linkage class, counted from 1."""
+        return {y: number for number, linkage in enumerate(self.classes, 1) for y in linkage.complexes}
+
     @property
     def weakly_reversible(self) -> bool:
         """Whether every linkage class is strongly connected."""
@@ -62,7 +68,9 @@ def structure_of(network: Network) -> Structure:
     """
     complexes = network.complexes
     index = {y: i for i, y in enumerate(complexes)}
-    graph: nx.DiGraph[int] = nx.DiGraph((index[r.reactants], index[r.products]) for r in network.reactions)
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    # The constructor would import pandas to see whether the edges are a table.
+    graph.add_edges_from((index[r.reactants], index[r.products]) for r in network.reactions)
     strong = {min(part): part for part in nx.strongly_connected_components(graph)}
 
     def named(part: Iterable[int]) -> tuple[Complex, ...]:
@@ -76,9 +84,7 @@ def structure_of(network: Network) -> Structure:
         spanning = [first.towards(y) for y in others]
         vectors += spanning
         classes.append(
-            LinkageClass(
-                named(component), tuple(map(named, parts)), tuple(map(named, terminal)), _rank(spanning)
-            )
+            LinkageClass(named(component), tuple(map(named, parts)), tuple(map(named, terminal)), _rank(spanning))
         )
     return Structure(network, tuple(classes), _rank(vectors))
 
@@ -99,9 +105,7 @@ def _rank(vectors: list[dict[str, Coefficient]]) -> int:
     return len(leading)
 
 
-def _reduce(
-    vector: dict[int, Fraction], leading: Mapping[int, Mapping[int, Fraction]]
-) -> dict[int, Fraction]:
+def _reduce(vector: dict[int, Fraction], leading: Mapping[int, Mapping[int, Fraction]]) -> dict[int, Fraction]:
     pending = sorted(vector)
     while pending:
         first = heapq.heappop(pending)

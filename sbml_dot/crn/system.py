@@ -1,6 +1,6 @@
 """Polynomial differential equations, held as dx/dt = M Ψ(x)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -54,20 +54,31 @@ class System:
     def cross_effects(self) -> list[tuple[str, Complex]]:
         """Return each species and monomial whose term is negative and lacks that species."""
         return [
-            (name, y)
-            for y, column in self.columns.items()
-            for name, v in column.items()
-            if v < 0 and name not in y
+            (name, y) for y, column in self.columns.items() for name, v in column.items() if v < 0 and name not in y
         ]
 
     def canonical_network(self) -> Network:
         """Return the network of Hárs and Tóth, one reaction y → y ± e_k per term. Needs no cross effects."""
-        reactions = []
+        reactions: list[Reaction] = []
         for source, column in self.columns.items():
             for name, value in column.items():
                 products = Complex({**source, name: source.get(name, 0) + (1 if value > 0 else -1)})
                 reactions.append(Reaction(source, products, abs(value), f"r{len(reactions) + 1}"))
         return Network(self.species, tuple(reactions))
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A system with the terms that its rate constants scale.
+
+    Attributes:
+        fluxes: None if other rate constants could bring terms that are not known.
+        initial: The initial value of each species, where it has one.
+    """
+
+    system: System
+    fluxes: Sequence[Flux] | None
+    initial: Mapping[str, Fraction | None]
 
 
 def fluxes_of(network: Network) -> list[Flux]:

@@ -31,16 +31,10 @@ def conditions(structure: Structure, target: str, weakly_reversible: bool = Fals
         total == structure.deficiency,
         f"sum {total}, network {structure.deficiency}",
     )
-    single = Condition(
-        "each linkage class has one terminal class", terminal == count, f"{terminal} in {count}"
-    )
-    zero = Condition(
-        "the deficiency is zero", structure.deficiency == 0, f"deficiency {structure.deficiency}"
-    )
+    single = Condition("each linkage class has one terminal class", terminal == count, f"{terminal} in {count}")
+    zero = Condition("the deficiency is zero", structure.deficiency == 0, f"deficiency {structure.deficiency}")
     strong = sum(len(linkage.strong_classes) == 1 for linkage in structure.classes)
-    reversible = Condition(
-        "the network is weakly reversible", strong == count, f"{strong} of {count} classes"
-    )
+    reversible = Condition("the network is weakly reversible", strong == count, f"{strong} of {count} classes")
     if target == "deficiency-zero":
         return zero, reversible
     listed = (additive, single) if target == "boros" else (small, additive, single)

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal
 
-from ..crn.network import Network
-from ..crn.system import Flux, System
+from ..crn.complexes import Complex
+from ..crn.network import Conjugacy, Network
+from ..crn.notation import listing, number_text, polynomial_text
+from ..crn.system import Dynamics, Flux, System
+from ..errors import UnsupportedError
+from .description import Description, Kind, Obstacle
 
 
 @dataclass(frozen=True)
@@ -16,22 +19,9 @@ class Variable:
 
     id: str
     name: str = ""
-    kind: Literal["concentration", "amount", "value"] = "concentration"
+    kind: Kind = "concentration"
     initial: Fraction | None = None
     compartment: str | None = None
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    """One reason why a model is not autonomous mass action.
-
-    `message` is a whole sentence that names `place`. `remedy` is the flag that would remove the obstacle.
-    """
-
-    code: str
-    place: str
-    message: str
-    remedy: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,48 +32,140 @@ class Adjustments:
     ignore_events: bool = False
     drop_outputs: bool = False
 
+    def then(self, more: "Adjustments") -> "Adjustments":
+        """Return these adjustments with `more` on top."""
+        return Adjustments(
+            {**self.set, **more.set}, self.ignore_events or more.ignore_events, self.drop_outputs or more.drop_outputs
+        )
 
-@dataclass(frozen=True, repr=False)
-class Model:
-    """A model, read.
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a model came from.
 
     Attributes:
         source: How the user named it: a path, an id, or a label such as "<text>".
-        files: The files that were read, which no output may replace.
         checksum: "sha256:" and the digest of the source's bytes.
-        sbml: Self-contained SBML text of the user's own model, flattened, with `adjustments.set` applied
-            and without events if they are ignored. Simulation runs this, not our equations.
-        variables: In the model's order; with a system, exactly its species.
-        compartments: The size of each compartment that holds a variable.
-        drawn: The reactions as drawn, without species that are held constant or dropped. No rates. A
-            reversible reaction counts both ways unless its law shows that it runs one way.
-        system: The polynomial equations, or None if there are none. Mass action only without obstacles.
-        fluxes: The terms of each reaction and rule; they sum to `system`.
-        network: The mass-action network that the laws imply, with rates that give exactly `system`. None
-            if there are obstacles.
-        hides_terms: Whether other positive rate constants could bring a flux that is not in `fluxes`, or
-            reverse one: a constant is zero, terms of opposite sign met within one law, or a variable is
-            constant only because its terms cancel.
+        sbml: The user's own model as self-contained SBML, with no adjustment applied.
+        files: The files that were read, which no output may replace.
+        state: The values of a live model that differ from those in `sbml`.
+    """
+
+    source: str
+    checksum: str
+    sbml: str = field(repr=False)
+    files: tuple[Path, ...] = ()
+    state: Mapping[str, Fraction] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Kinetics:
+    """The equations of a mass-action model, term by term.
+
+    Attributes:
+        fluxes: The terms of each reaction and rule.
+        own: The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ.
+        complexes: The model's own complexes, as drawn and as its laws imply.
+        hides_terms: Whether other positive rate constants could bring a flux that is not listed, or
+            reverse one: a constant is zero, or terms of opposite sign met.
+    """
+
+    fluxes: tuple[Flux, ...]
+    own: Conjugacy
+    complexes: tuple[Complex, ...]
+    hides_terms: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """A model, as `sbml_dot.read` gives it.
+
+    Attributes:
+        description: The model as written, before any adjustment.
+        variables: What changes in time, in the model's order.
+        compartments: The size of each compartment that holds a variable and keeps its size.
+        drawn: The reactions as drawn, over the variables and without rates. A reversible reaction counts
+            both ways unless its law shows that it runs one way.
+        system: The polynomial equations, or None if there are none.
+        kinetics: The equations as mass action, or None if there are obstacles.
+        obstacles: Every reason why the model is not autonomous mass action.
         held_constant: The species and variables that were folded into the rate constants.
         outputs: The variables that no rate depends on: left out under `drop_outputs`, else merely listed.
         notes: Whole sentences on anything else that the user should know about the reading.
     """
 
-    source: str
-    files: tuple[Path, ...]
-    id: str
-    name: str
-    checksum: str
-    sbml: str
+    origin: Origin
+    description: Description
     variables: tuple[Variable, ...]
     compartments: Mapping[str, Fraction]
     drawn: Network
     system: System | None
-    fluxes: tuple[Flux, ...]
-    network: Network | None
-    hides_terms: bool
+    kinetics: Kinetics | None
     obstacles: tuple[Obstacle, ...]
-    held_constant: Mapping[str, Fraction]
+    held_constant: Mapping[str, Fraction | None]
     outputs: tuple[str, ...]
     adjustments: Adjustments
     notes: tuple[str, ...]
+
+    @property
+    def id(self) -> str:
+        """The model's id, or "" if it has none."""
+        return self.description.id
+
+    @property
+    def name(self) -> str:
+        """The model's name, or "" if it has none."""
+        return self.description.name
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        """The ids of the variables."""
+        return tuple(variable.id for variable in self.variables)
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The name of each variable that has one other than its id."""
+        return {v.id: v.name for v in self.variables if v.name.strip() and v.name != v.id}
+
+    @property
+    def mass_action(self) -> Kinetics:
+        """The kinetics. Raises UnsupportedError if there are obstacles."""
+        if self.kinetics is None:
+            raise self._unsupported()
+        return self.kinetics
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
+        fluxes = None if self.mass_action.hides_terms else self.mass_action.fluxes
+        return Dynamics(self._polynomial(), fluxes, {variable.id: variable.initial for variable in self.variables})
+
+    def ode_text(self) -> str:
+        """Return the exact equations, one to a line. Raises UnsupportedError if they are not polynomial."""
+        equations = self._polynomial().equations()
+        return "\n".join(f"d{name}/dt = {polynomial_text(terms, exact=True)}" for name, terms in equations.items())
+
+    def adjustment_notes(self) -> list[str]:
+        """Return a sentence on each way in which the equations depart from the model as written."""
+        notes = []
+        if values := self.adjustments.set:
+            notes.append(f"Values were set: {listing((f'{k} = {number_text(v)}' for k, v in values.items()), 20)}.")
+        if self.adjustments.ignore_events and any(o.code == "events" for o in self.description.obstacles):
+            notes.append("Events were ignored: this is about the equations that hold before any event.")
+        if self.adjustments.drop_outputs and self.outputs:
+            notes.append(f"Outputs were dropped, and nothing here is about them: {listing(self.outputs, 20)}.")
+        return notes
+
+    def _polynomial(self) -> System:
+        if self.system is None:
+            raise self._unsupported()
+        return self.system
+
+    def _unsupported(self) -> UnsupportedError:
+        first = self.obstacles[0]
+        remedy = f" Try {first.remedy}." if first.remedy else ""
+        return UnsupportedError(f"{self.origin.source} is not mass action. {first.message}{remedy}")
+
+    def __repr__(self) -> str:
+        kind = "mass action" if self.kinetics else "not mass action"
+        return f"<Model {self.origin.source}: {len(self.variables)} variables, {kind}>"

@@ -1,0 +1,42 @@
+"""Formulas as immutable trees: a number, a name, or an operator applied to operands."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+
+class Apply(NamedTuple):
+    """An operator, named as in MathML. A call of a model's own function is "call" with its name first."""
+
+    operator: str
+    operands: tuple["Expression", ...] = ()
+
+
+Expression = Fraction | str | Apply
+
+ZERO, ONE = Fraction(0), Fraction(1)
+
+
+def apply(operator: str, *operands: Expression) -> Apply:
+    """Build an operator node."""
+    return Apply(operator, operands)
+
+
+def rate_symbol(name: str) -> str:
+    """Return the name that stands for the time derivative of `name`. No SBML id can equal it."""
+    return name + "'"
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """Yield every node."""
+    pending = [expression]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, Apply):
+            pending.extend(node.operands)
+
+
+def names_in(expression: Expression) -> list[str]:
+    """Return each name that occurs, those of called functions included."""
+    return list(dict.fromkeys(node for node in walk(expression) if isinstance(node, str)))

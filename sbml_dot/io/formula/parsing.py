@@ -1,0 +1,140 @@
+"""The small languages of our own: numbers, complexes, ID=VALUE and infix formulas."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational
+
+from ...crn.complexes import Complex
+from ...errors import InputError, OptionError
+from .. import limits
+from . import numeric
+from .expression import Apply, Expression, apply
+
+NAME = r"[A-Za-z_][A-Za-z0-9_]*"
+_DECIMAL = r"(?:[0-9]{1,1000}(?:\.[0-9]{0,1000})?|\.[0-9]{1,1000})(?:[eE][-+]?[0-9]{1,3}(?![0-9]))?"
+_NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+_TERM = re.compile(rf"(?:([0-9]{{1,6}}(?:\.[0-9]{{1,20}}|/[1-9][0-9]{{0,20}})?)\s*(?:\*\s*)?)?({NAME})")
+_TOKEN = re.compile(rf"{_DECIMAL}|{NAME}|\*\*|\S")
+# What arrives when a formula is pasted from a paper or a word processor.
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "’": "'", "′": "'", "²": "^2", "³": "^3"}
+)
+
+
+def plain(text: str) -> str:
+    """Replace typographic signs with their ASCII forms."""
+    return text.translate(_TYPOGRAPHY)
+
+
+def parse_number(value: object, what: str) -> Fraction:
+    """Return a number, or its text, as the rational that was typed.
+
+    >>> parse_number(0.1, "k"), parse_number("2/6", "k")
+    (Fraction(1, 10), Fraction(1, 3))
+    """
+    if isinstance(value, Rational):
+        return Fraction(int(value.numerator), int(value.denominator))
+    match = _NUMBER.fullmatch(plain(str(value)).strip())
+    if match is None or (match[2] is not None and not Decimal(match[2])):
+        raise OptionError(f"{what} must be a finite number such as 0.5, 1e-3 or 2/3, not {value!r}")
+    return Fraction(match[1]) / Fraction(match[2] or 1)
+
+
+def parse_complex(text: str) -> Complex:
+    """Return the complex that `text` spells.
+
+    >>> parse_complex("A + 2 B + A")
+    Complex({'A': 2, 'B': 2})
+    """
+    if text.strip() in ("", "0", "∅"):
+        return Complex()
+    coefficients: dict[str, Fraction] = {}
+    for term in text.split("+"):
+        match = _TERM.fullmatch(term.strip())
+        if match is None:
+            raise OptionError(f'{text!r} is not a complex such as "A + 2 B" or "0": cannot read {term.strip()!r}')
+        coefficients[match[2]] = coefficients.get(match[2], Fraction(0)) + Fraction(match[1] or 1)
+    return Complex(coefficients)
+
+
+def parse_formula(text: str) -> Expression:
+    """Parse infix arithmetic. A product may go without its star, and a power may be ^ or **."""
+    parser = _Parser(_TOKEN.findall(text))
+    formula = parser.sum()
+    parser.expect("")
+    return formula
+
+
+class _Parser:
+    def __init__(self, tokens: list[str]) -> None:
+        self._tokens = ["", *reversed(tokens)]
+        self._depth = 0
+
+    def expect(self, token: str) -> None:
+        if self._tokens[-1] != token:
+            raise self._unexpected(repr(token) if token else "an operator")
+        self._tokens.pop()
+
+    def sum(self) -> Expression:
+        terms = [self._product()]
+        while sign := self._take("+", "-"):
+            terms.append(self._product() if sign == "+" else apply("minus", self._product()))
+        return terms[0] if len(terms) == 1 else Apply("plus", tuple(terms))
+
+    def _product(self) -> Expression:
+        factors = [self._signed()]
+        unclear = False
+        while (sign := self._take("*", "/")) or self._at_name() or self._tokens[-1] == "(":
+            if not sign and unclear:
+                raise InputError(f"it is unclear whether {self._tokens[-1]!r} multiplies or divides; write * or ( )")
+            factor = self._signed()
+            unclear = sign == "/" and not isinstance(factor, Fraction)
+            factors.append(apply("divide", Fraction(1), factor) if sign == "/" else factor)
+        return factors[0] if len(factors) == 1 else Apply("times", tuple(factors))
+
+    def _signed(self) -> Expression:
+        self._depth += 1
+        if self._depth > limits.FORMULA_DEPTH:
+            raise limits.exceeded(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
+        if sign := self._take("+", "-"):
+            value = self._signed() if sign == "+" else apply("minus", self._signed())
+        else:
+            value = self._atom()
+            if self._take("^", "**"):
+                value = apply("power", value, self._signed())
+        self._depth -= 1
+        return value
+
+    def _atom(self) -> Expression:
+        if self._take("("):
+            inner = self.sum()
+            self.expect(")")
+            return inner
+        if re.fullmatch(_DECIMAL, self._tokens[-1]):
+            return Fraction(self._tokens.pop())
+        if not self._at_name():
+            raise self._unexpected("a number, a name or '('")
+        name = self._tokens.pop()
+        if (name in numeric.NAMES or name == "sqrt") and name != "pi" and self._take("("):
+            return self._call(name)
+        return name
+
+    def _call(self, name: str) -> Expression:
+        arguments = [self.sum()]
+        while self._take(","):
+            arguments.append(self.sum())
+        self.expect(")")
+        if name == "sqrt":
+            return apply("root", Fraction(2), *arguments)
+        return Apply("ln" if name == "log" and len(arguments) == 1 else name, tuple(arguments))
+
+    def _at_name(self) -> bool:
+        return re.fullmatch(NAME, self._tokens[-1]) is not None
+
+    def _take(self, *tokens: str) -> str:
+        return self._tokens.pop() if self._tokens[-1] in tokens else ""
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = repr(self._tokens[-1]) if self._tokens[-1] else "the end of the line"
+        return InputError(f"expected {wanted}, but found {found}")

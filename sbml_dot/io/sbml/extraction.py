@@ -1,0 +1,213 @@
+"""Copy what decides the equations out of a libsbml document, of any level."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ... import clock
+from ...errors import InputError
+from ..description import Description, Kind, Obstacle, Process, Quantity
+from ..formula.evaluation import Definition
+from ..formula.expression import ONE, Expression, apply
+from .mathml import decimal_of, expression_of
+
+# Packages that mark themselves required, yet leave the equations as they are once flattened.
+_UNDERSTOOD = ("comp", "l3v2extendedmath", "distrib", "layout", "render", "layout_L2", "groups")
+
+
+def describe(document: Any) -> Description:
+    """Return the description of a document's model."""
+    return _Extraction(document).description
+
+
+def members(listed: Any) -> Iterator[Any]:
+    """Yield the items of a ListOf. Its own iterator is slower, and breaks when libsedml is imported."""
+    return (listed.get(i) for i in range(listed.size()))
+
+
+class _Extraction:
+    def __init__(self, document: Any) -> None:
+        model = document.getModel()
+        self._level = document.getLevel()
+        self._quantities: dict[str, Quantity] = {}
+        self._rules: dict[str, dict[str, Definition]] = {"assignment": {}, "rate": {}}
+        self._obstacles = list(_package_obstacles(document))
+        self._notes: list[str] = []
+        unsized = self._read_quantities(model)
+        processes = tuple(self._process(reaction) for reaction in members(model.getListOfReactions()))
+        self._read_rules(model)
+        self._read_events(model)
+        self._default_sizes(unsized)
+        self._check(processes)
+        self.description = Description(
+            id=model.getId(),
+            name=model.getName(),
+            quantities=self._quantities,
+            processes=processes,
+            assignment_rules=self._rules["assignment"],
+            rate_rules=self._rules["rate"],
+            functions=dict(_functions(model)),
+            obstacles=tuple(self._obstacles),
+            notes=tuple(self._notes),
+        )
+
+    def _add(self, quantity: Quantity) -> None:
+        if quantity.id in self._quantities:
+            raise _invalid(f"the id {quantity.id} is used twice")
+        self._quantities[quantity.id] = quantity
+
+    def _read_quantities(self, model: Any) -> list[str]:
+        """Add species, parameters and compartments, and return the compartments that have no size."""
+        compartments = {c.getId(): c for c in members(model.getListOfCompartments())}
+        points = {name for name, c in compartments.items() if c.getSpatialDimensionsAsDouble() == 0}
+        factor = model.getConversionFactor()
+        for species in members(model.getListOfSpecies()):
+            place = species.getCompartment()
+            if place not in compartments:
+                raise _invalid(f"species {species.getId()} is in compartment {place!r}, which is not defined")
+            kind: Kind = "amount" if species.getHasOnlySubstanceUnits() or place in points else "concentration"
+            self._add(
+                Quantity(
+                    species.getId(),
+                    species.getName() if self._level > 1 else "",
+                    kind,
+                    _initial_value(species, kind, place),
+                    place,
+                    species.getBoundaryCondition(),
+                    species.getConstant(),
+                    species.getConversionFactor() or factor or None,
+                )
+            )
+        for parameter in members(model.getListOfParameters()):
+            self._add(Quantity(parameter.getId(), parameter.getName(), initial=_value(parameter)))
+        for name, compartment in compartments.items():
+            sized = compartment.isSetSize() or self._level == 1
+            size = decimal_of(compartment.getSize()) if sized else ONE if name in points else None
+            self._add(Quantity(name, compartment.getName(), initial=size))
+        return list(compartments)
+
+    def _default_sizes(self, compartments: list[str]) -> None:
+        for name in compartments:
+            if self._quantities[name].initial is None and name not in self._rules["assignment"]:
+                self._quantities[name] = replace(self._quantities[name], initial=ONE)
+                self._notes.append(f"Compartment {name} has no size; it is taken as 1, as simulators do.")
+
+    def _process(self, reaction: Any) -> Process:
+        clock.check()
+        name = reaction.getId()
+        if reaction.getFast():
+            message = f"Reaction {name} is marked fast, which makes it an equilibrium and not a rate."
+            self._obstacles.append(Obstacle("algebraic", name, message))
+        law = reaction.getKineticLaw()
+        definition = None
+        if law is not None and (formula := _formula(law, f"reaction {name}")) is not None:
+            own = law.getListOfLocalParameters() if self._level == 3 else law.getListOfParameters()
+            definition = Definition(formula, {parameter.getId(): _value(parameter) for parameter in members(own)})
+        reactants, products = (
+            tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
+            for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
+        )
+        return Process(name, reactants, products, reaction.getReversible(), definition)
+
+    def _stoichiometry(self, reference: Any, reaction: str) -> Expression:
+        count: Expression | None = decimal_of(reference.getStoichiometry())
+        if self._level < 3:
+            if reference.isSetStoichiometryMath():
+                count = _formula(reference.getStoichiometryMath(), f"reaction {reaction}")
+            elif count is not None and reference.getDenominator() != 1:
+                count = apply("divide", count, Fraction(reference.getDenominator()))
+        elif reference.isSetId():
+            self._add(Quantity(reference.getId(), initial=count))
+            return str(reference.getId())
+        if count is None:
+            message = f"Reaction {reaction} gives no stoichiometry for {reference.getSpecies()}."
+            self._obstacles.append(Obstacle("undefined", reaction, message))
+        return ONE if count is None else count
+
+    def _read_rules(self, model: Any) -> None:
+        for number, rule in enumerate(members(model.getListOfRules()), 1):
+            name = rule.getVariable()
+            if rule.isAlgebraic():
+                label = rule.getIdAttribute() or f"number {number}"
+                message = f"Rule {label} is algebraic, so the model is not a system of differential equations alone."
+                self._obstacles.append(Obstacle("algebraic", f"rule {label}", message))
+            elif (formula := _formula(rule, f"the rule for {name}")) is not None:
+                self._require(name, "a rule")
+                if any(name in rules for rules in self._rules.values()):
+                    raise _invalid(f"{name} has two rules")
+                self._rules["rate" if rule.isRate() else "assignment"][name] = Definition(formula)
+        for assignment in members(model.getListOfInitialAssignments()):
+            name = assignment.getSymbol()
+            if (formula := _formula(assignment, f"the initial assignment to {name}")) is not None:
+                self._require(name, "an initial assignment")
+                self._quantities[name] = replace(self._quantities[name], initial=formula)
+
+    def _read_events(self, model: Any) -> None:
+        for number, event in enumerate(members(model.getListOfEvents()), 1):
+            label = event.getId() or f"number {number}"
+            changed = ", ".join(each.getVariable() for each in members(event.getListOfEventAssignments()))
+            message = f"Event {label} changes {changed or 'nothing'} at certain moments."
+            self._obstacles.append(Obstacle("events", label, message, "--ignore-events"))
+
+    def _check(self, processes: tuple[Process, ...]) -> None:
+        seen = set()
+        for process in processes:
+            if process.id in seen or process.id in self._quantities:
+                raise _invalid(f"the id {process.id} is used twice")
+            seen.add(process.id)
+            for name, _ in (*process.reactants, *process.products):
+                self._require(name, f"reaction {process.id}")
+                if not self._quantities[name].boundary and any(name in rules for rules in self._rules.values()):
+                    message = f"Both reaction {process.id} and a rule change {name}, which is not a boundary species."
+                    self._obstacles.append(Obstacle("undefined", process.id, message))
+
+    def _require(self, name: str, user: str) -> None:
+        if name not in self._quantities:
+            raise _invalid(f"{user} names {name!r}, which is not defined")
+
+
+def _invalid(cause: str) -> InputError:
+    return InputError(f"the SBML is not valid: {cause}", "invalid")
+
+
+def _value(parameter: Any) -> Fraction | None:
+    return decimal_of(parameter.getValue()) if parameter.isSetValue() else None
+
+
+def _formula(element: Any, place: str) -> Expression | None:
+    node = element.getMath()
+    try:
+        return None if node is None else expression_of(node)
+    except InputError as error:
+        raise InputError(f"in {place}, {error}", error.code) from None
+
+
+def _initial_value(species: Any, kind: Kind, compartment: str) -> Expression | None:
+    if species.isSetInitialAmount():
+        given, value = "amount", decimal_of(species.getInitialAmount())
+    elif species.isSetInitialConcentration():
+        given, value = "concentration", decimal_of(species.getInitialConcentration())
+    else:
+        return None
+    if not value or given == kind:
+        return value
+    return apply("divide" if given == "amount" else "times", value, compartment)
+
+
+def _functions(model: Any) -> Iterator[tuple[str, Definition]]:
+    for function in members(model.getListOfFunctionDefinitions()):
+        if (body := function.getBody()) is not None:
+            arguments = (function.getArgument(i).getName() for i in range(function.getNumArguments()))
+            yield function.getId(), Definition(expression_of(body), dict.fromkeys(arguments))
+
+
+def _package_obstacles(document: Any) -> Iterator[Obstacle]:
+    if document.getLevel() < 3:
+        return
+    namespaces = document.getNamespaces()
+    for i in range(namespaces.getLength()):
+        name, uri = namespaces.getPrefix(i), namespaces.getURI(i)
+        understood = any(f"/{package}/" in uri for package in _UNDERSTOOD) or name in _UNDERSTOOD
+        if name and not understood and not uri.endswith("/core") and document.getPackageRequired(uri):
+            yield Obstacle("package", name, f"The model needs the SBML package '{name}', which is not read.")

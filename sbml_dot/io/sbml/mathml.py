@@ -1,0 +1,124 @@
+"""libsbml's math nodes to our trees, and back."""
+
+import math
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import Any
+
+import libsbml
+
+from .. import limits
+from ..formula import numeric
+from ..formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
+
+_NONFINITE = apply("nonfinite")
+
+
+@cache
+def _node_types() -> dict[str, int]:
+    prefixes = ("AST_", "AST_FUNCTION_", "AST_LOGICAL_", "AST_RELATIONAL_", "AST_CONSTANT_")
+    names = (*numeric.NAMES, "plus", "minus", "times", "divide", "root", "piecewise", "delay")
+    types = {
+        name: getattr(libsbml, p + name.upper())
+        for name in names
+        for p in prefixes
+        if hasattr(libsbml, p + name.upper())
+    }
+    return types | {"exponentiale": libsbml.AST_CONSTANT_E, "time": libsbml.AST_NAME_TIME}
+
+
+@cache
+def _operators() -> dict[int, str]:
+    return {kind: name for name, kind in _node_types().items()} | {libsbml.AST_POWER: "power"}
+
+
+@lru_cache(maxsize=4096)
+def decimal_of(value: float) -> Fraction | None:
+    """Return the shortest decimal that gives this double, which is the number as it was typed."""
+    if value == 1:
+        return ONE
+    return Fraction(repr(value)) if math.isfinite(value) else None
+
+
+def expression_of(node: Any, depth: int = 0) -> Expression:
+    """Copy a math node into a tree. The node's document must be alive."""
+    kind = node.getType()
+    if kind == libsbml.AST_NAME:
+        return str(node.getName())
+    if depth > limits.FORMULA_DEPTH:
+        raise limits.exceeded(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
+    operator = _operators().get(kind)
+    if operator in ("plus", "minus", "times"):
+        return _chain(node, operator, depth)
+    if operator is None and (number := _number(node, kind)) is not None:
+        return number
+    operands = tuple(expression_of(node.getChild(i), depth + 1) for i in range(node.getNumChildren()))
+    if kind == libsbml.AST_FUNCTION:
+        return Apply("call", (str(node.getName()), *operands))
+    if kind == libsbml.AST_FUNCTION_RATE_OF and len(operands) == 1 and isinstance(operands[0], str):
+        return rate_symbol(operands[0])
+    if operator in ("root", "log") and len(operands) == 1:
+        operands = (Fraction(2 if operator == "root" else 10), *operands)
+    return Apply(operator or str(node.getName() or "an unknown operator"), operands)
+
+
+def _chain(node: Any, operator: str, depth: int) -> Expression:
+    """Flatten a sum or a product, which libsbml holds as a tree as deep as it is long."""
+    product = operator == "times"
+    operands: list[Expression] = []
+    pending = [(node, False)]
+    while pending:
+        current, negated = pending.pop()
+        kind = current.getType()
+        if kind == (libsbml.AST_TIMES if product else libsbml.AST_PLUS):
+            pending += [(current.getChild(i), negated) for i in reversed(range(current.getNumChildren()))]
+        elif not product and kind == libsbml.AST_MINUS:
+            count = current.getNumChildren()
+            if count not in (1, 2):
+                return Apply("minus")
+            pending.append((current.getChild(count - 1), not negated))
+            pending += [(current.getChild(0), negated)] if count == 2 else []
+        else:
+            operand = str(current.getName()) if kind == libsbml.AST_NAME else expression_of(current, depth + 1)
+            operands.append(apply("minus", operand) if negated else operand)
+    return operands[0] if len(operands) == 1 else Apply("times" if product else "plus", tuple(operands))
+
+
+def _number(node: Any, kind: int) -> Expression | None:
+    if kind == libsbml.AST_INTEGER:
+        return Fraction(node.getInteger())
+    if kind == libsbml.AST_RATIONAL:
+        return Fraction(node.getNumerator(), node.getDenominator()) if node.getDenominator() else _NONFINITE
+    if kind == libsbml.AST_REAL_E:
+        mantissa, exponent = decimal_of(node.getMantissa()), node.getExponent()
+        return _NONFINITE if mantissa is None or abs(exponent) > 400 else mantissa * Fraction(10) ** int(exponent)
+    if kind in (libsbml.AST_REAL, libsbml.AST_NAME_AVOGADRO):
+        number = decimal_of(node.getReal())
+        return _NONFINITE if number is None else number
+    return {libsbml.AST_CONSTANT_TRUE: ONE, libsbml.AST_CONSTANT_FALSE: ZERO}.get(kind)
+
+
+def node_of(expression: Expression) -> Any:
+    """Build a math node. libsbml's parser would take names such as Pi and Time for its own."""
+    if isinstance(expression, str):
+        node = libsbml.ASTNode(libsbml.AST_NAME)
+        node.setName(expression)
+    elif isinstance(expression, Apply):
+        node = libsbml.ASTNode(_node_types()[expression.operator])
+        if expression.operator == "time":
+            node.setName("time")
+        for operand in expression.operands:
+            node.addChild(node_of(operand))
+    else:
+        node = libsbml.ASTNode(libsbml.AST_REAL)
+        small = expression.denominator == 1 and abs(expression) < 2**31
+        node.setValue(int(expression) if small else double_of(expression))
+    return node
+
+
+def double_of(number: Fraction) -> float:
+    """Return the nearest double, infinite if the number is too large for one."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf

@@ -1,0 +1,93 @@
+"""Flatten a hierarchical (comp) model into plain SBML."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ... import isolation
+from ...errors import InputError
+from .. import limits
+from ..sbml import library
+from ..sbml.extraction import members
+from ..sbml.screening import screen
+from .bundle import Bundle
+from .decoding import decode, gunzipped, with_declaration
+from .digits import LongNumbers
+from .hierarchy import require_flattenable
+
+_Module = tuple[str, str]
+
+
+def is_hierarchical(document: Any) -> bool:
+    """Tell whether a document uses the comp package."""
+    return bool(document.isPackageEnabled("comp"))
+
+
+def flattened(text: str, bundle: Bundle) -> str:
+    """Return screened comp SBML as one plain model."""
+    with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
+        staging = _Staging(Path(folder))
+        path = staging.stage(text, bundle)
+        require_flattenable(staging.sizes, staging.uses, limits.FLATTENED_ELEMENTS)
+        try:
+            return staging.numbers.restore(isolation.run(_flatten, str(path)))
+        except InputError as error:
+            message = str(error)
+            for name, copy in staging.copies.items():
+                message = message.replace(f"file:{copy}", name).replace(str(copy), name)
+            raise InputError(message, error.code) from None
+
+
+class _Staging:
+    """Screened copies of the files, whose references lead only to one another."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self.numbers = LongNumbers()
+        self.copies: dict[str, Path] = {}
+        self.sizes: dict[_Module, int] = {}
+        self.uses: dict[_Module, list[_Module]] = {}
+
+    def stage(self, text: str, bundle: Bundle) -> Path:
+        path = self.copies[bundle.name] = self._folder / f"{len(self.copies)}.xml"
+        document = library.parse(self.numbers.hide(text), needs_model=not bundle.trail)
+        models = [document.getModel()] if document.isSetModel() else []
+        self.uses[bundle.name, ""] = [(bundle.name, model.getId()) for model in models if model.getId()]
+        if plugin := document.getPlugin("comp"):
+            models += members(plugin.getListOfModelDefinitions())
+            for external in members(plugin.getListOfExternalModelDefinitions()):
+                other = self._stage_external(bundle.follow(external.getSource()))
+                self.uses[bundle.name, external.getId()] = [(other, external.getModelRef())]
+                external.setSource(self.copies[other].name)
+                external.unsetMd5()
+        for model in models:
+            parts = model.getPlugin("comp")
+            inner = members(parts.getListOfSubmodels()) if parts else ()
+            self.uses[bundle.name, model.getId()] = [(bundle.name, submodel.getModelRef()) for submodel in inner]
+            counts = (model.getNumSpecies(), model.getNumParameters(), model.getNumReactions(), model.getNumRules())
+            self.sizes[bundle.name, model.getId()] = sum(counts)
+        path.write_text(library.serialised(document), encoding="utf-8")
+        return path
+
+    def _stage_external(self, bundle: Bundle) -> str:
+        if bundle.name not in self.copies:
+            try:
+                text = with_declaration(decode(gunzipped(bundle.data)).text)
+                screen(text)
+                self.stage(text, bundle)
+            except InputError as error:
+                raise InputError(f"in {bundle.name}, {error}", error.code) from None
+        return bundle.name
+
+
+def _flatten(path: str) -> str:
+    libsbml = library.restored()
+    document = libsbml.readSBMLFromFile(path)
+    document.getErrorLog().clearLog()
+    properties = libsbml.ConversionProperties()
+    properties.addOption("flatten comp", True)
+    properties.addOption("performValidation", False)
+    properties.addOption("abortIfUnflattenable", "requiredOnly")
+    if document.convert(properties) != libsbml.LIBSBML_OPERATION_SUCCESS:
+        raise InputError(f"the comp model cannot be flattened: {library.describe_errors(document)}", "invalid")
+    return library.serialised(document)

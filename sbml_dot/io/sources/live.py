@@ -1,0 +1,49 @@
+"""The current values of a Tellurium or RoadRunner model."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from ..derivatives import Derivatives
+from ..description import Description
+from ..sbml.mathml import decimal_of, double_of
+
+
+def is_live(source: object) -> bool:
+    """Tell whether `source` is a RoadRunner, without importing that library."""
+    return hasattr(source, "getCurrentSBML") and hasattr(source, "getSBML")
+
+
+def changed_values(runner: Any, description: Description) -> dict[str, Fraction]:
+    """Return the current values that the SBML does not give.
+
+    getCurrentSBML() would not do: it rounds to 15 digits, and keeps initial assignments that a user has
+    since overruled.
+    """
+    model = runner.model
+    known = {*model.getFloatingSpeciesIds(), *model.getBoundarySpeciesIds()}
+    known |= {*model.getGlobalParameterIds(), *model.getCompartmentIds()}
+    current = {
+        name: float(runner[f"[{name}]" if quantity.kind == "concentration" else name])
+        for name, quantity in description.quantities.items()
+        if name in known and name not in description.assignment_rules
+    }
+    changed: dict[str, Fraction] = {}
+    # One new value can move others that are computed from it, while the live ones stay.
+    while True:
+        derivatives = Derivatives(description.with_values(changed))
+        more = {
+            name: exact
+            for name, value in current.items()
+            if name not in changed and (exact := decimal_of(value)) is not None
+            if not _same(derivatives.initial(name), value)
+        }
+        if not more:
+            return changed
+        # Plain numbers first, so that what follows from them stays exact.
+        changed |= {k: v for k, v in more.items() if isinstance(description.quantities[k].initial, Fraction)} or more
+
+
+def _same(ours: Fraction | None, live: float) -> bool:
+    # RoadRunner reads a missing value as zero.
+    return math.isclose(0 if ours is None else double_of(ours), live, rel_tol=1e-14)
