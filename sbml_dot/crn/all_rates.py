@@ -1,0 +1,50 @@
+"""Whether a target, and the balance of the terms, survive every positive choice of rate constants."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ..exact.cone import Cone
+from ..exact.elimination import transposed
+from .balance import Change, directions
+from .complexes import Complex
+from .network import Conjugacy
+from .structure import Structure
+from .system import Flux
+
+
+def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Structure) -> bool:
+    """Tell whether each flux, scaled by 1/c, is a sum of reactions from its source within its class.
+
+    Other rate constants then give a target with the same c and classes, and with every reaction of this one.
+    Reactions within a class change neither its rank nor its having one terminal class.
+    """
+    scale = conjugacy.scale
+    members = {y: linkage.complexes for linkage in target.classes for y in linkage.complexes}
+    products = defaultdict(list)
+    for reaction in conjugacy.network.reactions:
+        products[reaction.reactants].append(reaction.products)
+
+    def reaches(flux: Flux, ends: Sequence[Complex]) -> bool:
+        changes: list[Change] = [
+            {name: -v / scale[name] for name, v in flux.change.items()},
+            *map(flux.source.towards, ends),
+        ]
+        columns = directions(_moved(changes), changes)
+        return not Cone(list(transposed(columns).values()), range(len(columns)), [0]).lost
+
+    return all(
+        flux.source in products and (reaches(flux, products[flux.source]) or reaches(flux, members[flux.source]))
+        for flux in fluxes
+    )
+
+
+def directions_are_fixed(fluxes: Sequence[Flux]) -> bool:
+    """Tell whether other rate constants only rescale the columns of M, which keeps the signs of its kernel."""
+    changes = defaultdict(list)
+    for flux in fluxes:
+        changes[flux.source].append(flux.change)
+    return all(len(listed) == 1 or len(directions(_moved(listed), listed)) == 1 for listed in changes.values())
+
+
+def _moved(changes: Sequence[Change]) -> list[str]:
+    return sorted({name for change in changes for name in change})

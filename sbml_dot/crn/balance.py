@@ -1,0 +1,82 @@
+"""Linear combinations of species that never change, or that only fall."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+
+from ..errors import InternalError
+from ..exact.cone import Cone
+from ..exact.elimination import ZERO, Vector, fraction, nullspace, rational, transposed
+from .complexes import Coefficient, Complex
+from .system import System
+
+Change = Mapping[str, Coefficient]
+Combination = dict[str, Fraction]
+
+
+def numbered(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
+    """Return vectors over the species' positions."""
+    index = {name: k for k, name in enumerate(species)}
+    return [{index[name]: rational(value) for name, value in change.items()} for change in changes]
+
+
+def directions(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
+    """Return the nonzero vectors that differ by more than a positive factor, each with a largest entry of ±1."""
+    found = {}
+    for vector in filter(None, numbered(species, changes)):
+        size = max(map(abs, vector.values()))
+        unit = {k: value / size for k, value in sorted(vector.items())}
+        found[tuple((k, int(value.p), int(value.q)) for k, value in unit.items())] = unit
+    return list(found.values())
+
+
+def falling_combination(species: Sequence[str], changes: Iterable[Change]) -> Combination | None:
+    """Return w with w·v ≤ 0 for every change v and < 0 for one, or None if a positive sum of them is zero.
+
+    >>> falling_combination("AB", [{"A": -1, "B": 1}, {"A": 1, "B": -2}])
+    {'A': Fraction(2, 1), 'B': Fraction(1, 1)}
+
+    Reference: E. Stiemke, Über positive Lösungen homogener linearer Gleichungen, Math. Ann. 76 (1915).
+    """
+    columns = directions(species, changes)
+    rows = transposed(columns)
+    everything = range(len(columns))
+    cone = Cone(list(rows.values()), everything, everything, traced=True)
+    if cone.lost:
+        names = [species[k] for k in rows]
+        return in_whole_numbers(names, {r: -weight for r, weight in cone.certificate(cone.lost[:1]).items()})
+    balanced = not any(sum((v * cone.point[i] for i, v in row.items()), ZERO) for row in rows.values())
+    if not (balanced and all(cone.point[i] > 0 for i in everything)):
+        raise InternalError("a positive vector in the kernel of M failed its check")
+    return None
+
+
+def rate_of_change(system: System, combination: Combination) -> dict[Complex, Fraction]:
+    """Return the time derivative of a combination, as coefficients by monomial."""
+    sums = (
+        (source, sum((combination[name] * v for name, v in column.items() if name in combination), Fraction(0)))
+        for source, column in system.columns.items()
+    )
+    return {source: value for source, value in sums if value}
+
+
+def conservation_laws(species: Sequence[str], changes: Iterable[Change]) -> list[Combination]:
+    """Return a basis of the combinations that no change moves.
+
+    >>> [sorted(law) for law in conservation_laws("ABC", [{"A": -1, "B": -1, "C": 1}])]
+    [['A', 'C'], ['B', 'C']]
+    """
+    rows = directions(species, changes)
+    # With the heaviest species written in terms of the lightest, the laws come out as counts of moieties.
+    mass = Cone(rows, range(len(species))).point
+    rank = {k: place for place, k in enumerate(sorted(mass, key=lambda k: (mass[k], k)), 1)}
+    basis = nullspace(rows, range(len(species)), lambda k: -rank.get(k, len(species) + 1))
+    return [in_whole_numbers(species, vector) for vector in basis.values()]
+
+
+def in_whole_numbers(species: Sequence[str], vector: Vector) -> Combination:
+    """Return a positive multiple of `vector`: in small whole numbers if it can be, else with an entry ±1."""
+    least = min(map(abs, vector.values()))
+    scaled = {species[k]: fraction(value / least) for k, value in sorted(vector.items())}
+    common = math.lcm(*(value.denominator for value in scaled.values()))
+    return {name: value * common for name, value in scaled.items()} if common <= 1000 else scaled

@@ -1,0 +1,31 @@
+"""Equations between products of powers, which are linear in the logarithms."""
+
+import math
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+
+from flint import fmpq
+
+from .elimination import ZERO, Tableau, rational
+
+_RIGHT = -1
+
+
+def logarithm(number: fmpq | Fraction) -> float:
+    """Return the natural logarithm of a positive rational, also of one that no double can hold."""
+    top, bottom = int(number.numerator), int(number.denominator)
+    shift = top.bit_length() - bottom.bit_length()
+    return math.log((top << max(0, -shift)) / (bottom << max(0, shift))) + shift * math.log(2)
+
+
+def solve_linear(equations: Iterable[tuple[Mapping[int, fmpq], float]]) -> dict[int, float]:
+    """Solve rows with exact coefficients and rounded right-hand sides. Free unknowns are zero and left out.
+
+    A row that depends on the others is ignored, so check the solution where that matters.
+
+    >>> solve_linear([({0: fmpq(2)}, 1.0), ({0: fmpq(4)}, 2.0000001)])
+    {0: 0.5}
+    """
+    tableau = Tableau({**row, _RIGHT: rational(Fraction(right))} if right else row for row, right in equations)
+    leads = tableau.reduce(never=_RIGHT)
+    return {k: float(tableau.rows[r].get(_RIGHT, ZERO) / tableau.rows[r][k]) for r, k in leads.items()}
