@@ -1,0 +1,133 @@
+"""A system as the search sees it: numbered species and complexes, and the blocks of its matrix."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from flint import fmpq
+
+from ..crn.complexes import Coefficient, Complex
+from ..crn.system import System
+from ..exact.cone import Cone
+from ..exact.elimination import Vector, blocks, rational, transposed
+
+# The products that each source reacts to, all by number.
+Edges = dict[int, list[int]]
+# Entries of d = 1/c, by the number of the species.
+Fixed = Mapping[int, fmpq]
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What a target must be like.
+
+    Attributes:
+        cap: The largest weight of a linkage class, which is its deficiency plus one; None for any.
+        scale: The entries of c that are fixed.
+    """
+
+    cap: int | None
+    weakly_reversible: bool
+    scale: Mapping[str, Fraction]
+
+    @classmethod
+    def of(cls, target: str, weakly_reversible: bool, scale: Mapping[str, Fraction]) -> "Goal":
+        """Return the goal of a `--target`."""
+        cap = {"deficiency-zero": 1, "deficiency-one": 2, "boros": None}[target]
+        return cls(cap, weakly_reversible or cap == 1, scale)
+
+    def admits(self, weight: int) -> bool:
+        """Tell whether a class may be this heavy."""
+        return self.cap is None or weight <= self.cap
+
+
+def mask_of(numbers: Iterable[int]) -> int:
+    """Return a set of species as the bits of an integer."""
+    return sum(1 << k for k in numbers)
+
+
+def bits_of(mask: int) -> list[int]:
+    """Return the species whose bits are set."""
+    numbers = []
+    while mask:
+        numbers.append((mask & -mask).bit_length() - 1)
+        mask &= mask - 1
+    return numbers
+
+
+class Problem:
+    """The sources come first among the complexes, and sinks are numbered as they are met.
+
+    Attributes:
+        points: Each complex as coefficients by species.
+        columns: Each source's column of M over its `sizes`, so that its largest entry is ±1.
+        present: The species of each complex, as bits.
+        rises: The species that each source's term raises, as bits; `falls` holds those that it lowers.
+    """
+
+    def __init__(self, system: System, goal: Goal) -> None:
+        self.system, self.goal = system, goal
+        self.species = system.species
+        self.index = {name: k for k, name in enumerate(self.species)}
+        self.fixed: Fixed = {self.index[name]: 1 / rational(c) for name, c in goal.scale.items()}
+        self.complexes: list[Complex] = []
+        self.points: list[dict[int, Coefficient]] = []
+        self.present: list[int] = []
+        self._numbers: dict[Complex, int] = {}
+        self._vectors: dict[tuple[int, int], Vector] = {}
+        self.sources = range(len(system.columns))
+        self.sizes: list[fmpq] = []
+        self.columns: list[Vector] = []
+        for source, column in system.columns.items():
+            self.number(source)
+            entries = {self.index[name]: rational(value) for name, value in column.items()}
+            self.sizes.append(max(map(abs, entries.values())))
+            self.columns.append({k: value / self.sizes[-1] for k, value in entries.items()})
+        self.rises = [mask_of(k for k, value in column.items() if value > 0) for column in self.columns]
+        self.falls = [mask_of(column) & ~up for column, up in zip(self.columns, self.rises, strict=True)]
+
+    def number(self, y: Complex) -> int:
+        """Return the number of a complex, giving it one if it is new."""
+        if y not in self._numbers:
+            self._numbers[y] = len(self.complexes)
+            self.complexes.append(y)
+            self.points.append({self.index[name]: n for name, n in y.terms})
+            self.present.append(mask_of(self.points[-1]))
+        return self._numbers[y]
+
+    def vector(self, i: int, j: int) -> Vector:
+        """Return y_j − y_i."""
+        if (i, j) not in self._vectors:
+            change = self.complexes[i].towards(self.complexes[j])
+            self._vectors[i, j] = {self.index[name]: rational(n) for name, n in change.items()}
+        return self._vectors[i, j]
+
+    @cached_property
+    def _blocks(self) -> list[tuple[tuple[int, ...], int]]:
+        return blocks(transposed(self.columns).values(), len(self.sources))
+
+    @cached_property
+    def blocks(self) -> list[tuple[int, ...]]:
+        """The sources of each block. A linkage class holds whole blocks."""
+        return [members for members, _ in self._blocks]
+
+    @cached_property
+    def weights(self) -> list[int]:
+        """The nullity of each block."""
+        return [nullity for _, nullity in self._blocks]
+
+    @cached_property
+    def block_of(self) -> dict[int, int]:
+        """The block of each source."""
+        return {i: g for g, members in enumerate(self.blocks) for i in members}
+
+    @cached_property
+    def recurrent(self) -> list[list[int]]:
+        """The sources of each block that could lie in a terminal class: those in the support of ker M ≥ 0."""
+        found = []
+        for members, nullity in self._blocks:
+            rows = list(transposed(self.columns[i] for i in members).values())
+            support = Cone(rows, range(len(members))).point if nullity else {}
+            found.append([members[position] for position in sorted(support)])
+        return found

@@ -1,0 +1,67 @@
+"""What either formulation is asked, and what it answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..crn.complexes import Complex
+from ..crn.network import Conjugacy, Network
+from ..crn.system import System
+from .problem import Goal
+from .sinks import single_steps
+
+
+@dataclass(frozen=True)
+class Request:
+    """A system, the target that is sought, and the complexes that may be used.
+
+    Attributes:
+        own: The network that the model's laws imply.
+        complexes: The model's own complexes, which are tier 2.
+        added: Complexes that the user gave. They belong to every tier.
+        last_tier: From 1, the sources alone, to 4, every complex up to `max_degree`.
+    """
+
+    system: System
+    goal: Goal
+    own: Network
+    complexes: Sequence[Complex] = ()
+    added: Sequence[Complex] = ()
+    last_tier: int = 4
+    max_degree: int = 4
+
+    def sinks(self, tier: int) -> list[Complex]:
+        """Return the non-sources of the tiers up to this one, without those that only tier 4 has."""
+        listed = [*self.added, *(self.complexes if tier > 1 else ()), *(single_steps(self.system) if tier > 2 else ())]
+        return [y for y in dict.fromkeys(listed) if y not in self.system.columns]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A target, not yet certified. `least` tells whether less deficiency was ruled out."""
+
+    conjugacy: Conjugacy
+    deficiency: int
+    tier: int
+    least: bool = True
+
+
+@dataclass(frozen=True)
+class Refuted:
+    """There is no target within `tier`, or on any complexes. `code` and `message` give the proof."""
+
+    code: str
+    message: str
+    tier: int
+    any_complexes: bool
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """No answer, with a `reason.code` and a whole sentence on why."""
+
+    code: str
+    message: str
+    tier: int
+
+
+Answer = Found | Refuted | Undecided

@@ -1,0 +1,90 @@
+"""Which reactions the signs of M allow. Sets of species are bits, so that a test takes a few operations."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from .. import clock
+from .problem import Problem, bits_of
+
+
+class Step(NamedTuple):
+    """A reaction to `target`, with the species that it may raise and lower, and those that it surely does.
+
+    The two pairs differ only for a sink that is not yet wholly chosen.
+    """
+
+    target: int
+    up: int
+    down: int
+    surely_up: int
+    surely_down: int
+
+
+# The reactions that are still possible from each source.
+Steps = dict[int, list[Step]]
+
+
+def step_between(problem: Problem, i: int, j: int) -> Step:
+    """Return the reaction from complex i to complex j."""
+    up, down = problem.present[j] & ~problem.present[i], 0
+    product = problem.points[j]
+    for k, n in problem.points[i].items():
+        other = product.get(k, 0)
+        if other > n:
+            up |= 1 << k
+        elif other < n:
+            down |= 1 << k
+    return Step(j, up, down, up, down)
+
+
+def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, Step]]:
+    """Return the reactions into each target, by source, that make no species which their term cannot make."""
+    reach = [problem.present[i] | problem.rises[i] for i in problem.sources]
+    makers: dict[int, list[int]] = defaultdict(list)
+    for i in problem.sources:
+        for k in bits_of(reach[i]):
+            makers[k].append(i)
+    found = {}
+    for j in targets:
+        clock.check()
+        few: Sequence[int] = min((makers[k] for k in problem.points[j]), key=len, default=problem.sources)
+        found[j] = {i: step_between(problem, i, j) for i in few if i != j and not problem.present[j] & ~reach[i]}
+    return found
+
+
+def steps_among_sources(problem: Problem) -> Steps:
+    """Return the reactions between sources whose blocks are light enough to share a class."""
+    steps: Steps = {i: [] for i in problem.sources}
+    for j, into in steps_into(problem, problem.sources).items():
+        for i, step in into.items():
+            shared = {problem.block_of[i], problem.block_of[j]}
+            if problem.goal.admits(sum(problem.weights[g] for g in shared)):
+                steps[i].append(step)
+    return steps
+
+
+def moved(steps: Iterable[Step]) -> tuple[int, int]:
+    """Return the species that some step raises, and those that some step lowers."""
+    up = down = 0
+    for step in steps:
+        up |= step.up
+        down |= step.down
+    return up, down
+
+
+def usable(problem: Problem, i: int, steps: list[Step]) -> list[Step]:
+    """Return the steps that can take part in a sum with the signs of M_i; none if there is no such sum.
+
+    A step may move a species against its term only if another step moves it back.
+    """
+    rises, falls = problem.rises[i], problem.falls[i]
+    while True:
+        up, down = moved(steps)
+        if rises & ~up or falls & ~down:
+            return []
+        not_up, not_down = ~(rises | down), ~(falls | up)
+        kept = [step for step in steps if not (step.surely_up & not_up or step.surely_down & not_down)]
+        if len(kept) == len(steps):
+            return kept
+        steps = kept
