@@ -1,0 +1,1 @@
+"""A certified target to SBML, Antimony and COMBINE archives."""

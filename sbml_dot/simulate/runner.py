@@ -1,0 +1,74 @@
+"""One model in libRoadRunner, which is Tellurium's simulator."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import roadrunner
+from numpy.typing import NDArray
+
+from ..io.model import Variable
+
+Array = NDArray[np.float64]
+
+# Past this many times its size, a species has blown up.
+_GROWTH = 1e18
+_STEPS_BETWEEN_TIMES = 5000
+
+
+def configure() -> None:
+    """Set the library up for short runs. This is global, so only a child process may call it."""
+    roadrunner.Logger.disableLogging()
+    roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_MUTABLE_INITIAL_CONDITIONS, False)
+    roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_CONSERVED_MOIETIES, False)
+
+
+class Runner:
+    """Integrates SBML text, and reads `variables` as their ids mean them, times `scale`."""
+
+    def __init__(self, sbml: str, variables: Sequence[Variable], scale: Array) -> None:
+        self._runner: Any = roadrunner.RoadRunner(sbml)
+        self._variables, self._scale = variables, scale
+        self._selections = [f"[{v.id}]" if v.kind == "concentration" else v.id for v in variables]
+        self._runner.timeCourseSelections = self._selections
+        self._runner.integrator.maximum_num_steps = _STEPS_BETWEEN_TIMES
+
+    def trajectory(self, state: Array | None, times: Array, sizes: Array, tolerance: float) -> Array:
+        """Return a row for each time until the integrator fails. With no `state`, start as the file says."""
+        runner = self._runner
+        runner.resetAll()
+        if state is not None:
+            # A concentration is stored as an amount, so compartments go first.
+            for k in sorted(range(len(state)), key=lambda k: self._variables[k].kind != "value"):
+                runner[self._selections[k]] = float(state[k] / self._scale[k])
+        self._set_tolerances(sizes, tolerance)
+        runner.integrator.restart(0.0)
+        rows = [runner.getSelectedValues() * self._scale]
+        for now, step in zip(times.tolist(), np.diff(times).tolist(), strict=False):
+            try:
+                runner.integrator.integrate(now, step)
+            except RuntimeError:
+                break
+            row = runner.getSelectedValues() * self._scale
+            if not np.all(np.abs(row) < _GROWTH * max(1.0, sizes.max())):
+                break
+            rows.append(row)
+        return np.array(rows)
+
+    def _set_tolerances(self, sizes: Array, tolerance: float) -> None:
+        runner = self._runner
+        amounts = {
+            v.id: size * self._volume(v)
+            for v, size in zip(self._variables, (sizes / self._scale).tolist(), strict=True)
+        }
+        # The others are constants and dropped outputs, which nothing compared depends on.
+        other = max(amounts.values()) * 1e4
+        states = map(runner.model.getStateVectorId, range(len(runner.integrator.getAbsoluteToleranceVector())))
+        runner.integrator.relative_tolerance = tolerance
+        runner.integrator.absolute_tolerance = [1e-4 * tolerance * amounts.get(name, other) for name in states]
+
+    def _volume(self, variable: Variable) -> float:
+        """Return the amount in one unit of a variable. With no compartment named, the model has only one."""
+        if variable.kind != "concentration":
+            return 1.0
+        return float(abs(self._runner[variable.compartment or self._runner.model.getCompartmentIds()[0]]))
