@@ -1,1 +1,77 @@
-"""Find a linearly conjugate network that satisfies the Deficiency One Theorem."""
+"""Find a linearly conjugate network that satisfies the Deficiency One Theorem for a mass-action model.
+
+Only the names in `__all__` are public. They load on first use, so that `sbml-dot --help` is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import (
+    InputError,
+    InternalError,
+    MissingExtraError,
+    OptionError,
+    OutputError,
+    SbmlDotError,
+    TimeLimitError,
+    UnsupportedError,
+)
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api.analysis import Analysis, analyze
+    from .api.conversion import convert
+    from .api.result import Result
+    from .api.sources import from_matrices, from_odes, from_reactions, read
+    from .api.verification import Verification, verify
+    from .batches.records import Records, load
+    from .batches.run import batch
+    from .io.model import Model
+
+__all__ = [
+    "Analysis",
+    "InputError",
+    "InternalError",
+    "MissingExtraError",
+    "Model",
+    "OptionError",
+    "OutputError",
+    "Records",
+    "Result",
+    "SbmlDotError",
+    "TimeLimitError",
+    "UnsupportedError",
+    "Verification",
+    "__version__",
+    "analyze",
+    "batch",
+    "convert",
+    "from_matrices",
+    "from_odes",
+    "from_reactions",
+    "load",
+    "read",
+    "verify",
+]
+
+_HOMES = {
+    "api.analysis": ("Analysis", "analyze"),
+    "api.conversion": ("convert",),
+    "api.result": ("Result",),
+    "api.sources": ("from_matrices", "from_odes", "from_reactions", "read"),
+    "api.verification": ("Verification", "verify"),
+    "batches.records": ("Records", "load"),
+    "batches.run": ("batch",),
+    "io.model": ("Model",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

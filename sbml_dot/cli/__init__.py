@@ -1,1 +1,5 @@
-"""The command line."""
+"""The `sbml-dot` command."""
+
+from .entry import main
+
+__all__ = ["main"]

@@ -1,0 +1,71 @@
+"""From a model and options to the search's answer."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from fractions import Fraction
+
+from ..crn.network import Conjugacy
+from ..crn.notation import listing
+from ..crn.structure import Structure
+from ..crn.theorems import satisfies
+from ..errors import OptionError
+from ..io.formula.parsing import parse_complex, parse_number
+from ..io.model import Model
+from ..options import COMPLEXES, Options
+from ..search import strategy
+from ..search.problem import Goal
+from ..search.request import Answer, Found, Request
+
+_LAST_TIERS = dict(zip(COMPLEXES, (1, 2, 4), strict=True))
+
+
+def parsed_scale(options: Options) -> dict[str, Fraction]:
+    """Return the entries of c that `--scale` fixes."""
+    scale = {name: parse_number(value, f"--scale {name}") for name, value in options.scale.items()}
+    for name, value in scale.items():
+        if value <= 0:
+            raise OptionError(f"--scale {name} must be positive, not {options.scale[name]}")
+    return scale
+
+
+def request_for(model: Model, options: Options) -> Request:
+    """Return what the options ask of a mass-action model."""
+    scale = dict.fromkeys(model.species, Fraction(1)) if options.equivalent else parsed_scale(options)
+    added = [parse_complex(text) for text in options.add_complex]
+    _require_species(model, "--scale", scale)
+    _require_species(model, "--add-complex", (name for y in added for name in y))
+    return Request(
+        system=model.dynamics.system,
+        goal=Goal.of(options.target, options.weakly_reversible, scale),
+        own=model.mass_action.own.network,
+        complexes=model.mass_action.complexes,
+        added=added,
+        last_tier=_LAST_TIERS[options.complexes],
+        max_degree=options.max_degree,
+    )
+
+
+def answer_to(request: Request, options: Options, own: Conjugacy, structure: Structure) -> Answer:
+    """Search by the chosen formulation. The model's `own` network stands unless one has less deficiency."""
+    if options.formulation == "published":
+        # Imported late, since python-mip is slow to load and most exact searches end without it.
+        from ..search import published
+
+        return published.search(request, options.target, options.epsilon, options.seed)
+    sinks = {y for y in own.network.complexes if y not in request.system.columns}
+    tier = 1 if sinks <= set(request.added) else 2
+    fits = tier <= request.last_tier and all(own.scale[name] == c for name, c in request.goal.scale.items())
+    if not (fits and satisfies(structure, options.target, options.weakly_reversible)):
+        return strategy.search(request)
+    known = Found(own, structure.deficiency, tier)
+    return strategy.search(request, known) if known.deficiency else known
+
+
+def _require_species(model: Model, flag: str, names: Iterable[str]) -> None:
+    species = model.species
+    for name in sorted(set(names) - set(species)):
+        close = [key for key, full in model.names.items() if full == name] or get_close_matches(name, species, 1)
+        if name in model.held_constant:
+            raise OptionError(f"{flag}: {name} is held constant, so it is part of the rate constants")
+        hint = f"Did you mean {close[0]}?" if close else f"Its variables are {listing(species)}."
+        raise OptionError(f"{flag}: the model has no variable {name}. {hint}")

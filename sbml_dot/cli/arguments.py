@@ -1,0 +1,153 @@
+"""The command line. Nothing heavy is imported here, so that `--help` is quick."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any
+
+from ..errors import OptionError
+from ..options import COMPLEXES, FORMULATIONS, MEMORY_LIMIT, SBML_LEVELS, TARGETS, Options
+from ..version import VERSION
+
+_DEFAULTS = Options()
+_MODEL = "an SBML, Antimony, ODE, COPASI, .gz or .omex file; a BioModels id; example:NAME; or - for standard input"
+_STATUSES = "exit status: 0 found, 1 none, 2 error, 3 unsupported, 4 undecided"
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser of every command."""
+    top = argparse.ArgumentParser(
+        prog="sbml-dot",
+        description="Learn whether a mass-action model has exactly one positive steady state, by finding a\n"
+        "linearly conjugate network that satisfies the Deficiency One Theorem.",
+        epilog="example:\n  sbml-dot convert example:brusselator -o target.xml",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    top.add_argument("--version", action="version", version=f"sbml-dot {VERSION}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, purpose: str, examples: Sequence[str], ending: str = "") -> argparse.ArgumentParser:
+        lines = "".join(f"  sbml-dot {name} {example}".rstrip() + "\n" for example in examples)
+        return commands.add_parser(
+            name,
+            help=purpose,
+            description=f"{purpose[0].upper()}{purpose[1:]}.",
+            epilog=f"example:\n{lines}\n{ending}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # A prefix that works today would break when a later release adds a flag.
+            allow_abbrev=False,
+        )
+
+    examples = ["example:johnston-2 -o target.xml --report report.html", "model.ant --set k1=0.5 --drop-outputs"]
+    _convert(command("convert", "find a target network, or prove that there is none", examples, _STATUSES))
+    _analyze(command("analyze", "describe the network as written, for any kinetics", ["example:futile-cycle"]))
+    ending = "exit status: 0 match, 1 mismatch, 2 error, 3 unsupported original, 4 out of time"
+    _verify(command("verify", "check a written target against its original", ["model.xml target.xml"], ending))
+    ending = "Run the same command again to resume. exit status: 0 once every input has its record, 2 error"
+    _batch(command("batch", "convert many models", ["models/ BIOMD0000000040 -o results --jobs 2"], ending))
+    command("examples", "list the models that come with the package", [""])
+    return top
+
+
+def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the flags that are options of the Python functions."""
+    given = {option.name: getattr(arguments, option.name) for option in fields(Options) if option.name in arguments}
+    return given | {flag: assignments(flag, given[flag]) for flag in ("set", "scale") if flag in given}
+
+
+def assignments(flag: str, texts: Sequence[str]) -> dict[str, str]:
+    """Split each ID=VALUE. The value is parsed with the model.
+
+    >>> assignments("set", ["k = 1/3"])
+    {'k': '1/3'}
+    """
+    pairs = {}
+    for text in texts:
+        name, _, value = map(str.strip, text.partition("="))
+        if not (name and value):
+            raise OptionError(f"--{flag} takes ID=VALUE, as in --{flag} k1=0.5, not {text!r}")
+        pairs[name] = value
+    return pairs
+
+
+def _convert(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model", metavar="MODEL", help=_MODEL)
+    group = command.add_argument_group("what to write")
+    group.add_argument("-o", "--output", metavar="OUT", help="the target, as SBML, or as .ant or .omex")
+    group.add_argument("--plot", metavar="FILE", help="the graphs and trajectories, as .png, .svg or .pdf; or .dot")
+    group.add_argument("--report", metavar="FILE.html", help="one page with the verdict, pictures and checks")
+    group.add_argument("--write-milp", metavar="FILE", help="the published MILP, as .lp or .mps")
+    _json(group)
+    _conversion(command)
+
+
+def _analyze(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model", metavar="MODEL", help=_MODEL)
+    _json(command)
+    _reading(command)
+
+
+def _verify(command: argparse.ArgumentParser) -> None:
+    command.add_argument("original", metavar="ORIGINAL", help=_MODEL)
+    command.add_argument("written", metavar="TARGET", help="the file that convert wrote, or another tool saved again")
+    _json(command)
+    _reading(command)
+    _control(command)
+
+
+def _batch(command: argparse.ArgumentParser) -> None:
+    command.add_argument("paths", metavar="PATH", nargs="+", help="files, folders, tar or zip archives, BioModels ids")
+    command.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the results")
+    command.add_argument("-j", "--jobs", metavar="N", type=int, help="models at a time (default: one per core)")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    command.add_argument(
+        "--memory-limit", metavar="MB", type=int, default=MEMORY_LIMIT, help="per model (default: %(default)s)"
+    )
+    _conversion(command)
+
+
+def _json(group: Any) -> None:
+    group.add_argument("--json", action="store_true", help="print one JSON record in place of the text")
+
+
+def _conversion(command: argparse.ArgumentParser) -> None:
+    def choice(group: Any, name: str, purpose: str, **settings: Any) -> None:
+        default = getattr(_DEFAULTS, name.replace("-", "_"))
+        group.add_argument(f"--{name}", default=default, help=f"{purpose} (default: {default})", **settings)
+
+    group = command.add_argument_group("what to look for")
+    choice(group, "target", "the theorem", choices=TARGETS)
+    group.add_argument("--weakly-reversible", action="store_true", help="require this of the target")
+    group.add_argument("--equivalent", action="store_true", help="require the very same equations: c = 1")
+    group.add_argument("--scale", metavar="ID=VALUE", action="append", default=[], help="fix one entry of c")
+    group = command.add_argument_group("how to search")
+    choice(group, "complexes", "the sources alone, the model's own complexes, or any that help", choices=COMPLEXES)
+    choice(group, "max-degree", "the largest complex that auto tries", metavar="N", type=int)
+    group.add_argument("--add-complex", metavar='"A + 2 B"', action="append", default=[], help="try this one too")
+    choice(group, "formulation", "published is the paper's MILP", choices=FORMULATIONS)
+    choice(group, "epsilon", "of the published MILP", metavar="E", type=float)
+    choice(group, "seed", "of the published MILP and the random starts", metavar="N", type=int)
+    _reading(command)
+    choice(_control(command), "sbml-level", "of the written target", type=int, choices=SBML_LEVELS)
+
+
+def _reading(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("how to read the model")
+    group.add_argument(
+        "--set", metavar="ID=VALUE", action="append", default=[], help="override a parameter or initial value"
+    )
+    group.add_argument("--ignore-events", action="store_true", help="take the equations that hold before any event")
+    group.add_argument("--drop-outputs", action="store_true", help="leave out the species that no rate depends on")
+
+
+def _control(command: argparse.ArgumentParser) -> Any:
+    group = command.add_argument_group("control")
+    group.add_argument(
+        "--time-limit",
+        metavar="SECONDS",
+        type=float,
+        default=_DEFAULTS.time_limit,
+        help="per model (default: %(default)g)",
+    )
+    group.add_argument("--no-simulate", dest="simulate", action="store_false", help="skip the trajectory check")
+    return group

@@ -1,0 +1,122 @@
+"""What each command does. Each returns the text to print and the exit status."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from ..api import analysis, conversion, verification
+from ..api.displayed import Displayed
+from ..api.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result, suffix_of
+from ..errors import OptionError, SbmlDotError
+from ..io import files
+from ..io.sources import examples
+from ..options import Options
+from ..report.records import to_json
+from ..report.text import printable
+from ..version import FORMAT
+from .arguments import keywords_of
+from .progress import status_line
+
+_EXIT_STATUS = {"found": 0, "none": 1, "error": 2, "unsupported": 3, "undecided": 4}
+
+
+def _convert(arguments: Namespace) -> tuple[str, int]:
+    _check_outputs(arguments)
+    with status_line():
+        result = conversion.convert(arguments.model, arguments.output, **keywords_of(arguments))
+        extras = (
+            (arguments.plot, result.write_plot, result.model is not None),
+            (arguments.report, result.write_report, True),
+            (arguments.write_milp, result.write_milp, bool(result.model and result.model.kinetics)),
+        )
+        for path, write, possible in extras:
+            if path and possible:
+                write(path)
+    unwritten = [path for path, _, possible in extras if path and not possible]
+    for path in [arguments.output, *unwritten] if arguments.output and not result.output else unwritten:
+        print(f"sbml-dot: {harmless(path)} was not written, since the status is {result.status}", file=sys.stderr)
+    return _shown(result, arguments), _EXIT_STATUS[result.status]
+
+
+def _check_outputs(arguments: Namespace) -> None:
+    """Refuse a bad output before the work is done, not after."""
+    if arguments.plot:
+        suffix_of(arguments.plot, PICTURE_SUFFIXES, "a picture")
+    if arguments.write_milp:
+        suffix_of(arguments.write_milp, MILP_SUFFIXES, "a MILP")
+    named = (arguments.output, arguments.plot, arguments.report, arguments.write_milp)
+    paths = [Path(name).expanduser() for name in named if name is not None]
+    for path in paths:
+        files.require_writable(path, [Path(arguments.model)] if os.path.lexists(arguments.model) else [])
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise OptionError("two outputs have the same name, and one would be lost")
+
+
+def _analyze(arguments: Namespace) -> tuple[str, int]:
+    with status_line():
+        return _shown(analysis.analyze(arguments.model, **keywords_of(arguments)), arguments), 0
+
+
+def _verify(arguments: Namespace) -> tuple[str, int]:
+    with status_line():
+        outcome = verification.verify(arguments.original, arguments.written, **keywords_of(arguments))
+    return _shown(outcome, arguments), 0 if outcome else 1
+
+
+def _batch(arguments: Namespace) -> tuple[str, int]:
+    from ..batches.run import batch
+
+    try:
+        records = batch(
+            arguments.paths,
+            arguments.output,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            memory_limit=arguments.memory_limit,
+            progress=sys.stderr.isatty(),
+            **keywords_of(arguments),
+        )
+    except KeyboardInterrupt:
+        print("sbml-dot: the same command resumes from here", file=sys.stderr)
+        raise
+    return (
+        f"{records}\n\nOpen {Path(arguments.output, 'index.html')}; results.csv and results.jsonl are beside it.",
+        0,
+    )
+
+
+def _examples(_: Namespace) -> tuple[str, int]:
+    summaries = {name: examples.summary(path) for name, path in examples.example_files().items()}
+    return "\n".join(f"{examples.PREFIX}{name:<18}{summary}" for name, summary in summaries.items()), 0
+
+
+def _shown(outcome: Displayed, arguments: Namespace) -> str:
+    return outcome.to_json() if arguments.json else str(outcome)
+
+
+def harmless(text: str) -> str:
+    """Return text whose only control characters are line ends."""
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def error_record(arguments: Namespace, error: SbmlDotError) -> str:
+    """Return what `--json` prints when a command fails."""
+    if arguments.command != "convert":
+        return to_json({"schema": FORMAT, "status": "error", "reason": {"code": error.code, "message": str(error)}})
+    options = replace(Options(), target=arguments.target)
+    with suppress(OptionError):
+        options = Options(**keywords_of(arguments))
+    return Result.of_error(arguments.model, options, error).to_json()
+
+
+COMMANDS: dict[str, Callable[[Namespace], tuple[str, int]]] = {
+    "convert": _convert,
+    "analyze": _analyze,
+    "verify": _verify,
+    "batch": _batch,
+    "examples": _examples,
+}

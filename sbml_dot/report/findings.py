@@ -1,0 +1,130 @@
+"""What each command finds, as plain values for the renderers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from ..crn.balance import Combination
+from ..crn.complexes import Complex
+from ..crn.conclusions import NOT_EXAMINED, SteadyState
+from ..crn.network import Reaction
+from ..crn.structure import Structure
+from ..io.model import Model
+from ..keyed import Keyed
+from ..options import Options
+from ..simulate.outcome import Simulation
+
+Status = Literal["found", "none", "unsupported", "undecided", "error"]
+
+
+@dataclass(frozen=True)
+class Reason(Keyed):
+    """Why a status is not "found": a code for programs and whole sentences for people."""
+
+    code: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Findings:
+    """The outcome of a conversion.
+
+    Attributes:
+        model: None if the source was not read.
+        any_complexes: For "none", whether it holds for every set of complexes.
+        tier: The widest tier of complexes that the answer rests on, from 1 to 4.
+        scale: c, so that x = c·x* for each species.
+        reactions: The target's reactions with their rate constants k*.
+        structure: The target's linkage classes.
+        own_structure: Those of the network that the model's own laws imply.
+        own_network: Whether the target is that network.
+        added_complexes: The target's complexes that are not the model's own.
+        all_rates: Whether a target and the conclusion are proved for all positive rate constants.
+        hints: Sentences on what to try next.
+        output: The file that the target was written to.
+    """
+
+    source: str
+    options: Options
+    status: Status
+    reason: Reason | None = None
+    model: Model | None = None
+    any_complexes: bool | None = None
+    tier: int | None = None
+    scale: Mapping[str, Fraction] | None = None
+    reactions: tuple[Reaction, ...] | None = None
+    structure: Structure | None = None
+    own_structure: Structure | None = None
+    own_network: bool = False
+    added_complexes: tuple[Complex, ...] = ()
+    steady_state: SteadyState = NOT_EXAMINED
+    all_rates: bool = False
+    simulation: Simulation | None = None
+    notes: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()
+    output: str | None = None
+
+    @property
+    def target(self) -> str:
+        """The theorem that was asked for."""
+        return self.options.target
+
+    @property
+    def deficiency(self) -> int | None:
+        """The target's deficiency."""
+        return self.structure.deficiency if self.structure else None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Survey:
+    """The structure of a model's network.
+
+    Attributes:
+        basis: "drawn" for the reactions as written; "constructed" for the network of Hárs and Tóth.
+        conservation_laws: A basis of the combinations that the network's reactions leave unchanged.
+        steady_state: What follows for the dynamics; nothing unless the model is mass action.
+    """
+
+    model: Model
+    basis: Literal["drawn", "constructed"]
+    structure: Structure
+    conservation_laws: tuple[Combination, ...]
+    steady_state: SteadyState
+    notes: tuple[str, ...]
+    hints: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Check(Keyed):
+    """One part of a verification. `passed` is None if it could not be made."""
+
+    passed: bool | None
+    message: str
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison:
+    """The check of a written target against its original.
+
+    Attributes:
+        checks: "equations", "theorem" and "trajectories".
+        faulty_reactions: The ids of the target's reactions that are blamed for a mismatch.
+    """
+
+    original: str
+    target: str
+    theorem: str
+    checks: Mapping[str, Check]
+    scale: Mapping[str, Fraction] = field(default_factory=dict)
+    faulty_reactions: tuple[str, ...] = ()
+    simulation: Simulation | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Literal["match", "mismatch"]:
+        """ "match" if the equations and the theorem hold and no trajectory differs."""
+        return "mismatch" if any(check.passed is False for check in self.checks.values()) else "match"

@@ -1,0 +1,191 @@
+"""Findings as JSON values. record.schema.json describes the record of a conversion."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from ..crn.complexes import Complex
+from ..crn.conclusions import SteadyState
+from ..crn.network import Reaction
+from ..crn.notation import exact_text
+from ..crn.structure import Structure
+from ..crn.system import System
+from ..crn.theorems import THEOREM_NAMES, conditions, satisfies
+from ..io.model import Model
+from ..options import Options
+from ..simulate.outcome import Simulation
+from ..version import FORMAT, VERSION
+from .findings import Comparison, Findings, Survey
+
+Json = dict[str, Any]
+
+
+def to_json(record: Mapping[str, Any]) -> str:
+    """Return a record on one line, in ASCII."""
+    return json.dumps(record, allow_nan=False)
+
+
+def record_of(findings: Findings) -> Json:
+    """Return the record of a conversion. It holds no timing, so the same input gives the same record."""
+    model, options, structure = findings.model, findings.options, findings.structure
+    return {
+        "schema": FORMAT,
+        "source": findings.source,
+        "status": findings.status,
+        "target": findings.target,
+        "reason": asdict(findings.reason) if findings.reason else None,
+        "any_complexes": findings.any_complexes,
+        "ode": _ode(model.system) if model and model.system else None,
+        "scale": _exact(findings.scale),
+        "reactions": None if findings.reactions is None else [_reaction(r) for r in findings.reactions],
+        "steady_state": _steady_state(findings.steady_state),
+        "all_rates": findings.all_rates,
+        "output": findings.output,
+        "deficiency": findings.deficiency,
+        "own_network": findings.own_network,
+        "tier": findings.tier,
+        "added_complexes": _complexes(findings.added_complexes),
+        "before": _summary(findings.own_structure, options) if findings.own_structure else None,
+        "after": _summary(structure, options) | {"linkage_classes": _classes(structure)} if structure else None,
+        "simulation": _simulation(findings.simulation),
+        "model": _model(model) if model else None,
+        "options": options_record(options),
+        "notes": list(findings.notes),
+        "hints": list(findings.hints),
+        "version": VERSION,
+    }
+
+
+def options_record(options: Options) -> Json:
+    """Return the options as JSON values, with numbers that are exact as they were given."""
+    return asdict(options) | {
+        "add_complex": list(options.add_complex),
+        "set": {name: str(value) for name, value in options.set.items()},
+        "scale": {name: str(value) for name, value in options.scale.items()},
+        "time_limit": float(options.time_limit) if options.time_limit < float("inf") else None,
+    }
+
+
+def survey_record(survey: Survey) -> Json:
+    """Return what `analyze --json` prints."""
+    model, structure = survey.model, survey.structure
+    return {
+        "schema": FORMAT,
+        "source": model.origin.source,
+        "mass_action": model.kinetics is not None,
+        "basis": survey.basis,
+        "species": list(model.species),
+        "complexes": _complexes(structure.network.complexes),
+        "reactions": [_reaction(reaction) for reaction in structure.network.reactions],
+        "linkage_classes": _classes(structure),
+        "rank": structure.rank,
+        "deficiency": structure.deficiency,
+        "weakly_reversible": structure.weakly_reversible,
+        "conservation_laws": [_exact(law) for law in survey.conservation_laws],
+        "theorems": {name: _theorem(structure, name) for name in THEOREM_NAMES},
+        "obstacles": [asdict(obstacle) for obstacle in model.obstacles],
+        "ode": _ode(model.system) if model.system else None,
+        "steady_state": _steady_state(survey.steady_state),
+        "model": _model(model),
+        "notes": list(survey.notes),
+        "hints": list(survey.hints),
+    }
+
+
+def comparison_record(comparison: Comparison) -> Json:
+    """Return what `verify --json` prints."""
+    return {
+        "schema": FORMAT,
+        "original": comparison.original,
+        "target": comparison.target,
+        "status": comparison.status,
+        "theorem": comparison.theorem,
+        "checks": {name: asdict(check) for name, check in comparison.checks.items()},
+        "scale": _exact(comparison.scale),
+        "faulty_reactions": list(comparison.faulty_reactions),
+        "simulation": _simulation(comparison.simulation),
+        "notes": list(comparison.notes),
+    }
+
+
+def _exact(numbers: Mapping[str, Fraction | None] | None) -> Json | None:
+    if numbers is None:
+        return None
+    return {name: None if value is None else exact_text(value) for name, value in numbers.items()}
+
+
+def _complex(y: Complex) -> Json:
+    return {name: n if isinstance(n, int) else exact_text(n) for name, n in y.terms}
+
+
+def _complexes(listed: Iterable[Complex]) -> list[Json]:
+    return [_complex(y) for y in listed]
+
+
+def _reaction(reaction: Reaction) -> Json:
+    return {
+        "reactants": _complex(reaction.reactants),
+        "products": _complex(reaction.products),
+        "rate": None if reaction.rate is None else exact_text(reaction.rate),
+        "id": reaction.id,
+    }
+
+
+def _ode(system: System) -> Json:
+    return {
+        name: [{"coefficient": exact_text(value), "monomial": _complex(y)} for y, value in terms.items()]
+        for name, terms in system.equations().items()
+    }
+
+
+def _steady_state(state: SteadyState) -> Json:
+    return asdict(state) | {"witness": _exact(state.witness)}
+
+
+def _simulation(outcome: Simulation | None) -> Json | None:
+    return {"verdict": outcome.verdict, "error": outcome.error, "message": outcome.message} if outcome else None
+
+
+def _theorem(structure: Structure, name: str, weakly_reversible: bool = False) -> Json:
+    return {
+        "satisfied": satisfies(structure, name, weakly_reversible),
+        "conditions": [asdict(condition) for condition in conditions(structure, name, weakly_reversible)],
+    }
+
+
+def _summary(structure: Structure, options: Options) -> Json:
+    return {
+        "deficiency": structure.deficiency,
+        "rank": structure.rank,
+        "weakly_reversible": structure.weakly_reversible,
+        **_theorem(structure, options.target, options.weakly_reversible),
+    }
+
+
+def _classes(structure: Structure) -> list[Json]:
+    return [
+        {
+            "complexes": _complexes(linkage.complexes),
+            "strong_classes": [_complexes(part) for part in linkage.strong_classes],
+            "terminal_classes": [_complexes(part) for part in linkage.terminal_classes],
+            "rank": linkage.rank,
+            "deficiency": linkage.deficiency,
+        }
+        for linkage in structure.classes
+    ]
+
+
+def _model(model: Model) -> Json:
+    return {
+        "id": model.id,
+        "name": model.name,
+        "checksum": model.origin.checksum,
+        "mass_action": model.kinetics is not None,
+        "species": list(model.species),
+        "names": model.names,
+        "held_constant": _exact(model.held_constant),
+        "dropped_outputs": list(model.outputs) if model.adjustments.drop_outputs else [],
+        "obstacles": [asdict(obstacle) for obstacle in model.obstacles],
+    }

@@ -1,0 +1,50 @@
+"""The parts that several reports share."""
+
+import re
+from collections.abc import Iterable
+
+from ..crn.conclusions import NOT_EXAMINED, SteadyState
+from ..crn.notation import listing, number_text
+from ..io.model import Model
+from .outline import Section
+
+
+def subject_of(source: str, model: Model | None) -> str:
+    """Return the source, with the model's name if it has one."""
+    return f"{source} ({model.name})" if model and model.name else source
+
+
+def conclusion(state: SteadyState, *more: str) -> Section:
+    """Return what is proved about steady states, with the state if it was computed."""
+    if state == NOT_EXAMINED:
+        return Section("Conclusion")
+    return Section(
+        "Conclusion", [state.message, *([f"This rests on {state.theorem}."] if state.theorem else []), *more]
+    )
+
+
+def obstacles(model: Model | None, most: int | None = None) -> Section:
+    """Return what keeps a model from being mass action."""
+    messages = [obstacle.message for obstacle in model.obstacles] if model else []
+    if most is not None and len(messages) > most + 1:
+        messages[most:] = [f"There are {len(messages) - most} more; `sbml-dot analyze` lists them all."]
+    return Section("Obstacles", messages)
+
+
+def model_notes(model: Model | None) -> list[str]:
+    """Return sentences on what was folded into the rate constants."""
+    held = model.held_constant if model else {}
+    values = (name if value is None else f"{name} = {number_text(value)}" for name, value in held.items())
+    return [f"Held constant: {listing(values, 12)}."] if held else []
+
+
+def legend(model: Model | None, texts: Iterable[str]) -> list[str]:
+    """Return a sentence with the names of the species whose ids occur in `texts`."""
+    words = {word for text in texts for word in re.findall(r"\w+", text)}
+    named = [f"{key} is {name}" for key, name in (model.names if model else {}).items() if key in words]
+    return [f"Names: {'; '.join(named[:20])}{'; and so on' if len(named) > 20 else ''}."] if named else []
+
+
+def yes_or_no(holds: bool, detail: str = "") -> str:
+    """Return a table cell for a condition."""
+    return ("yes" if holds else "no") + (f" ({detail})" if detail else "")

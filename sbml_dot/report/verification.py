@@ -1,0 +1,25 @@
+"""The report of `verify`."""
+
+from ..crn.notation import number_text
+from ..crn.theorems import THEOREM_NAMES
+from .findings import Comparison
+from .outline import Outline, Section
+
+_OUTCOMES = {True: "passed", False: "FAILED", None: "not checked"}
+
+
+def outline_of(comparison: Comparison) -> Outline:
+    """Return the verdict, and each check with its outcome."""
+    failed = [name for name, check in comparison.checks.items() if check.passed is False]
+    summary = f"the target is linearly conjugate to the original and satisfies {THEOREM_NAMES[comparison.theorem]}."
+    return Outline.of(
+        comparison.status,
+        f"the target fails the check of its {' and '.join(failed)}." if failed else summary,
+        f"{comparison.original} against {comparison.target}",
+        *(
+            Section(f"{name.title()}: {_OUTCOMES[check.passed]}", [check.message])
+            for name, check in comparison.checks.items()
+        ),
+        Section("Species", table=[("species", "c"), *((k, number_text(c)) for k, c in comparison.scale.items())]),
+        Section("Notes", comparison.notes),
+    )
