@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from ..errors import InternalError
 from ..exact.cone import Cone
-from ..exact.elimination import ZERO, Vector, fraction, nullspace, rational, transposed
+from ..exact.elimination import Vector, fraction, nullspace, rational
+from ..exact.positivity import stiemke_alternative
 from .complexes import Coefficient, Complex
 from .system import System
 
@@ -35,20 +35,10 @@ def falling_combination(species: Sequence[str], changes: Iterable[Change]) -> Co
 
     >>> falling_combination("AB", [{"A": -1, "B": 1}, {"A": 1, "B": -2}])
     {'A': Fraction(2, 1), 'B': Fraction(1, 1)}
-
-    Reference: E. Stiemke, Über positive Lösungen homogener linearer Gleichungen, Math. Ann. 76 (1915).
     """
     columns = directions(species, changes)
-    rows = transposed(columns)
-    everything = range(len(columns))
-    cone = Cone(list(rows.values()), everything, everything, traced=True)
-    if cone.lost:
-        names = [species[k] for k in rows]
-        return in_whole_numbers(names, {r: -weight for r, weight in cone.certificate(cone.lost[:1]).items()})
-    balanced = not any(sum((v * cone.point[i] for i, v in row.items()), ZERO) for row in rows.values())
-    if not (balanced and all(cone.point[i] > 0 for i in everything)):
-        raise InternalError("a positive vector in the kernel of M failed its check")
-    return None
+    separator = stiemke_alternative(columns)
+    return in_whole_numbers(species, {k: -weight for k, weight in separator.items()}) if separator else None
 
 
 def rate_of_change(system: System, combination: Combination) -> dict[Complex, Fraction]:

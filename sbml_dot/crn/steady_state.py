@@ -149,7 +149,8 @@ class _Totals:
 
     def _meeting(self, row: int, logs: Array) -> Array:
         move = self._moves[row]
-        return logs + move * _root(lambda s: float(self.excess(logs + s * move, slice(row, row + 1))[0][0]))
+        along = _root(lambda s: float(self.excess(logs + s * move, slice(row, row + 1))[0][0]))
+        return np.asarray(logs + along * move)
 
 
 def _is_steady(system: System, state: Mapping[str, float]) -> bool:
@@ -159,6 +160,6 @@ def _is_steady(system: System, state: Mapping[str, float]) -> bool:
     monomials = {source: source.monomial(exact) for source in system.columns}
     for equation in system.equations().values():
         terms = [value * monomials[source] for source, value in equation.items()]
-        if abs(sum(terms)) * 10**10 > sum(map(abs, terms)):
+        if abs(sum(terms, Fraction(0))) * 10**10 > sum(abs(term) for term in terms):
             return False
     return True

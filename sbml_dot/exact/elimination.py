@@ -35,6 +35,11 @@ def add_multiple(total: Vector, factor: fmpq, vector: Mapping[int, fmpq]) -> Non
             total.pop(k, None)
 
 
+def dot(one: Vector, other: Vector) -> fmpq:
+    """Return the scalar product."""
+    return sum((value * other[k] for k, value in one.items() if k in other), ZERO)
+
+
 def transposed(vectors: Iterable[Mapping[int, fmpq]]) -> dict[int, Vector]:
     """Return the nonzero rows of the matrix with these columns, by index."""
     rows: dict[int, Vector] = defaultdict(dict)

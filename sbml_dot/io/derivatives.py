@@ -36,7 +36,9 @@ class Derivatives:
         self._description = description
         self._parts = _parts(description)
         laws = {p.id: p.law for p in description.processes if p.law}
-        self._definitions = {**laws, **description.assignment_rules}
+        # Named, so that each is worked out once and not for every reaction.
+        yields = {_yield_symbol(q): Definition(yield_factor(q)) for q in description.quantities.values()}
+        self._definitions = {**laws, **description.assignment_rules, **yields}
         self._lawless = {p.id for p in description.processes if not p.law}
         starts = {q.id: Definition(q.initial) for q in description.quantities.values() if q.initial is not None}
         self._add_rates_of_change([*self._definitions.values(), *starts.values(), *description.rate_rules.values()])
@@ -156,6 +158,10 @@ def yield_factor(species: Quantity) -> Expression:
     return factor
 
 
+def _yield_symbol(species: Quantity) -> str:
+    return f"{species.conversion_factor or 1}/{(species.kind == 'concentration' and species.compartment) or 1}"
+
+
 def _parts(description: Description) -> dict[str, list[Part]]:
     ruled = {*description.rate_rules, *description.assignment_rules}
     parts = {name: [Part(name, f"the rate rule for {name}", r.formula)] for name, r in description.rate_rules.items()}
@@ -164,7 +170,7 @@ def _parts(description: Description) -> dict[str, list[Part]]:
         for name, count in net_stoichiometry(process).items():
             species = description.quantities[name]
             if not (species.boundary or species.constant or name in ruled):
-                formula = apply("times", count, yield_factor(species), process.id)
+                formula = apply("times", count, _yield_symbol(species), process.id)
                 parts.setdefault(name, []).append(Part(process.id, place, formula))
     for name, species in description.quantities.items():
         volume = species.compartment

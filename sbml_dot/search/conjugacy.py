@@ -8,7 +8,7 @@ from networkx.utils import UnionFind
 
 from ..crn.network import Conjugacy, Network, Reaction
 from ..exact.cone import Cone
-from ..exact.elimination import ONE, ZERO, Vector, fraction
+from ..exact.elimination import ONE, Vector, dot, fraction
 from .problem import Edges, Fixed, Problem
 
 # A Farkas vector: a weight for each species, at each source that takes part.
@@ -109,8 +109,7 @@ def conjugacy_of(problem: Problem, edges: Edges, fixed: Fixed) -> Conjugacy:
 
 def effect(problem: Problem, proof: Certificate, i: int, j: int) -> fmpq:
     """Return what a reaction adds to a proof's sum. If negative it breaks the proof; if positive it is unused."""
-    weights = proof.get(i, {})
-    return sum((weights[k] * value for k, value in problem.vector(i, j).items() if k in weights), ZERO)
+    return dot(problem.vector(i, j), proof.get(i, {}))
 
 
 def _by_source(equations: Equations, weights: Vector) -> Certificate:

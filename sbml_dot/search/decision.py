@@ -56,12 +56,20 @@ def decide(problem: Problem, candidates: Sequence[Candidate], question: Question
     if question.most is not None:
         partition.require_sinkless(sum(problem.weights) - question.most)
     blamed: set[int] = set()
+    best = None
     while (choice := partition.solve()) is not None:
         check = _Check(problem, partition, choice, question)
         if not check.blamed:
-            return Layout(list(check.classes.values()), check.support)
+            return check.layout
+        # A guess gives cuts for a tenth of the time of a solve. CBC still has the last word.
+        while check.blamed and (choice := partition.guess()) is not None:
+            blamed |= check.blamed
+            check = _Check(problem, partition, choice, question)
         blamed |= check.blamed
-    return Conflict("no-partition", sorted(blamed) or problem.sources)
+        if not check.blamed:
+            best = check.layout
+            partition.require_sinkless(sum(problem.weights) - deficiency_of(problem, best) + 1)
+    return best or Conflict("no-partition", sorted(blamed) or problem.sources)
 
 
 def deficiency_of(problem: Problem, layout: Layout) -> int:
@@ -108,32 +116,33 @@ class _Check:
     """Checks a partition exactly, and adds cuts that rule out whatever fails for the same reason.
 
     Attributes:
-        blamed: The sources at fault; none if the partition gives a target.
+        blamed: The sources at fault; none if `layout` is a target.
     """
 
     def __init__(self, problem: Problem, partition: Partition, choice: Choice, question: Question) -> None:
         self._problem, self._partition = problem, partition
         self.blamed: set[int] = set()
-        self.classes: dict[int, list[int]] = {}
+        clock.check()
+        classes: dict[int, list[int]] = {}
         self._allowed: Edges = {}
         for c, sources in choice.items():
             candidate = partition.candidates[c]
-            self.classes[c] = sources if candidate.sink is None else [*sources, candidate.sink]
-            members = set(self.classes[c])
+            classes[c] = sources if candidate.sink is None else [*sources, candidate.sink]
+            members = set(classes[c])
             self._allowed |= {i: [s.target for s in candidate.steps[i] if s.target in members] for i in sources}
         bound = {i: ends for i, ends in self._allowed.items() if problem.block_of[i] not in question.exempt}
         self._solution = Solution(problem, bound, question.fixed, traced=True)
-        self.support = self._allowed | self._solution.support
+        self.layout = Layout(list(classes.values()), self._allowed | self._solution.support)
         for proof in self._solution.contradictions():
             partition.require_one_of(self._breaking(proof))
             self.blamed.update(proof)
         if self._solution.solved:
-            for c, members_of_class in self.classes.items():
+            for c, members_of_class in classes.items():
                 clock.check()
                 self._check_class(partition.candidates[c], members_of_class)
 
     def _check_class(self, candidate: Candidate, members: list[int]) -> None:
-        ends = terminal_classes(members, self.support)
+        ends = terminal_classes(members, self.layout.edges)
         if self._problem.goal.weakly_reversible:
             for closed in (end for end in ends if len(end) < len(members)):
                 outside = next(i for i in members if i not in closed)

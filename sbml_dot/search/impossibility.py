@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..exact.cone import Cone
-from ..exact.elimination import ZERO, Vector, nullspace, transposed
+from ..exact.elimination import ZERO, Vector
 from .candidates import Candidate, narrowed
 from .decision import Conflict, Question, decide
 from .problem import Problem, bits_of, mask_of
@@ -38,8 +38,6 @@ def plain_conflict(problem: Problem) -> Conflict | None:
 def _conservation_conflict(problem: Problem) -> Conflict | None:
     """Two sources of a block share a class, so every conserved quantity must weigh them alike, under c."""
     unit = len(problem.species)
-    basis = list(nullspace(problem.columns, range(unit)).values())
-    laws = transposed(basis)
     rows: list[Vector] = []
     origins = []
     for first, *others in problem.blocks:
@@ -47,7 +45,7 @@ def _conservation_conflict(problem: Problem) -> Conflict | None:
             by_law: dict[int, Vector] = {}
             for k, change in problem.vector(first, other).items():
                 column, factor = (unit, change / problem.fixed[k]) if k in problem.fixed else (k, change)
-                for law, weight in laws.get(k, {}).items():
+                for law, weight in problem.laws_of.get(k, {}).items():
                     row = by_law.setdefault(law, {})
                     row[column] = row.get(column, ZERO) + factor * weight
             rows += [{k: value for k, value in row.items() if value} for row in by_law.values()]
@@ -57,7 +55,9 @@ def _conservation_conflict(problem: Problem) -> Conflict | None:
     used = [origins[r] for r in cone.certificate(cone.lost[:1])] if cone.lost else []
     sources = sorted({i for first, other, _ in used for i in (first, other)})
     return (
-        Conflict("conservation", sources, [basis[law] for law in sorted({law for *_, law in used})]) if used else None
+        Conflict("conservation", sources, [problem.laws[law] for law in sorted({law for *_, law in used})])
+        if used
+        else None
     )
 
 

@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from .. import clock
+from .binary import BinaryProgram, Row
 from .candidates import Candidate
-from .cbc import Row, maximise
+from .cbc import maximise
 from .problem import Edges, Problem, bits_of
 
 Edge = tuple[int, int]
 # The sources of each chosen candidate, by its position.
 Choice = dict[int, list[int]]
+
+_FEW_CANDIDATES = 25
+_PATIENCE = 300
 
 
 class Partition:
@@ -25,6 +29,8 @@ class Partition:
     ) -> None:
         self._problem, self.candidates = problem, candidates
         self._count = len(candidates)
+        self._program = BinaryProgram()
+        # Those that the program has yet to be given.
         self._rows: list[Row] = []
         # The variable for each block and candidate that offers it a place.
         self._joins: dict[int, dict[int, int]] = defaultdict(dict)
@@ -40,18 +46,18 @@ class Partition:
         self._one_place_each(exempt)
         prize = 1 + len(problem.blocks) * max(costs.values(), default=0)
         self._gains = {c: prize if each.sink is None else -costs[each.sink] for c, each in enumerate(candidates)}
+        self._preferences = {v: self._gains[c] for places in self._joins.values() for c, v in places.items()}
+        # Among many sinks, proving a choice the cheapest would take CBC several times as long as making one.
+        if len(candidates) > _FEW_CANDIDATES:
+            self._gains = {c: 1 for c, each in enumerate(candidates) if each.sink is None}
 
     def solve(self) -> Choice | None:
         """Return a best partition that meets every cut, or None."""
-        ones = maximise(self._gains, self._rows)
-        if ones is None:
-            return None
-        block_of = self._problem.block_of
-        return {
-            c: [i for i in candidate.steps if self._joins[block_of[i]][c] in ones]
-            for c, candidate in enumerate(self.candidates)
-            if c in ones
-        }
+        return self._choice(maximise(self._gains, self._updated()))
+
+    def guess(self) -> Choice | None:
+        """Return some partition that meets every cut, if one is quickly seen. None proves nothing."""
+        return self._choice(self._updated().guess(self._preferences, _PATIENCE))
 
     def require_sinkless(self, count: int) -> None:
         """Ask for at least this many classes without a sink."""
@@ -75,6 +81,21 @@ class Partition:
         for c in one.keys() & other.keys():
             if allowing.isdisjoint(pair := {one[c], other[c]}):
                 self._rows.append(Row(sorted(allowing), sorted(pair), 1 - len(pair)))
+
+    def _updated(self) -> BinaryProgram:
+        self._program.add(self._rows)
+        self._rows = []
+        return self._program
+
+    def _choice(self, ones: set[int] | None) -> Choice | None:
+        if ones is None:
+            return None
+        block_of = self._problem.block_of
+        return {
+            c: [i for i in candidate.steps if self._joins[block_of[i]][c] in ones]
+            for c, candidate in enumerate(self.candidates)
+            if c in ones
+        }
 
     def _new_variable(self, *within: int) -> int:
         self._rows += [Row([v], [self._count], 0) for v in within]

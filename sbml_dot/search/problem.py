@@ -10,7 +10,7 @@ from flint import fmpq
 from ..crn.complexes import Coefficient, Complex
 from ..crn.system import System
 from ..exact.cone import Cone
-from ..exact.elimination import Vector, blocks, rational, transposed
+from ..exact.elimination import Vector, blocks, nullspace, rational, transposed
 
 # The products that each source reacts to, all by number.
 Edges = dict[int, list[int]]
@@ -102,6 +102,16 @@ class Problem:
             change = self.complexes[i].towards(self.complexes[j])
             self._vectors[i, j] = {self.index[name]: rational(n) for name, n in change.items()}
         return self._vectors[i, j]
+
+    @cached_property
+    def laws(self) -> list[Vector]:
+        """A basis of the conserved combinations."""
+        return list(nullspace(self.columns, range(len(self.species))).values())
+
+    @cached_property
+    def laws_of(self) -> dict[int, Vector]:
+        """The weight of each species in each law that holds it."""
+        return transposed(self.laws)
 
     @cached_property
     def _blocks(self) -> list[tuple[tuple[int, ...], int]]:

@@ -2,9 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
 from .. import clock
+from ..exact.cone import Cone
+from ..exact.elimination import transposed
 from .problem import Problem, bits_of
 
 
@@ -39,18 +42,28 @@ def step_between(problem: Problem, i: int, j: int) -> Step:
 
 
 def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, Step]]:
-    """Return the reactions into each target, by source, that make no species which their term cannot make."""
+    """Return the reactions into each target, by source, that conserve what M does and make only what it can."""
     reach = [problem.present[i] | problem.rises[i] for i in problem.sources]
     makers: dict[int, list[int]] = defaultdict(list)
     for i in problem.sources:
         for k in bits_of(reach[i]):
             makers[k].append(i)
     found = {}
+    conserving = cache(partial(_is_conserving, problem))
     for j in targets:
         clock.check()
         few: Sequence[int] = min((makers[k] for k in problem.points[j]), key=len, default=problem.sources)
-        found[j] = {i: step_between(problem, i, j) for i in few if i != j and not problem.present[j] & ~reach[i]}
+        steps = ((i, step_between(problem, i, j)) for i in few if i != j and not problem.present[j] & ~reach[i])
+        found[j] = {i: step for i, step in steps if conserving(step.up, step.down)}
     return found
+
+
+def _is_conserving(problem: Problem, up: int, down: int) -> bool:
+    """Tell whether im M has a vector with these signs. Every reaction of a target is one, under c."""
+    signed = [(k, sign) for mask, sign in ((up, 1), (down, -1)) for k in bits_of(mask) if k in problem.laws_of]
+    rows = transposed({law: sign * weight for law, weight in problem.laws_of[k].items()} for k, sign in signed)
+    columns = range(len(signed))
+    return all(len(row) > 1 for row in rows.values()) and not Cone(list(rows.values()), columns, columns).lost
 
 
 def steps_among_sources(problem: Problem) -> Steps:

@@ -65,16 +65,22 @@ class _Search:
         try:
             return self._beyond(conflict, tier)
         except TimeLimitError:
-            return self._best or self._refuted(conflict, tier, cut_short=self._request.last_tier > tier)
+            return (self._best and replace(self._best, least=False)) or self._refuted(
+                conflict, tier, cut_short=self._request.last_tier > tier
+            )
+
+    def _is_settled(self) -> bool:
+        """Tell whether the best target has a class without a sink for every block that could end one."""
+        problem = self._problem
+        return bool(self._best and self._best.deficiency == sum(problem.weights) - sum(map(bool, problem.recurrent)))
 
     def _listed_tiers(self) -> tuple[Conflict, int]:
         problem, request = self._problem, self._request
-        floor = sum(problem.weights) - sum(map(bool, problem.recurrent))
         conflict = Conflict("no-partition", problem.sources)
         # A weakly reversible network has no sink.
         last = 1 if problem.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS)
         for tier in range(1, last + 1):
-            if self._best and self._best.deficiency == floor:
+            if self._is_settled():
                 break
             clock.announce(f"searching tier {tier} of the complexes")
             widened = not problem.goal.weakly_reversible and self._widen(request.sinks(tier), tier)
@@ -90,10 +96,14 @@ class _Search:
             return self._refuted(general, tier, any_complexes=True)
         if request.last_tier > _LISTED_TIERS:
             tier = request.last_tier
-            clock.announce(f"searching the complexes up to degree {request.max_degree}")
             sources = [i for i in problem.sources if problem.block_of[i] not in sinkless]
-            if self._widen(sinks.up_to_degree(problem, self._steps, sources, request.max_degree), tier):
-                conflict = self._attempt(tier) or conflict
+            # By rising degree, so that simple sinks are met first. The last round costs more than all the others.
+            for degree in range(1, request.max_degree + 1):
+                if self._is_settled():
+                    break
+                clock.announce(f"searching the complexes up to degree {degree}")
+                if self._widen(sinks.up_to_degree(problem, self._steps, sources, degree), tier):
+                    conflict = self._attempt(tier) or conflict
         return self._best or self._refuted(conflict, tier)
 
     def _widen(self, complexes: Iterable[Complex], tier: int) -> bool:

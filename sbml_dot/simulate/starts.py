@@ -16,7 +16,7 @@ from ..io.sbml.mathml import double_of
 
 _RANDOM_STARTS = 3
 # A horizon spans this many of the slowest time scale, but no more than the second number of the fastest.
-_SLOW_SPANS, _FAST_SPANS = 5.0, 1e8
+_SLOW_SPANS, _FAST_SPANS = 30.0, 1e8
 
 
 @dataclass(frozen=True, eq=False)

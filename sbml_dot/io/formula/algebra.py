@@ -105,6 +105,13 @@ class Algebra:
             result = self._add_quotient(result, quotient)
         return result
 
+    def negate(self, value: Value) -> Value:
+        """Return minus `value`."""
+        if isinstance(value, dict):
+            self.spend(len(value) - 1 if value else 0)
+            return {monomial: -coefficient for monomial, coefficient in value.items()}
+        return self.multiply(value, constant(-ONE))
+
     def multiply(self, left: Value, right: Value) -> Value:
         """Return the product. Zero times anything defined is zero, as when a constant turns a term off."""
         if isinstance(left, dict) and isinstance(right, dict):
@@ -129,7 +136,8 @@ class Algebra:
         if len(numerator) > 1:
             return Quotient(denominator, numerator)
         ((monomial, coefficient),) = numerator.items()
-        return self._product(denominator, {tuple((name, -n) for name, n in monomial): 1 / coefficient})
+        inverse = ONE if coefficient is ONE else 1 / coefficient
+        return self._product(denominator, {tuple((name, -n) for name, n in monomial): inverse})
 
     def power(self, base: Value, exponent: int) -> Value:
         """Return `base` to a whole power."""
@@ -162,8 +170,10 @@ class Algebra:
 
     def _product(self, left: Polynomial, right: Polynomial) -> Polynomial:
         steps = len(left) * len(right)
-        if steps > 1:
-            self.spend(steps)
+        if steps == 1:
+            ((m, a),), ((n, b),) = left.items(), right.items()
+            return {_merged(m, n) if m and n else m or n: _times(a, b)}
+        self.spend(steps)
         product: Polynomial = {}
         self._accumulate(product, [(_merged(m, n), _times(a, b)) for m, a in left.items() for n, b in right.items()])
         return product

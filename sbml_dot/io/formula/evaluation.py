@@ -125,7 +125,7 @@ class Evaluator:
         if operator == "plus":
             return algebra.add(values)
         if operator == "minus":
-            return algebra.add([*values[:-1], algebra.multiply(values[-1], constant(-ONE))])
+            return algebra.add([*values[:-1], algebra.negate(values[-1])])
         if operator == "divide":
             return algebra.multiply(values[0], algebra.invert(values[1]))
         if operator == "power":

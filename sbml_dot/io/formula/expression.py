@@ -39,4 +39,11 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def names_in(expression: Expression) -> list[str]:
     """Return each name that occurs, those of called functions included."""
-    return list(dict.fromkeys(node for node in walk(expression) if isinstance(node, str)))
+    names, pending = {}, [expression]
+    while pending:
+        node = pending.pop()
+        if type(node) is str:
+            names[node] = None
+        elif type(node) is Apply:
+            pending += node.operands
+    return list(names)

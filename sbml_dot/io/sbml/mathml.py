@@ -65,12 +65,13 @@ def expression_of(node: Any, depth: int = 0) -> Expression:
 def _chain(node: Any, operator: str, depth: int) -> Expression:
     """Flatten a sum or a product, which libsbml holds as a tree as deep as it is long."""
     product = operator == "times"
+    same = libsbml.AST_TIMES if product else libsbml.AST_PLUS
     operands: list[Expression] = []
     pending = [(node, False)]
     while pending:
         current, negated = pending.pop()
         kind = current.getType()
-        if kind == (libsbml.AST_TIMES if product else libsbml.AST_PLUS):
+        if kind == same:
             pending += [(current.getChild(i), negated) for i in reversed(range(current.getNumChildren()))]
         elif not product and kind == libsbml.AST_MINUS:
             count = current.getNumChildren()

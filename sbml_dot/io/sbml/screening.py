@@ -21,54 +21,79 @@ class Screened:
 def screen(text: str) -> Screened:
     """Refuse XML that is malformed, declares entities or is nested too deeply."""
     data = text.encode()
-    parser = expat.ParserCreate("UTF-8")
-    # The depth that libsbml's trees would reach at each open element.
-    depths = [0]
-    roots: list[str] = []
-    cuts: list[tuple[int, int]] = []
-    prose_level = prose_start = 0
-
-    def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal prose_level, prose_start
-        depth = depths[-1] + 1
-        if depths[-1] < 0:
-            depths[-1] -= 1
-            depth = -depths[-1]
-        if "formula" in attributes:
-            depth += len(re.findall(r"[-+*/^(]", attributes["formula"]))
-        if depth > limits.XML_DEPTH:
-            raise limits.exceeded(
-                f"line {parser.CurrentLineNumber} is nested, or has operands, more than {limits.XML_DEPTH} deep"
-            )
-        if name in _PROSE and not prose_level:
-            prose_level, prose_start = len(depths), parser.CurrentByteIndex
-        elif not roots:
-            roots.append(name.rpartition(":")[2])
-        # A negative depth marks an operator, each of whose operands counts as one more level.
-        depths.append(-depth if name.endswith("apply") else depth)
-
-    def end(name: str) -> None:
-        nonlocal prose_level
-        depths.pop()
-        if prose_level == len(depths):
-            prose_level = 0
-            if data.startswith(b"</" + name.encode(), parser.CurrentByteIndex):
-                cuts.append((prose_start, data.index(b">", parser.CurrentByteIndex) + 1))
-
-    def doctype(name: str, system: str | None, public: str | None, has_subset: int) -> None:
-        if has_subset:
-            raise InputError(f"line {parser.CurrentLineNumber} declares XML entities, which are not read", "limit")
-
-    parser.StartElementHandler, parser.EndElementHandler, parser.StartDoctypeDeclHandler = start, end, doctype
     try:
-        parser.Parse(data, True)
+        scan = _Scan(data)
     except expat.ExpatError as error:
         raise InputError(_malformed(error, text), "malformed") from None
     pieces, position = [], 0
-    for first, last in cuts:
+    for first, last in scan.prose:
         pieces += [data[position:first], b"\n" * data.count(b"\n", first, last)]
         position = last
-    return Screened(roots[0] if roots else "", b"".join([*pieces, data[position:]]).decode())
+    return Screened(scan.root, b"".join([*pieces, data[position:]]).decode())
+
+
+class _Scan:
+    """One pass of expat. Most elements are in notes and annotations, which get handlers that only count."""
+
+    def __init__(self, data: bytes) -> None:
+        self.root = ""
+        self.prose: list[tuple[int, int]] = []
+        self._data = data
+        # The depth that libsbml's trees would reach at each open element. A negative one marks an operator,
+        # each of whose operands counts as one more level.
+        self._depths = [0]
+        self._prose_depth = self._prose_start = 0
+        self._parser = parser = expat.ParserCreate("UTF-8")
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        try:
+            parser.Parse(data, True)
+        finally:
+            # The parser and its handlers would keep each other, and the data, alive.
+            del self._parser
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        depths = self._depths
+        if (depth := depths[-1] + 1) <= 0:
+            depths[-1] -= 1
+            depth = -depths[-1]
+        if attributes and "formula" in attributes:
+            depth += len(re.findall(r"[-+*/^(]", attributes["formula"]))
+        if depth > limits.XML_DEPTH:
+            raise self._too_deep()
+        if name in _PROSE:
+            parser = self._parser
+            self._prose_depth, self._prose_start = 1, parser.CurrentByteIndex
+            parser.StartElementHandler, parser.EndElementHandler = self._start_in_prose, self._end_in_prose
+        else:
+            self.root = self.root or name.rpartition(":")[2]
+            depths.append(-depth if name[-5:] == "apply" else depth)
+
+    def _end(self, _: str) -> None:
+        self._depths.pop()
+
+    def _start_in_prose(self, _: str, __: dict[str, str]) -> None:
+        self._prose_depth += 1
+        if self._prose_depth > limits.XML_DEPTH:
+            raise self._too_deep()
+
+    def _end_in_prose(self, name: str) -> None:
+        self._prose_depth -= 1
+        if not self._prose_depth:
+            parser = self._parser
+            parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+            if self._data.startswith(b"</" + name.encode(), parser.CurrentByteIndex):
+                self.prose.append((self._prose_start, self._data.index(b">", parser.CurrentByteIndex) + 1))
+
+    def _doctype(self, name: str, system: str | None, public: str | None, has_subset: int) -> None:
+        if has_subset:
+            raise InputError(
+                f"line {self._parser.CurrentLineNumber} declares XML entities, which are not read", "limit"
+            )
+
+    def _too_deep(self) -> InputError:
+        line = self._parser.CurrentLineNumber
+        return limits.exceeded(f"line {line} is nested, or has operands, more than {limits.XML_DEPTH} deep")
 
 
 def _malformed(error: expat.ExpatError, text: str) -> str:

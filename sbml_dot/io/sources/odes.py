@@ -70,7 +70,8 @@ def describe(text: str) -> Description:
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
     """Split at semicolons and line ends, except where an operator shows that a formula goes on."""
-    number, pieces = 0, []
+    number = 0
+    pieces: list[str] = []
     for line, content in enumerate(plain(text).split("\n"), 1):
         for statement in re.split("#|//", content, maxsplit=1)[0].split(";"):
             statement = statement.strip()

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
+from functools import lru_cache
 
 import networkx as nx
 
@@ -13,7 +14,9 @@ _MOVES_PER_NODE = 400
 _FEW_EDGES = 24
 
 
-def on_grid(count: int, edges: Sequence[tuple[int, int]], columns: int) -> list[Cell]:
+# Small classes recur, and a target is often the model's own network.
+@lru_cache(maxsize=256)
+def on_grid(count: int, edges: tuple[tuple[int, int], ...], columns: int) -> list[Cell]:
     """Return a (column, row) for each node of a connected graph, by seeded annealing for short edges."""
     graph: nx.Graph[int] = nx.Graph()
     graph.add_edges_from(edges)

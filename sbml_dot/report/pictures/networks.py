@@ -105,9 +105,13 @@ class Panel:
             axes.text(
                 centre[0], centre[1], label, size=_FONT_POINTS, family="monospace", ha="center", va="center", zorder=4
             )
-        paths = [_arrow(centres, frame.halves, i, j, (j, i) in frame.edges) for i, j in frame.edges]
-        axes.add_collection(LineCollection([path[:-1] for path in paths], colors=INK, lw=0.8, zorder=2))
-        axes.add_collection(PolyCollection([_head(path) for path in paths], color=INK, lw=0.3, zorder=2))
+        # A reversible pair is one line with two heads.
+        paths = {
+            (i, j): _path(centres, frame.halves, i, j) for i, j in frame.edges if i < j or (j, i) not in frame.edges
+        }
+        heads = [_head(paths[i, j] if (i, j) in paths else paths[j, i][::-1]) for i, j in frame.edges]
+        axes.add_collection(LineCollection([path[1:-1] for path in paths.values()], colors=INK, lw=0.8, zorder=2))
+        axes.add_collection(PolyCollection(heads, color=INK, lw=0.3, zorder=2))
 
     def _draw_tally(self, axes: Axes) -> None:
         kinds = sorted(self._tally.items(), key=lambda item: (-item[0][1], -item[0][2], -item[0][0]))
@@ -130,7 +134,7 @@ def _frame(drawing: Drawing, number: int, linkage: LinkageClass) -> _Frame:
     halves = np.array([[max(map(len, each)) * _LETTER + 0.14, len(each) * _LINE + 0.1] for each in lines]) / 2
     cell = 2 * halves.mean(axis=0) + _GAP
     columns = max(2, round(math.sqrt(1.3 * len(index) * cell[1] / cell[0])), min(len(index), int(3.2 / cell[0]), 3))
-    cells = np.array(on_grid(len(index), edges, columns))
+    cells = np.array(on_grid(len(index), tuple(edges), columns))
     centres, extent = np.zeros((len(index), 2)), []
     for axis, before in enumerate((_MARGIN, _MARGIN + _HEADING)):
         sizes = [2 * halves[cells[:, axis] == n, axis].max() for n in range(cells[:, axis].max() + 1)]
@@ -150,21 +154,24 @@ def _lines(drawing: Drawing, y: Complex) -> list[str]:
     return [line for term in terms for line in textwrap.wrap(term, _LINE_LETTERS + 4, break_on_hyphens=False)]
 
 
-def _arrow(centres: Points, halves: Points, i: int, j: int, paired: bool) -> Points:
+def _path(centres: Points, halves: Points, i: int, j: int) -> Points:
     """Return points from box i to box j, bent as little as it takes to miss the other boxes."""
-    low, high = sorted((i, j))
-    along = centres[high] - centres[low]
+    along = centres[j] - centres[i]
     normal = np.array([-along[1], along[0]]) / np.hypot(*along)
-    t = np.linspace(0, 1, max(60, int(np.hypot(*along) * 50)))[:, None]
-    straight = centres[low] + t * along + normal * (0.035 if paired else 0) * (1 if i == low else -1)
+    t = np.linspace(0, 1, max(40, int(np.hypot(*along) * 30)))[:, None]
+    straight = centres[i] + t * along
 
     def inside(path: Points, room: float) -> NDArray[np.bool_]:
         return np.asarray((np.abs(path[:, None] - centres) < halves + room).all(axis=2))
 
     bends = (straight + 4 * t * (1 - t) * bend * normal for bend in (0, 0.15, -0.15, 0.3, -0.3, 0.42, -0.42))
-    path = min(bends, key=lambda path: np.delete(inside(path, 0.07), [i, j], axis=1).sum())
-    path = path[~inside(path, 0.025)[:, [i, j]].any(axis=1)]
-    return np.asarray(path if i == low else path[::-1])
+    best, fewest = straight, math.inf
+    for path in bends:
+        if (hits := np.delete(inside(path, 0.07), [i, j], axis=1).sum()) < fewest:
+            best, fewest = path, hits
+        if not fewest:
+            break
+    return np.asarray(best[~inside(best, 0.02)[:, [i, j]].any(axis=1)])
 
 
 def _head(path: Points) -> Points:

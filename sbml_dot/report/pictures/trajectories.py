@@ -69,4 +69,4 @@ def _plain_ticks(axes: Axes, name: str) -> None:
     axis = axes.xaxis if name == "x" else axes.yaxis
     axis.set_major_formatter(_PLAIN)
     axis.set_minor_locator(NullLocator())
-    axis.get_major_locator().set_params(numticks=5)  # type: ignore[call-arg]
+    axis.get_major_locator().set_params(numticks=4 if name == "x" else 6)  # type: ignore[call-arg]
