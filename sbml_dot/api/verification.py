@@ -147,7 +147,8 @@ class _Verifier:
         for reaction in self._written.kinetics.own.network.reactions:
             found.get(reaction.id, []).append(reaction.rate or Fraction(0))
         return {
-            name: f"Reaction {name} has the rate constant {number_text(sum(found[name]))}, but was written with {number_text(rate)}."
+            name: f"Reaction {name} has the rate constant {number_text(sum(found[name]))}, "
+            f"but was written with {number_text(rate)}."
             for name, rate in self._annotation.rates.items()
             if len(found[name]) != 1 or not matching.agree(rate, found[name][0])
         }

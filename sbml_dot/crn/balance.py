@@ -41,6 +41,12 @@ def falling_combination(species: Sequence[str], changes: Iterable[Change]) -> Co
     return in_whole_numbers(species, {k: -weight for k, weight in separator.items()}) if separator else None
 
 
+def upright(falling: Combination) -> tuple[Combination, bool]:
+    """Return a falling combination as people would say it, and whether that turned it into one that rises."""
+    rises = all(weight < 0 for weight in falling.values())
+    return {name: -weight if rises else weight for name, weight in falling.items()}, rises
+
+
 def rate_of_change(system: System, combination: Combination) -> dict[Complex, Fraction]:
     """Return the time derivative of a combination, as coefficients by monomial."""
     sums = (

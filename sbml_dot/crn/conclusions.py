@@ -8,7 +8,7 @@ from typing import Literal
 from ..errors import InternalError, TimeLimitError
 from ..keyed import Keyed
 from .all_rates import directions_are_fixed, target_survives
-from .balance import Combination, falling_combination, rate_of_change
+from .balance import Combination, falling_combination, rate_of_change, upright
 from .network import Conjugacy
 from .notation import polynomial_text, sum_text
 from .steady_state import has_positive_points, steady_state
@@ -57,9 +57,10 @@ def from_equations(dynamics: Dynamics) -> SteadyState:
     rate = rate_of_change(system, witness)
     if not rate or max(rate.values()) > 0:
         raise InternalError("the witness that there is no positive steady state failed its check")
-    sign, verb = (-1, "rises") if max(witness.values()) < 0 else (1, "falls")
-    total = sum_text(((sign * weight, name) for name, weight in witness.items()), exact=True)
-    speed = polynomial_text({source: sign * value for source, value in rate.items()})
+    weights, rises = upright(witness)
+    verb = "rises" if rises else "falls"
+    total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
+    speed = polynomial_text(rate_of_change(system, weights))
     shown = total if len(total) <= _LONGEST_FORMULA else f"a sum of {len(witness)} species (the record's witness)"
     message = f"There is no positive steady state: {shown} {verb} at every positive state"
     message += f", since its derivative is {speed}." if len(speed) <= _LONGEST_FORMULA else "."

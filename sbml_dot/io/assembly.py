@@ -31,7 +31,7 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments) -> 
 
     obstacles = [o for o in description.obstacles if not (adjustments.ignore_events and o.code == "events")]
     in_formulas = _formula_obstacles(derivatives, species, inputs)
-    obstacles += [*in_formulas, *_growth_obstacles(description, derivatives, species)]
+    obstacles += in_formulas
     drawn = drawn_network(description, derivatives, species)
     system = kinetics = None
     if not in_formulas:
@@ -90,26 +90,6 @@ def _formula_obstacles(derivatives: Derivatives, species: Sequence[str], inputs:
     return obstacles
 
 
-def _growth_obstacles(description: Description, derivatives: Derivatives, species: Sequence[str]) -> list[Obstacle]:
-    """Simulators disagree on whether a constant species keeps its amount or its concentration."""
-    growing = {
-        q.id: q.compartment
-        for q in description.quantities.values()
-        if q.constant and q.compartment and q.kind == "concentration"
-        if number_of(derivatives.current(q.compartment)) is None and q.compartment in _ruled(description)
-    }
-    used = _used(derivatives, species) if growing else set()
-    return [
-        Obstacle("non-polynomial", name, f"Species {name} is constant in compartment {place}, whose size changes.")
-        for name, place in growing.items()
-        if name in used
-    ]
-
-
-def _ruled(description: Description) -> set[str]:
-    return {*description.rate_rules, *description.assignment_rules}
-
-
 def _used(derivatives: Derivatives, species: Sequence[str]) -> set[str]:
     parts = (part for name in species for part, _ in derivatives.terms[name])
     return derivatives.reached(name for part in parts for name in Definition(part.formula).needs)
@@ -155,7 +135,7 @@ def _held_constant(description: Description, derivatives: Derivatives) -> dict[s
 def _notes(description: Description, derivatives: Derivatives, species: Sequence[str]) -> Iterator[str]:
     if derivatives.rounded:
         yield "Some constants are irrational, and were rounded to double precision."
-    moving, ruled = set(derivatives.variables), _ruled(description)
+    moving, ruled = set(derivatives.variables), {*description.rate_rules, *description.assignment_rules}
     computed = [
         q.id
         for q in description.quantities.values()

@@ -11,6 +11,8 @@ from .formula.algebra import Opaque, Polynomial, Value, number_of, polynomial_of
 from .formula.evaluation import TIME, Definition, Evaluator, circular, unset
 from .formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
 
+# After an id, it stands for the first value of that id.
+_AT_START = "(0)"
 _NO_LAW = Opaque("no-law", "is missing, so the model has no complete equations")
 
 
@@ -44,7 +46,10 @@ class Derivatives:
         self._add_rates_of_change([*self._definitions.values(), *starts.values(), *description.rate_rules.values()])
         self._starts = starts | self._definitions
         _refuse_cycles({**self._starts, **description.functions})
-        self.variables = [name for name in description.quantities if name in self._parts]
+        self._definitions |= _inert_species(description, self._parts)
+        self.variables = [
+            name for name in description.quantities if name in self._parts and name not in self._definitions
+        ]
         self.folded = False
         self._start = self._at_start()
         self.terms: dict[str, list[tuple[Part, Polynomial | Opaque]]] = {}
@@ -101,7 +106,7 @@ class Derivatives:
         moving = set(self.variables)
 
         def outside(name: str) -> Value:
-            return {((name, 1),): ONE} if name in moving else self._start.value(name)
+            return {((name, 1),): ONE} if name in moving else self._start.value(name.removesuffix(_AT_START))
 
         self._now = Evaluator(self._definitions, self._description.functions, outside, TIME)
         self.terms = {}
@@ -174,16 +179,19 @@ def _parts(description: Description) -> dict[str, list[Part]]:
                 parts.setdefault(name, []).append(Part(process.id, place, formula))
     for name, species in description.quantities.items():
         volume = species.compartment
-        if (
-            volume in ruled
-            and volume
-            and species.kind == "concentration"
-            and name not in ruled
-            and not species.constant
-        ):
+        if volume in ruled and volume and species.kind == "concentration" and name not in ruled:
             dilution = apply("minus", apply("divide", apply("times", name, rate_symbol(volume)), volume))
             parts.setdefault(name, []).append(Part(volume, f"the dilution in compartment {volume}", dilution))
     return parts
+
+
+def _inert_species(description: Description, parts: Mapping[str, list[Part]]) -> dict[str, Definition]:
+    """Define each concentration that only dilution changes as its constant amount over the volume."""
+    return {
+        name: Definition(apply("divide", apply("times", name + _AT_START, volume + _AT_START), volume))
+        for name, listed in parts.items()
+        if (volume := description.quantities[name].compartment) and [part.origin for part in listed] == [volume]
+    }
 
 
 def _refuse_cycles(definitions: Mapping[str, Definition]) -> None:

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
-from ..crn.balance import Combination, falling_combination, in_whole_numbers
+from ..crn.balance import Combination, conservation_laws, falling_combination, in_whole_numbers, upright
 from ..crn.notation import counted, listing, monomial_text, sum_text
 from .decision import Conflict
 from .impossibility import TOO_MANY_RELATIONS
 from .problem import Problem, bits_of
 from .request import Request
 
+# Past this, finding the moieties could take longer than the search did.
+_FEW_SPECIES = 100
 _TIERS = (
     "the source complexes",
     "the model's own complexes",
@@ -22,7 +24,7 @@ def cause(problem: Problem, conflict: Conflict) -> str:
     sources, goal = conflict.sources, problem.goal
     terms = listing(monomial_text(problem.complexes[i]) for i in sources)
     named = f"the terms in {terms}" if len(sources) > 1 else f"the term in {terms}"
-    scale = "the given c" if len(goal.scale) == len(problem.species) else "every choice of c"
+    scale = "the given c cannot" if len(goal.scale) == len(problem.species) else "no choice of c can"
     if conflict.code == TOO_MANY_RELATIONS:
         nullity = problem.weights[problem.block_of[sources[0]]]
         return (
@@ -31,21 +33,21 @@ def cause(problem: Problem, conflict: Conflict) -> str:
             f"groups. They must therefore share a linkage class, whose deficiency is at least {nullity - 1}."
         )
     if conflict.code == "no-return":
-        falling = falling_combination(problem.species, problem.system.columns.values()) or {}
+        total, rises = _one_way(problem)
         return (
             f"In a weakly reversible network every change can be undone, but nothing undoes {named}: "
-            f"{_sum(falling)} can only fall."
+            f"{total} can only {'rise' if rises else 'fall'}."
         )
     if conflict.code == "conservation":
-        laws = listing((_sum(in_whole_numbers(problem.species, law)) for law in conflict.laws), 3)
+        laws = listing(map(_sum, _plainest_laws(problem, conflict)), 3)
         return (
             f"The model conserves {laws}, so all complexes of a linkage class must hold the same amount of it. "
             f"The terms in {terms} are tied to one another by the equations, which puts them in shared "
-            f"classes, and {scale} fails to make their complexes equal in this."
+            f"classes, and {scale} make their complexes equal in it."
         )
     effects = _effects(problem, sources)
     if conflict.code == "no-scale":
-        return f"With the reactions that a target could have, {scale} fails to give {named}. {effects}"
+        return f"With the reactions that a target could have, {scale} give the proportions of {named}. {effects}"
     kind = "class that is strongly connected" if goal.weakly_reversible else "class with one terminal class"
     kind += "" if goal.cap is None else f", of deficiency at most {goal.cap - 1},"
     if conflict.code == "no-class" and len(sources) == 1:
@@ -70,6 +72,23 @@ def coverage(request: Request, tier: int, any_complexes: bool) -> str:
         *(["those that were added"] if request.added else []),
     ]
     return f"This covers {', '.join(others)}{' and ' if others else ''}{last}; others might give a target."
+
+
+def _one_way(problem: Problem) -> tuple[str, bool]:
+    falling = falling_combination(problem.species, problem.system.columns.values()) or {}
+    shown, rises = upright(falling)
+    return _sum(shown), rises
+
+
+def _plainest_laws(problem: Problem, conflict: Conflict) -> list[Combination]:
+    """Return a moiety that alone tells two complexes apart if there is one, else the laws of the proof."""
+    if len(conflict.sources) == 2 and len(problem.species) <= _FEW_SPECIES:
+        one, other = (problem.complexes[i] for i in conflict.sources)
+        change = one.towards(other)
+        for law in sorted(conservation_laws(problem.species, problem.system.columns.values()), key=len):
+            if len({law[name] * n > 0 for name, n in change.items() if name in law}) == 1:
+                return [law]
+    return [in_whole_numbers(problem.species, law) for law in conflict.laws]
 
 
 def _sum(combination: Combination) -> str:

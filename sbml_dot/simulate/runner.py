@@ -8,6 +8,7 @@ import roadrunner
 from numpy.typing import NDArray
 
 from ..io.model import Variable
+from ..io.sources.live import Accessor, accessors_of
 
 Array = NDArray[np.float64]
 
@@ -29,8 +30,9 @@ class Runner:
     def __init__(self, sbml: str, variables: Sequence[Variable], scale: Array) -> None:
         self._runner: Any = roadrunner.RoadRunner(sbml)
         self._variables, self._scale = variables, scale
-        self._selections = [f"[{v.id}]" if v.kind == "concentration" else v.id for v in variables]
-        self._runner.timeCourseSelections = self._selections
+        self._known = accessors_of(self._runner)
+        self._accessors = [self._known.get((v.id, v.kind)) or self._by_name(v.id) for v in variables]
+        self._arrays = {accessor.read for accessor in self._accessors}
         self._runner.integrator.maximum_num_steps = _STEPS_BETWEEN_TIMES
 
     def trajectory(self, state: Array | None, times: Array, sizes: Array, tolerance: float) -> Array:
@@ -40,20 +42,30 @@ class Runner:
         if state is not None:
             # A concentration is stored as an amount, so compartments go first.
             for k in sorted(range(len(state)), key=lambda k: self._variables[k].kind != "value"):
-                runner[self._selections[k]] = float(state[k] / self._scale[k])
+                _, write, position = self._accessors[k]
+                write(np.array([position], np.int32), np.array([state[k] / self._scale[k]]))
         self._set_tolerances(sizes, tolerance)
         runner.integrator.restart(0.0)
-        rows = [runner.getSelectedValues() * self._scale]
+        rows = [self._state()]
         for now, step in zip(times.tolist(), np.diff(times).tolist(), strict=False):
             try:
                 runner.integrator.integrate(now, step)
             except RuntimeError:
                 break
-            row = runner.getSelectedValues() * self._scale
+            row = self._state()
             if not np.all(np.abs(row) < _GROWTH * max(1.0, sizes.max())):
                 break
             rows.append(row)
         return np.array(rows)
+
+    def _state(self) -> Array:
+        arrays = {read: read().tolist() for read in self._arrays}
+        return np.multiply([arrays[read][position] for read, _, position in self._accessors], self._scale, dtype=float)
+
+    def _by_name(self, name: str) -> Accessor:
+        """Reach a value that is in none of the arrays: a stoichiometry under a rate rule."""
+        runner = self._runner
+        return Accessor(lambda: np.array([runner[name]]), lambda _, values: runner.setValue(name, float(values[0])), 0)
 
     def _set_tolerances(self, sizes: Array, tolerance: float) -> None:
         runner = self._runner
@@ -71,4 +83,5 @@ class Runner:
         """Return the amount in one unit of a variable. With no compartment named, the model has only one."""
         if variable.kind != "concentration":
             return 1.0
-        return float(abs(self._runner[variable.compartment or self._runner.model.getCompartmentIds()[0]]))
+        position = self._known[variable.compartment, "value"].position if variable.compartment else 0
+        return float(abs(self._runner.model.getCompartmentVolumes()[position]))

@@ -39,7 +39,8 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def names_in(expression: Expression) -> list[str]:
     """Return each name that occurs, those of called functions included."""
-    names, pending = {}, [expression]
+    names: dict[str, None] = {}
+    pending = [expression]
     while pending:
         node = pending.pop()
         if type(node) is str:

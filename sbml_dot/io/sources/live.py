@@ -1,12 +1,40 @@
 """The current values of a Tellurium or RoadRunner model."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..derivatives import Derivatives
 from ..description import Description
 from ..sbml.mathml import decimal_of, double_of
+
+_ARRAYS = (
+    ("Compartment", "Volumes", "value"),
+    ("GlobalParameter", "Values", "value"),
+    ("FloatingSpecies", "Amounts", "amount"),
+    ("FloatingSpecies", "Concentrations", "concentration"),
+    ("BoundarySpecies", "Amounts", "amount"),
+    ("BoundarySpecies", "Concentrations", "concentration"),
+)
+
+
+class Accessor(NamedTuple):
+    """Where a value lies in a RoadRunner model: the methods for its whole array, and its place in that."""
+
+    read: Callable[[], Any]
+    write: Callable[[Any, Any], None]
+    position: int
+
+
+def accessors_of(runner: Any) -> dict[tuple[str, str], Accessor]:
+    """Return the place of each value, by id and kind. `runner["Time"]` would give the time, not that id."""
+    found = {}
+    for family, measure, kind in _ARRAYS:
+        read, write = (getattr(runner.model, f"{verb}{family}{measure}") for verb in ("get", "set"))
+        for position, name in enumerate(getattr(runner.model, f"get{family}Ids")()):
+            found[name, kind] = Accessor(read, write, position)
+    return found
 
 
 def is_live(source: object) -> bool:
@@ -20,13 +48,11 @@ def changed_values(runner: Any, description: Description) -> dict[str, Fraction]
     getCurrentSBML() would not do: it rounds to 15 digits, and keeps initial assignments that a user has
     since overruled.
     """
-    model = runner.model
-    known = {*model.getFloatingSpeciesIds(), *model.getBoundarySpeciesIds()}
-    known |= {*model.getGlobalParameterIds(), *model.getCompartmentIds()}
+    accessors = accessors_of(runner)
     current = {
-        name: float(runner[f"[{name}]" if quantity.kind == "concentration" else name])
+        name: float(access.read()[access.position])
         for name, quantity in description.quantities.items()
-        if name in known and name not in description.assignment_rules
+        if name not in description.assignment_rules and (access := accessors.get((name, quantity.kind)))
     }
     changed: dict[str, Fraction] = {}
     # One new value can move others that are computed from it, while the live ones stay.

@@ -2,15 +2,17 @@
 
 import io
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ..annotation import element
-from ..model import Variable
+from ..model import Model
+from ..sbml import library
 from ..sbml.building import runnable_sbml
+from ..sbml.mathml import node_of
 from ..sources.omex import MANIFEST, TARGET_ENTRY
-from .target import Target
+from .target import Names, Target
 
 _ORIGINAL_ENTRY = "original.xml"
 _EXPERIMENT_ENTRY = "comparison.sedml"
@@ -21,6 +23,7 @@ _MOST_CURVES = 10
 
 def to_omex(target: Target, target_sbml: str, duration: float) -> bytes:
     """Return the archive. Its original has the values that were set, and no events if they were ignored."""
+    original, paths = _observable(target.model)
     manifest = element(
         "omexManifest",
         element("content", location=".", format=f"{_FORMATS}omex"),
@@ -31,9 +34,9 @@ def to_omex(target: Target, target_sbml: str, duration: float) -> bytes:
     )
     entries = {
         MANIFEST: _document(manifest),
-        _ORIGINAL_ENTRY: runnable_sbml(target.model),
+        _ORIGINAL_ENTRY: original,
         TARGET_ENTRY: target_sbml,
-        _EXPERIMENT_ENTRY: _document(_experiment(target, duration)),
+        _EXPERIMENT_ENTRY: _document(_experiment(target, paths, duration)),
     }
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
@@ -45,13 +48,43 @@ def to_omex(target: Target, target_sbml: str, duration: float) -> bytes:
     return stream.getvalue()
 
 
+def _observable(model: Model) -> tuple[str, dict[str, str]]:
+    """Return the original's SBML, and the path in it of each variable.
+
+    Simulators read a species in SED-ML as a concentration, so an amount is read through a parameter.
+    """
+    document = library.restored().readSBMLFromString(runnable_sbml(model))
+    own = document.getModel()
+    names = Names(
+        [*model.description.quantities, *model.description.functions, *(p.id for p in model.description.processes)]
+    )
+    paths = {}
+    for variable in model.variables:
+        name = variable.id
+        if variable.kind == "amount":
+            name = names.new(f"{name}_amount")
+            parameter, rule = own.createParameter(), own.createAssignmentRule()
+            parameter.setId(name)
+            parameter.setConstant(False)
+            rule.setVariable(name)
+            rule.setMath(node_of(variable.id))
+        paths[variable.id] = _path(own.getElementBySId(name).getElementName(), name)
+    return library.serialised(document), paths
+
+
+def _path(kind: str, name: str) -> str:
+    plural = "Species" if kind == "species" else f"{kind.title()}s"
+    return f"/sbml:sbml/sbml:model/sbml:listOf{plural}/sbml:{kind}[@id='{name}']"
+
+
 def _document(root: Element) -> str:
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _experiment(target: Target, duration: float) -> Element:
+def _experiment(target: Target, paths: Mapping[str, str], duration: float) -> Element:
     variables = list(enumerate(target.model.variables))
+    scale = target.conjugacy.scale
     smallest = min((float(v.initial) for _, v in variables if v.initial and v.initial > 0), default=1.0)
     volume = min((float(size) for size in target.model.compartments.values() if size > 0), default=1.0)
     tolerances = {_RELATIVE_TOLERANCE: 1e-10, _ABSOLUTE_TOLERANCE: 1e-14 * min(1.0, smallest * volume)}
@@ -82,7 +115,11 @@ def _experiment(target: Target, duration: float) -> Element:
         element(
             "listOfDataGenerators",
             _generator("time", "original", 1.0, symbol="urn:sedml:symbol:time"),
-            *(each for n, variable in variables for each in _generators(target, n, variable)),
+            *(_generator(f"x{n}", "original", 1.0, target=paths[v.id]) for n, v in variables),
+            *(
+                _generator(f"mapped{n}", "target", float(scale[v.id]), target=_path("species", v.id))
+                for n, v in variables
+            ),
         ),
         element(
             "listOfOutputs",
@@ -98,17 +135,6 @@ def _experiment(target: Target, duration: float) -> Element:
         level=1,
         version=3,
     )
-
-
-def _generators(target: Target, n: int, variable: Variable) -> Iterator[Element]:
-    def path(kind: str) -> str:
-        plural = "Species" if kind == "species" else f"{kind.title()}s"
-        return f"/sbml:sbml/sbml:model/sbml:listOf{plural}/sbml:{kind}[@id='{variable.id}']"
-
-    places = {quantity.compartment for quantity in target.model.description.quantities.values()}
-    kind = "species" if variable.compartment else "compartment" if variable.id in places else "parameter"
-    yield _generator(f"x{n}", "original", 1.0, target=path(kind))
-    yield _generator(f"mapped{n}", "target", float(target.conjugacy.scale[variable.id]), target=path("species"))
 
 
 def _generator(key: str, model: str, factor: float, **reference: str) -> Element:

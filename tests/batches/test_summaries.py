@@ -1,0 +1,49 @@
+import csv
+
+import pytest
+
+import sbml_dot
+from tests.samples import BINDING
+
+IMAGE, FORMULA = "<img src=x onerror=document.title=1>", "=1+1"
+
+
+@pytest.fixture
+def results(models, tmp_path):
+    (models / "a #1.ant").write_text(f'model m; {BINDING}; end; m is "{IMAGE}"')
+    (models / "b.ant").write_text(f'model m; A -> ; A/(1 + A); end; m is "{FORMULA}"')
+    sbml_dot.batch(models, tmp_path / "out", simulate=False)
+    return tmp_path / "out"
+
+
+def test_the_csv_keeps_text_as_text(results):
+    with (results / "results.csv").open(encoding="utf-8-sig", newline="") as stream:
+        rows = list(csv.DictReader(stream))
+    assert [row["name"] for row in rows[:2]] == [IMAGE, f"'{FORMULA}"]
+    assert [row["status"] for row in rows] == [record.status for record in sbml_dot.load(results)]
+
+
+def test_the_index_counts_sorts_filters_and_links(results, browser):
+    def column(n):
+        return [
+            cell.text for cell in browser.find_elements("css selector", f"#models tr:not([hidden]) td:nth-child({n})")
+        ]
+
+    def click(text):
+        browser.find_element("xpath", f"//button[.='{text}']").click()
+
+    browser.get((results / "index.html").as_uri())
+    assert column(2)[:2] == [IMAGE, FORMULA]
+    assert (browser.find_elements("tag name", "img"), browser.title) == ([], "sbml-dot: 7 models")
+    assert "found 3" in browser.find_element("id", "counts").text.replace("\n", " ")
+    click("Status")
+    assert column(3) == sorted(column(3))
+    click("Status")
+    assert column(3)[0] == "unsupported"
+    click("found")
+    assert column(3) == ["found"] * 3
+    browser.find_element("id", "filter").send_keys("onerror")
+    assert column(2) == [IMAGE]
+    assert browser.get_log("browser") == []
+    browser.find_element("css selector", "#models tr:not([hidden]) a:last-child").click()
+    assert IMAGE in browser.find_element("tag name", "body").text

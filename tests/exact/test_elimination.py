@@ -1,0 +1,32 @@
+from itertools import combinations
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from sbml_dot.exact.elimination import blocks, dot, nullspace
+from tests.exact.test_cone import sparse
+
+matrices = st.lists(st.lists(st.sampled_from([0, 0, 0, 1, -1, 2]), min_size=6, max_size=6), min_size=1, max_size=5)
+
+
+def nullity(matrix, columns):
+    return len(columns) - np.linalg.matrix_rank(np.array(matrix)[:, list(columns)]) if columns else 0
+
+
+@given(matrices)
+def test_nullspace_is_a_basis_of_the_kernel(matrix):
+    basis = nullspace(sparse(matrix), range(6))
+    assert len(basis) == nullity(matrix, range(6))
+    assert not any(dot(row, vector) for row in sparse(matrix) for vector in basis.values())
+
+
+@given(matrices)
+def test_blocks_join_the_columns_that_share_a_circuit(matrix):
+    graph = nx.empty_graph(6)
+    for part in (part for size in range(2, 7) for part in combinations(range(6), size)):
+        if nullity(matrix, part) and not any(nullity(matrix, rest) for rest in combinations(part, len(part) - 1)):
+            nx.add_path(graph, part)
+    expected = sorted((tuple(sorted(part)), nullity(matrix, part)) for part in nx.connected_components(graph))
+    assert blocks(sparse(matrix), 6) == expected
