@@ -117,6 +117,7 @@ def _simulated(result: Result, model: Model) -> Result:
     from ..simulate.comparison import Side, compare, not_simulated
 
     try:
+        clock.announce("writing the target")
         written = Side(result.to_sbml(), [Variable(variable.id) for variable in model.variables])
         original = Side(runnable_sbml(model), model.variables)
         outcome = compare(model.dynamics.system, original, written, result.scale or {}, result.options.seed)

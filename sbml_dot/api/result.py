@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -59,6 +59,9 @@ class Result(Findings, Displayed):
     {'x1': 1.0}
     """
 
+    # By level. The text that was simulated is the text that is written.
+    _sbml: dict[int, str] = field(default_factory=dict)
+
     @classmethod
     def of_error(cls, source: str, options: Options, error: SbmlDotError) -> "Result":
         """Return the result with status "error" that the command and a batch record in place of raising."""
@@ -85,7 +88,10 @@ class Result(Findings, Displayed):
 
     def to_sbml(self, level: int | None = None) -> str:
         """Return the target as annotated SBML, of the `sbml_level` that was asked for or of this `level`."""
-        return sbml.to_sbml(self._target, replace(self.options, sbml_level=level or self.options.sbml_level).sbml_level)
+        level = replace(self.options, sbml_level=level or self.options.sbml_level).sbml_level
+        if level not in self._sbml:
+            self._sbml[level] = sbml.to_sbml(self._target, level)
+        return self._sbml[level]
 
     def to_antimony(self) -> str:
         """Return the target as Antimony."""

@@ -1,9 +1,11 @@
 """Run a command, and turn whatever goes wrong into a message and an exit status."""
 
+import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from ..errors import InternalError, SbmlDotError, TimeLimitError, UnsupportedError
 from .arguments import parser
@@ -37,7 +39,8 @@ def _run(given: Sequence[str]) -> int:
     arguments = parser().parse_args(given or ["--help"])
     # The matrices are small, and idle BLAS threads cost more to start than they could save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    from . import commands
+    with _without_collection():
+        from . import commands
 
     try:
         text, status = commands.COMMANDS[arguments.command](arguments)
@@ -51,3 +54,14 @@ def _run(given: Sequence[str]) -> int:
     if text:
         print(text)
     return status
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Spare the collector what the imports make, now and at exit. That is a fifth of a small model's time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -26,6 +26,8 @@ class _Proof(NamedTuple):
 class Cone:
     """Solves the cone of `rows` over `columns`, and stops early once an `essential` column is zero.
 
+    Without `pivoting`, it also stops where the simplex method would have to start.
+
     Attributes:
         point: The nonzero entries of a point of largest support; empty after an early stop.
         lost: The essential columns that were shown to be zero.
@@ -42,6 +44,7 @@ class Cone:
         columns: Iterable[int],
         essential: Collection[int] = (),
         traced: bool = False,
+        pivoting: bool = True,
     ) -> None:
         self.point: Vector = {}
         self.lost: list[int] = []
@@ -56,8 +59,9 @@ class Cone:
         if not self.lost:
             self._basic = self._tableau.reduce()
             self._settle(self._tableau.rows)
-            self._simplex()
-        if not self.lost:
+            if pivoting:
+                self._simplex()
+        if not (self.lost or self._has_deficit()):
             self._read_point(columns)
 
     def certificate(self, zero: Collection[int]) -> Vector:
@@ -127,11 +131,14 @@ class Cone:
         self._proofs.append(_Proof(entries, trail))
         self.lost += [k for k in entries if k in self._essential]
 
+    def _has_deficit(self) -> bool:
+        return any(excess >= ONE for excess in self._short.values())
+
     def _simplex(self) -> None:
         """With every other column at 1, a basic one is 1 less its row's excess. Raise all above zero."""
         rows, occurs = self._tableau.rows, self._tableau.occurs
         patience = 4 * len(rows) + 20
-        while not self.lost and any(excess >= ONE for excess in self._short.values()):
+        while not self.lost and self._has_deficit():
             # Sparse pivots are fast; Bland's rule, which takes over, cannot cycle.
             patience -= 1
             bland = patience < 0

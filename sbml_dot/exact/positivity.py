@@ -5,6 +5,7 @@ For a large matrix a floating-point LP points the way, and exact arithmetic conf
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from .. import clock
@@ -22,18 +23,19 @@ def stiemke_alternative(columns: Sequence[Vector]) -> Vector | None:
     Reference: E. Stiemke, Math. Ann. 76 (1915), 340-342.
     """
     rows, everything = transposed(columns), range(len(columns))
-    point = None
-    if sum(map(len, columns)) > _LARGE:
-        point = _guessed_kernel_vector(columns)
-        if point is None and (weights := _guessed_separator(columns)):
-            return weights
-    if point is None:
-        cone = Cone(list(rows.values()), everything, everything, traced=True)
-        numbers = list(rows)
-        weights = {numbers[r]: weight for r, weight in cone.certificate(cone.lost[:1]).items()}
-        if _separates(weights, columns):
-            return weights
-        point = cone.point
+    solve = partial(Cone, list(rows.values()), everything, everything, traced=True)
+    cone = solve(pivoting=sum(map(len, columns)) <= _LARGE)
+    point = cone.point
+    if columns and not (point or cone.lost):
+        point = _guessed_kernel_vector(columns) or {}
+        if not point and (guess := _guessed_separator(columns)):
+            return guess
+        cone = cone if point else solve()
+    numbers = list(rows)
+    weights = {numbers[r]: weight for r, weight in cone.certificate(cone.lost[:1]).items()}
+    if _separates(weights, columns):
+        return weights
+    point = point or cone.point
     if any(dot(row, point) for row in rows.values()) or not all(point.get(i, ZERO) > 0 for i in everything):
         raise InternalError("a positive kernel vector failed its check")
     return None

@@ -22,6 +22,8 @@ def configure() -> None:
     roadrunner.Logger.disableLogging()
     roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_MUTABLE_INITIAL_CONDITIONS, False)
     roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_CONSERVED_MOIETIES, False)
+    # There would be one for every pair of a species and a reaction.
+    roadrunner.Config.setValue(roadrunner.Config.ROADRUNNER_DISABLE_PYTHON_DYNAMIC_PROPERTIES, True)
 
 
 class Runner:
@@ -46,14 +48,14 @@ class Runner:
                 write(np.array([position], np.int32), np.array([state[k] / self._scale[k]]))
         self._set_tolerances(sizes, tolerance)
         runner.integrator.restart(0.0)
-        rows = [self._state()]
+        rows, ceiling = [self._state()], _GROWTH * max(1.0, sizes.max())
         for now, step in zip(times.tolist(), np.diff(times).tolist(), strict=False):
             try:
                 runner.integrator.integrate(now, step)
             except RuntimeError:
                 break
             row = self._state()
-            if not np.all(np.abs(row) < _GROWTH * max(1.0, sizes.max())):
+            if not abs(row).max() < ceiling:
                 break
             rows.append(row)
         return np.array(rows)

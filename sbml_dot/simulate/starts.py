@@ -47,7 +47,7 @@ def times_for(system: System, state: NDArray[np.float64]) -> NDArray[np.float64]
     rates = _turnover(system, dict(zip(system.species, np.log(state).tolist(), strict=True)))
     fast, slow = max(rates), min(rates)
     end = float(f"{min(_SLOW_SPANS / slow, _FAST_SPANS / fast):.1g}")
-    return np.union1d(np.linspace(0, end, 101), np.geomspace(1e-3 / fast, end, 80, endpoint=False))
+    return np.array(sorted({*np.linspace(0, end, 101), *np.geomspace(1e-3 / fast, end, 80, endpoint=False)}))
 
 
 def _turnover(system: System, logs: Mapping[str, float]) -> list[float]:

@@ -108,3 +108,14 @@ def test_what_holds_for_all_rates_holds_for_random_ones(seed):
 def test_all_rates(model, expected):
     result = convert(model)
     assert (result.status, result.all_rates) == ("found", expected)
+
+
+@pytest.mark.parametrize("steps", [20, 150])
+def test_a_long_chain_whose_totals_are_nearly_dependent(steps):
+    draw = random.Random(0)
+    pairs = [(f"A{i} + B", f"A{i + 1}") for i in range(steps)]
+    reactions = [(a, b, draw.uniform(0.1, 2.5)) for pair in pairs for a, b in (pair, pair[::-1])]
+    initial = dict.fromkeys(["B", *(f"A{i}" for i in range(steps + 1))], 1)
+    values = convert(sbml_dot.from_reactions(reactions, initial)).steady_state.values
+    assert sum(values[f"A{i}"] for i in range(steps + 1)) == pytest.approx(steps + 1, rel=1e-9)
+    assert values["B"] + sum(i * values[f"A{i}"] for i in range(steps + 1)) == pytest.approx(1 + sum(range(steps + 1)))

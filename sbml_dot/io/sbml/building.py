@@ -91,13 +91,17 @@ def _double(count: Expression) -> float:
 
 def runnable_sbml(model: Model) -> str:
     """Return the user's own SBML with the values that were set, and without events if they are ignored."""
-    document = library.restored().readSBMLFromString(model.origin.sbml)
-    own = document.getModel()
     values = {**model.origin.state, **model.adjustments.set}
+    sbml = model.origin.sbml
+    valued = all(isinstance(q.initial, Fraction) for q in model.description.quantities.values() if not q.compartment)
+    if valued and not (values or model.description.obstacles or "listOfConstraints" in sbml):
+        return sbml
+    document = library.restored().readSBMLFromString(sbml)
+    own = document.getModel()
     # RoadRunner refuses a parameter without a value, even one that nothing uses.
     unset = [p for p in members(own.getListOfParameters()) if not p.isSetValue()]
     if not (values or unset or own.getNumEvents() or own.getNumConstraints()):
-        return model.origin.sbml
+        return sbml
     for parameter in unset:
         parameter.setValue(0.0)
     if model.adjustments.ignore_events:

@@ -4,14 +4,17 @@ from typing import Any
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
-from ... import clock
+from ... import clock, isolation
 from ...errors import InternalError
 from ..annotation import as_text
 from ..description import Description, Quantity, mass_action
 from ..sbml import library
-from ..sbml.building import add_description
+from ..sbml.building import add_description, sbml_of
 from ..sbml.extraction import members
 from .target import Target
+
+# Past this, single calls of libsbml take long enough to overrun a time limit.
+_QUICK_REACTIONS = 1500
 
 # Terms of the Systems Biology Ontology.
 _CONTINUOUS_FRAMEWORK = 293
@@ -25,11 +28,18 @@ _KINETIC_CONSTANT = 9
 def to_sbml(target: Target, level: int = 3) -> str:
     """Return Level 3 Version 2, or Level 2 Version 4."""
     target.require_doubles()
+    is_quick = len(target.reactions) <= _QUICK_REACTIONS
+    return _built(target, level) if is_quick else isolation.run(_built, target, level)
+
+
+def _built(target: Target, level: int) -> str:
     libsbml = library.restored()
     document = libsbml.SBMLDocument(level, 2 if level == 3 else 4)
     model = document.createModel()
     elements = add_description(model, _description(target))
-    source = libsbml.readSBMLFromString(target.model.origin.sbml)
+    # Parsed again only for its links, if it has any.
+    linked = target.model.origin.sbml if "rdf-syntax-ns" in target.model.origin.sbml else sbml_of(Description())
+    source = libsbml.readSBMLFromString(linked)
     originals = {species.getId(): species for species in members(source.getModel().getListOfSpecies())}
 
     _explain(model, _CONTINUOUS_FRAMEWORK if level == 3 else None, target.model_annotation(), *target.model_notes())
