@@ -43,6 +43,9 @@ class Options:
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Options":
         """Build options from a caller's keywords, naming any that is unknown."""
+        if "no_simulate" in keywords:
+            keywords = {**keywords, "simulate": not keywords["no_simulate"]}
+            del keywords["no_simulate"]
         known = [option.name for option in fields(cls)]
         for name in keywords:
             if name not in known:

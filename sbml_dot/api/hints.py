@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 
 from .. import clock
 from ..crn.conclusions import BALANCED, SteadyState, from_equations
 from ..crn.notation import listing
 from ..errors import OptionError, TimeLimitError
 from ..io import reading
+from ..io.formula.evaluation import unset
 from ..io.model import Adjustments, Model
 from ..options import Options
 from ..search import strategy
@@ -16,7 +18,7 @@ from ..search.impossibility import TOO_MANY_RELATIONS
 from ..search.request import Found, Refuted
 from .searching import request_for
 
-_TRIAL_SECONDS = 5.0
+_TRIAL_SECONDS = 3.0
 
 
 def for_obstacles(model: Model) -> tuple[str, ...]:
@@ -24,7 +26,7 @@ def for_obstacles(model: Model) -> tuple[str, ...]:
     remedies = list(dict.fromkeys(obstacle.remedy for obstacle in model.obstacles))
     flags = " ".join(filter(None, remedies[:8]))
     if None not in remedies:
-        return (f"Try again with {flags}{' and so on' if len(remedies) > 8 else ''}.",)
+        return (f"Try again with {flags}{' and so on' if len(remedies) > 8 else ''}.", *_misspellings(model))
     advice = [f"Some of the obstacles, but not all, would go with {flags}."] if flags else []
     if any(obstacle.code == "non-polynomial" for obstacle in model.obstacles):
         advice.append(
@@ -66,6 +68,17 @@ def on_implied_network(model: Model) -> tuple[str, ...]:
     if others := [reaction for reaction in own if (reaction.reactants, reaction.products) not in drawn]:
         return (f"The model's own network is the one that its laws imply, with {listing(others, 3)}.",)
     return ()
+
+
+def _misspellings(model: Model) -> Iterator[str]:
+    """A name without a value is often a slip for one that has a value."""
+    quantities = model.description.quantities
+    valued = {name.lower(): name for name, quantity in quantities.items() if quantity.initial is not None}
+    for name in [name for name, quantity in quantities.items() if quantity.initial is None][:8]:
+        if any(obstacle.remedy == unset(name).remedy for obstacle in model.obstacles):
+            yield from (
+                f"Or is {name} a slip for {valued[close]}?" for close in get_close_matches(name.lower(), valued, 1)
+            )
 
 
 def _after_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:

@@ -9,6 +9,7 @@ from .. import clock
 from ..crn import conclusions
 from ..crn.certification import certify
 from ..crn.structure import structure_of
+from ..crn.theorems import satisfies
 from ..errors import InternalError, OutputError, TimeLimitError
 from ..io.model import Model, Variable
 from ..io.reading import name_of
@@ -96,6 +97,10 @@ def _certified(result: Result, model: Model, found: Found) -> Result:
     all_rates = False
     with suppress(TimeLimitError):
         all_rates = conclusions.holds_for_all_rates(dynamics, state, conjugacy, structure)
+    notes = [] if found.least else ["A target of less deficiency is not ruled out."]
+    before = result.own_structure
+    if before and before.deficiency > found.deficiency and satisfies(before, options.target, options.weakly_reversible):
+        notes.append(f"The model's own network satisfies the theorem too, with deficiency {before.deficiency}.")
     known = {*kinetics.complexes}
     return replace(
         result,
@@ -107,7 +112,7 @@ def _certified(result: Result, model: Model, found: Found) -> Result:
         added_complexes=tuple(y for y in conjugacy.network.complexes if y not in known),
         steady_state=state,
         all_rates=all_rates,
-        notes=result.notes if found.least else (*result.notes, "A target of less deficiency is not ruled out."),
+        notes=(*result.notes, *notes),
         hints=hints.for_found(model, state),
     )
 

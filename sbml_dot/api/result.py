@@ -21,6 +21,7 @@ from ..report.findings import Findings, Reason
 from ..report.graphs import Drawing
 from ..report.outline import Outline
 from ..report.records import record_of
+from ..simulate.starts import starts
 from ..version import FORMAT
 from . import states
 from .displayed import Displayed
@@ -156,13 +157,10 @@ class Result(Findings, Displayed):
     def write(self, path: AnyPath) -> None:
         """Write the target: Antimony for .ant, a COMBINE archive with both models for .omex, else SBML."""
         suffix = Path(path).suffix.lower()
+        if suffix in (".cps", ".gz"):
+            raise OptionError(f"cannot write {path} in that format. Name it .xml for SBML, which COPASI imports")
         if suffix == ".omex":
-            from ..simulate.starts import starts
-
-            model = self._target.model
-            runs = self.simulation.runs if self.simulation else ()
-            times = runs[0].times if runs else starts(model.dynamics.system, model.variables, 0, True)[0].times
-            self._write(path, archive.to_omex(self._target, self.to_sbml(), float(times[-1])))
+            self._write(path, archive.to_omex(self._target, self.to_sbml(), self._horizon()))
         else:
             self._write(path, self.to_antimony() if suffix in (".ant", ".antimony") else self.to_sbml())
 
@@ -201,6 +199,11 @@ class Result(Findings, Displayed):
 
     def _target_drawing(self) -> Drawing:
         return Drawing("Target", self._target.structure, self._labels(), self.added_complexes)
+
+    def _horizon(self) -> float:
+        model = self._target.model
+        runs = self.simulation.runs if self.simulation else ()
+        return float((runs or starts(model.dynamics.system, model.variables, self.options.seed, True))[0].times[-1])
 
     def _outline(self) -> Outline:
         return conversion.outline_of(self)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
@@ -17,9 +18,11 @@ def write_summaries(records: Records) -> None:
     folder = records.path.parent
     files.write(folder / "results.csv", _csv(records))
     page = templates().get_template("index.html")
-    files.write(
-        folder / "index.html", page.generate(total=len(records), counts=records.counts(), rows=map(row_of, records))
-    )
+    # The records are in order of source, so what the first and last share, all do.
+    shared = os.path.commonprefix([records[0].source, records[-1].source]) if records else ""
+    place = shared[: max(shared.rfind("/"), shared.rfind(os.sep)) + 1]
+    values = {"total": len(records), "place": place, "counts": records.counts(), "rows": map(row_of, records)}
+    files.write(folder / "index.html", page.generate(values))
 
 
 def _csv(records: Records) -> Iterator[str]:

@@ -22,8 +22,8 @@ _LISTED_TIERS = 3
 def search(request: Request, known: Found | None = None) -> Found | Refuted:
     """Return a target of least deficiency, or a proof that there is none.
 
-    The least is taken over tiers 1 to 3, and ties go to the narrowest. A `known` target wins them all. Tier 4 is
-    tried only if there is no other. Raises TimeLimitError unless there is an answer that holds for tiers 1 to 3.
+    The least is taken over tiers 1 to 3. Ties go to a `known` target, and then to the narrowest tier. Tier 4 is
+    tried only if these have no target. Raises TimeLimitError if the time ends before there is any answer.
     """
     return _Search(request, known).answer()
 
@@ -35,6 +35,9 @@ class _Search:
         self._costs: dict[int, int] = {}
         self._with_sink: list[Candidate] = []
         self._best = known
+        self._conflict = Conflict("no-partition", self._problem.sources)
+        # How far the search has come.
+        self._tier, self._degree = 1, 0
 
     @cached_property
     def _steps(self) -> Steps:
@@ -49,62 +52,57 @@ class _Search:
         return self._catalogue.without_sink()
 
     def answer(self) -> Found | Refuted:
+        listed = False
         try:
             clock.announce("finding the blocks of the equations")
             if self._best is None and (plain := impossibility.plain_conflict(self._problem)):
-                return self._refuted(plain, 1, any_complexes=True)
-            conflict, tier = self._listed_tiers()
+                return self._refuted(plain, any_complexes=True)
+            self._search_listed_tiers()
+            listed = True
+            # A weakly reversible network has no sink, so no other complex could help it.
+            if self._best or self._problem.goal.weakly_reversible:
+                return self._best or self._refuted(self._conflict, any_complexes=True)
+            return self._search_beyond()
         except TimeLimitError:
-            if self._best is None:
+            if self._best:
+                return replace(self._best, least=False)
+            if not listed:
                 raise
-            return replace(self._best, least=False)
-        if self._best:
-            return self._best
-        if self._problem.goal.weakly_reversible:
-            return self._refuted(conflict, tier, any_complexes=True)
-        try:
-            return self._beyond(conflict, tier)
-        except TimeLimitError:
-            return (self._best and replace(self._best, least=False)) or self._refuted(
-                conflict, tier, cut_short=self._request.last_tier > tier
-            )
+        refuted = self._refuted(self._conflict)
+        return replace(refuted, message=f"{refuted.message} The time limit ended before more could be shown.")
+
+    def _search_listed_tiers(self) -> None:
+        request = self._request
+        for tier in range(1, 2 if request.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS) + 1):
+            if self._is_settled():
+                break
+            clock.announce(f"searching tier {tier} of the complexes")
+            widened = not request.goal.weakly_reversible and self._widen(request.sinks(tier), tier)
+            if tier == 1 or widened:
+                self._attempt(tier)
+            self._tier = tier
+
+    def _search_beyond(self) -> Found | Refuted:
+        problem, request = self._problem, self._request
+        clock.announce("testing whether any other complex could help")
+        sinkless = impossibility.sinkless_blocks(problem, self._steps, self._with_sink)
+        if general := impossibility.sinkless_conflict(problem, self._without_sink, sinkless):
+            return self._refuted(general, any_complexes=True)
+        sources = [i for i in problem.sources if problem.block_of[i] not in sinkless]
+        # By rising degree, so that simple sinks are met first. The last round costs more than all the others.
+        for degree in range(1, request.max_degree + 1 if request.last_tier > _LISTED_TIERS else 0):
+            if self._is_settled():
+                break
+            clock.announce(f"searching the complexes up to degree {degree}")
+            if self._widen(sinks.up_to_degree(problem, self._steps, sources, degree), request.last_tier):
+                self._attempt(request.last_tier)
+            self._tier, self._degree = request.last_tier, degree
+        return self._best or self._refuted(self._conflict)
 
     def _is_settled(self) -> bool:
         """Tell whether the best target has a class without a sink for every block that could end one."""
         problem = self._problem
         return bool(self._best and self._best.deficiency == sum(problem.weights) - sum(map(bool, problem.recurrent)))
-
-    def _listed_tiers(self) -> tuple[Conflict, int]:
-        problem, request = self._problem, self._request
-        conflict = Conflict("no-partition", problem.sources)
-        # A weakly reversible network has no sink.
-        last = 1 if problem.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS)
-        for tier in range(1, last + 1):
-            if self._is_settled():
-                break
-            clock.announce(f"searching tier {tier} of the complexes")
-            widened = not problem.goal.weakly_reversible and self._widen(request.sinks(tier), tier)
-            if tier == 1 or widened:
-                conflict = self._attempt(tier) or conflict
-        return conflict, last
-
-    def _beyond(self, conflict: Conflict, tier: int) -> Found | Refuted:
-        problem, request = self._problem, self._request
-        clock.announce("testing whether any other complex could help")
-        sinkless = impossibility.sinkless_blocks(problem, self._steps, self._with_sink)
-        if general := impossibility.sinkless_conflict(problem, self._without_sink, sinkless):
-            return self._refuted(general, tier, any_complexes=True)
-        if request.last_tier > _LISTED_TIERS:
-            tier = request.last_tier
-            sources = [i for i in problem.sources if problem.block_of[i] not in sinkless]
-            # By rising degree, so that simple sinks are met first. The last round costs more than all the others.
-            for degree in range(1, request.max_degree + 1):
-                if self._is_settled():
-                    break
-                clock.announce(f"searching the complexes up to degree {degree}")
-                if self._widen(sinks.up_to_degree(problem, self._steps, sources, degree), tier):
-                    conflict = self._attempt(tier) or conflict
-        return self._best or self._refuted(conflict, tier)
 
     def _widen(self, complexes: Iterable[Complex], tier: int) -> bool:
         """Add the classes that end in these complexes, and tell whether there are any."""
@@ -116,12 +114,13 @@ class _Search:
             self._with_sink += self._catalogue.with_sink(j, into)
         return len(self._with_sink) > count
 
-    def _attempt(self, tier: int) -> Conflict | None:
-        """Look for a target that is better than the best so far, and keep it."""
+    def _attempt(self, tier: int) -> None:
+        """Look for a target that is better than the best so far, and keep it or the reason why there is none."""
         problem = self._problem
         layout = self._decide(problem.fixed, self._best.deficiency - 1 if self._best else None)
         if isinstance(layout, Conflict):
-            return layout
+            self._conflict = layout
+            return
         deficiency = deficiency_of(problem, layout)
         # Kept at once, so that the time limit cannot take the answer away while it is made prettier.
         self._best = Found(conjugacy_of(problem, layout.edges, problem.fixed), deficiency, tier)
@@ -130,13 +129,10 @@ class _Search:
         if fixed != ones and isinstance(equivalent := self._decide(ones, deficiency), Layout):
             layout, fixed = equivalent, ones
         self._best = Found(tidy(problem, layout, fixed, self._request.own), deficiency, tier)
-        return None
 
     def _decide(self, fixed: Fixed, most: int | None) -> Layout | Conflict:
         return decide(self._problem, [*self._without_sink, *self._with_sink], Question(fixed, self._costs, most))
 
-    def _refuted(self, conflict: Conflict, tier: int, any_complexes: bool = False, cut_short: bool = False) -> Refuted:
-        message = f"{reasons.cause(self._problem, conflict)} {reasons.coverage(self._request, tier, any_complexes)}"
-        if cut_short:
-            message += " The time limit ended before wider sets were searched."
-        return Refuted(conflict.code, message, tier, any_complexes)
+    def _refuted(self, conflict: Conflict, any_complexes: bool = False) -> Refuted:
+        covered = reasons.coverage(replace(self._request, max_degree=self._degree), self._tier, any_complexes)
+        return Refuted(conflict.code, f"{reasons.cause(self._problem, conflict)} {covered}", self._tier, any_complexes)

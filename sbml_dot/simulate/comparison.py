@@ -66,10 +66,10 @@ def _simulate(original: Side, target: Side, factors: Array, listed: Sequence[Sta
     error = float(worst.errors.max())
     if error <= TOLERANCE:
         tried = counted(len(runs), "start")
-        return Simulation("match", error, f"Trajectories from {tried} match, to a relative error of {error:.1e}.", runs)
+        return Simulation("match", error, f"Trajectories from {tried} match, to a relative error of {error:.2g}.", runs)
     row, column = np.unravel_index(worst.errors.argmax(), worst.errors.shape)
     place = f"in {species[column]} at t = {worst.times[row]:.3g} from {worst.start}"
-    return Simulation("mismatch", error, f"Trajectories differ, by a relative error of {error:.1e} {place}.", runs)
+    return Simulation("mismatch", error, f"Trajectories differ, by a relative error of {error:.2g} {place}.", runs)
 
 
 def _run(runners: Sequence[Runner], species: tuple[str, ...], start: Start) -> Run | None:

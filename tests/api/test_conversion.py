@@ -95,3 +95,10 @@ def test_a_wrong_target_from_the_search_is_never_returned(monkeypatch):
     monkeypatch.setattr(pipeline, "answer_to", wrong)
     with pytest.raises(InternalError, match="fails its certification"):
         sbml_dot.convert("example:johnston-1")
+
+
+def test_a_name_without_a_value_may_be_a_slip():
+    assert sbml_dot.convert("A -> ; kof*A; koff = 1").hints == (
+        "Try again with --set kof=VALUE.",
+        "Or is kof a slip for koff?",
+    )

@@ -65,6 +65,7 @@ def test_an_error_has_a_record_too(cli):
         (["--report", "model.ant"], "is an input"),
         (["-o", "same.html", "--report", "same.html"], "same name"),
         (["--plot", "p.bmp"], "must end in .png"),
+        (["-o", "t.cps"], "COPASI imports"),
         (["--set", "k1"], "ID=VALUE"),
     ],
 )

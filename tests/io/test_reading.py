@@ -97,6 +97,7 @@ SAVED = {
     "utf-16": lambda text: text.encode("utf-16"),
     "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
     "code page": lambda text: text.encode("cp1252"),
+    "one stray byte": lambda text: text.encode().replace("café".encode(), b"caf\xe9"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines first": lambda text: f"\n\n  {text}".encode(),

@@ -108,7 +108,10 @@ class _Staging:
         cause = place[2].replace("text string", "name")
         line = lines[number - 1].strip()
         reserved = [word for word in _RESERVED.split() if re.search(rf"\b{word}\s*=", line)]
-        hint = f"\n`{reserved[0]}` is a word of Antimony's own; give it another name." if reserved else ""
+        reserved += re.findall(r"unexpected .?'([A-Za-z]\w+)'", cause)
+        hint = (
+            f"\n`{reserved[0]}` is a word of Antimony's own. If it is a name here, choose another." if reserved else ""
+        )
         return f"cannot read line {number} as Antimony: {cause[:400]}\n    {line[:200]}{hint}"
 
     def _rewritten(self, match: re.Match[str] | None, bundle: Bundle) -> str:

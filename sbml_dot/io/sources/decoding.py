@@ -90,10 +90,14 @@ def _decode_narrow(data: bytes) -> Decoded:
         except (LookupError, UnicodeError):
             pass
     note = (
-        f"Line {line} is not UTF-8, so the file was read as Windows-1252. That affects names and notes only; "
+        f"Line {line} has bytes that are not UTF-8, which were read as Windows-1252. That affects names and notes only; "
         "if they look wrong, save the file as UTF-8."
     )
-    return Decoded(data.decode("cp1252", errors="replace"), (note,))
+    # Byte by byte, since the rest may be good UTF-8 with something pasted in.
+    escaped = data.decode(errors="surrogateescape")
+    return Decoded(
+        escaped.translate({0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}), (note,)
+    )
 
 
 def is_xml(text: str) -> bool:

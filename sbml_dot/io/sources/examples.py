@@ -27,4 +27,4 @@ def example_path(source: str) -> Path:
 
 def summary(path: Path) -> str:
     """Return the first sentence of the comment that an example starts with."""
-    return re.split(r"(?<=\w\w)\.(?: |$)", path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "))[0]
+    return re.split(r"(?<![A-Z])\.(?: |$)", path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# "))[0]

@@ -10,6 +10,7 @@ from sbml_dot import InputError
         ("A -> B; k*A\nB -> C; k*B*\nk = 1", "line 2"),
         ("A -> B; k*A\nB - > C; k*B\nk = 1", "line 2"),
         ("A -> B; gamma*A\ngamma = 1", "word of Antimony's own"),
+        ("model gene\n A -> ; A\nend", "`gene` is a word"),
         ("α -> B; k*α", "ids cannot hold"),
         ("# only a comment\n", "empty"),
         ("model m; A -> B; k*A; end\nk = 1", "outside"),
