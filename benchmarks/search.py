@@ -53,7 +53,7 @@ def _both(model: sbml_dot.Model, seconds: float, **options: object) -> list[obje
 def example_2() -> None:
     """On its 5 sources, and on all 11 complexes at once."""
     model = sbml_dot.read("example:johnston-2")
-    choices = {5: [], 11: [str(y) for y in model.mass_action.complexes]}
+    choices = {5: [], 11: [str(y) for y in model.required_kinetics.complexes]}
     rows = ((n, *_both(model, 60, complexes="sources", add_complex=added)) for n, added in choices.items())
     table(["complexes", "exact", "s", "published", "s", "ratio"], ((*row, row[4] / row[2]) for row in rows))
 

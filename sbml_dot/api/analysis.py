@@ -39,7 +39,7 @@ class Analysis(Survey, Displayed):
     @property
     def mass_action(self) -> bool:
         """Whether `convert` can take the model."""
-        return not self.model.obstacles
+        return self.model.mass_action
 
     @property
     def obstacles(self) -> tuple[Obstacle, ...]:
@@ -120,7 +120,7 @@ def _laws(network: Network) -> tuple[Combination, ...]:
 def _conclusion(model: Model) -> tuple[SteadyState, tuple[str, ...]]:
     """Conclude from the network that the laws imply, since only that one has the model's dynamics."""
     state = conclusions.from_equations(model.dynamics)
-    own = model.mass_action.own
+    own = model.required_kinetics.own
     structure = structure_of(own.network)
     if satisfies(structure, "boros"):
         state = conclusions.from_target(model.dynamics, state, own, structure)

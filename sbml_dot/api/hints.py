@@ -61,7 +61,7 @@ def for_found(model: Model, state: SteadyState) -> tuple[str, ...]:
 
 def on_implied_network(model: Model) -> tuple[str, ...]:
     """Return a note if the network that a model's laws imply is not the one that is drawn."""
-    own = model.mass_action.own.network.reactions
+    own = model.required_kinetics.own.network.reactions
     drawn = {(reaction.reactants, reaction.products) for reaction in model.drawn.reactions}
     if not drawn:
         return ("The model has no reactions, so its own network is taken to have one for each term.",)

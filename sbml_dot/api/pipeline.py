@@ -40,13 +40,13 @@ def run(source: Any, options: Options) -> Result:
                 return _unsupported(result, model)
             request = request_for(model, options)
             clock.announce("examining the model's own network")
-            own = structure_of(model.mass_action.own.network)
+            own = structure_of(model.required_kinetics.own.network)
             result = replace(result, own_structure=own, notes=(*result.notes, *hints.on_implied_network(model)))
             # Before the search, so that this conclusion outlives a search that uses up the time.
             with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
                 clock.announce("testing whether the terms can balance")
                 result = replace(result, steady_state=conclusions.from_equations(model.dynamics))
-            answer = answer_to(request, options, model.mass_action.own, own)
+            answer = answer_to(request, options, model.required_kinetics.own, own)
             result = replace(result, tier=answer.tier)
             if isinstance(answer, Refuted):
                 return _refuted(result, model, answer)
@@ -82,7 +82,7 @@ def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
 
 
 def _certified(result: Result, model: Model, found: Found) -> Result:
-    options, dynamics, kinetics = result.options, model.dynamics, model.mass_action
+    options, dynamics, kinetics = result.options, model.dynamics, model.required_kinetics
     clock.announce("certifying the target")
     own = found.conjugacy is kinetics.own
     conjugacy = with_ids(found.conjugacy, model)

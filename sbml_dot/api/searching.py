@@ -37,8 +37,8 @@ def request_for(model: Model, options: Options) -> Request:
     return Request(
         system=model.dynamics.system,
         goal=Goal.of(options.target, options.weakly_reversible, scale),
-        own=model.mass_action.own.network,
-        complexes=model.mass_action.complexes,
+        own=model.required_kinetics.own.network,
+        complexes=model.required_kinetics.complexes,
         added=added,
         last_tier=_LAST_TIERS[options.complexes],
         max_degree=options.max_degree,

@@ -99,7 +99,7 @@ class _Verifier:
         clock.announce("comparing the equations")
         network = self._network()
         scale = {self._original_id[k]: c for k, c in annotation.scale.items() if k in self._original_id and c > 0}
-        volumes = {self._original_id[name]: c for name, c in written.mass_action.own.scale.items()}
+        volumes = {self._original_id[name]: c for name, c in written.required_kinetics.own.scale.items()}
         if len(scale) < len(volumes):
             notes.append("The target does not record c, so c was inferred from the equations.")
             scale = {k: c / volumes[k] for k, c in matching.inferred_scale(self._system, network).items()}
@@ -135,7 +135,7 @@ class _Verifier:
         edited, exact = self._edits(), self._annotation.rates
         reactions = (
             Reaction(side(r.reactants), side(r.products), r.rate if r.id in edited else exact.get(r.id, r.rate), r.id)
-            for r in self._written.mass_action.own.network.reactions
+            for r in self._written.required_kinetics.own.network.reactions
         )
         return Network(self._model.species, tuple(reactions))
 

@@ -18,11 +18,15 @@ def write_summaries(records: Records) -> None:
     folder = records.path.parent
     files.write(folder / "results.csv", _csv(records))
     page = templates().get_template("index.html")
-    # The records are in order of source, so what the first and last share, all do.
-    shared = os.path.commonprefix([records[0].source, records[-1].source]) if records else ""
-    place = shared[: max(shared.rfind("/"), shared.rfind(os.sep)) + 1]
+    place = _shared_folder(records[0].source, records[-1].source) if records else ""
     values = {"total": len(records), "place": place, "counts": records.counts(), "rows": map(row_of, records)}
     files.write(folder / "index.html", page.generate(values))
+
+
+def _shared_folder(first: str, last: str) -> str:
+    """Return the folder of two sources. Records are in order of source, so it is that of all between them."""
+    ends = [end + 1 for end, letter in enumerate(first) if letter in ("/", os.sep)]
+    return first[: max((end for end in ends if last.startswith(first[:end])), default=0)]
 
 
 def _csv(records: Records) -> Iterator[str]:

@@ -13,7 +13,7 @@ DEGREE = 200
 TERMS = 20_000
 NUMBER_BITS = 8000
 # Term products and function steps: a base for the whole model, and an allowance for each formula.
-WORK = 150_000
+WORK = 100_000
 WORK_PER_FORMULA = 300
 
 

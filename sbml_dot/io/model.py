@@ -78,7 +78,11 @@ class Kinetics:
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """A model, as `sbml_dot.read` gives it.
+    """A model, as `read` gives it.
+
+    >>> import sbml_dot
+    >>> sbml_dot.read("example:enzyme").outputs
+    ('P',)
 
     Attributes:
         description: The model as written, before any adjustment.
@@ -128,7 +132,12 @@ class Model:
         return {v.id: v.name for v in self.variables if v.name.strip() and v.name != v.id}
 
     @property
-    def mass_action(self) -> Kinetics:
+    def mass_action(self) -> bool:
+        """Whether the model is autonomous mass action, with no obstacle to `convert`."""
+        return self.kinetics is not None
+
+    @property
+    def required_kinetics(self) -> Kinetics:
         """The kinetics. Raises UnsupportedError if there are obstacles."""
         if self.kinetics is None:
             raise self._unsupported()
@@ -137,7 +146,7 @@ class Model:
     @property
     def dynamics(self) -> Dynamics:
         """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
-        fluxes = None if self.mass_action.hides_terms else self.mass_action.fluxes
+        fluxes = None if self.required_kinetics.hides_terms else self.required_kinetics.fluxes
         return Dynamics(self._polynomial(), fluxes, {variable.id: variable.initial for variable in self.variables})
 
     def ode_text(self) -> str:

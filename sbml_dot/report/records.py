@@ -74,7 +74,7 @@ def survey_record(survey: Survey) -> Json:
     return {
         "schema": FORMAT,
         "source": model.origin.source,
-        "mass_action": model.kinetics is not None,
+        "mass_action": model.mass_action,
         "basis": survey.basis,
         "species": list(model.species),
         "complexes": _complexes(structure.network.complexes),
@@ -182,7 +182,7 @@ def _model(model: Model) -> Json:
         "id": model.id,
         "name": model.name,
         "checksum": model.origin.checksum,
-        "mass_action": model.kinetics is not None,
+        "mass_action": model.mass_action,
         "species": list(model.species),
         "names": model.names,
         "held_constant": _exact(model.held_constant),

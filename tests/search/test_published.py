@@ -59,5 +59,5 @@ def test_the_exported_milp_loads_and_solves(suffix, tmp_path):
 
 def test_the_time_limit_stops_cbc():
     eleven = [str(y) for y in sbml_dot.read("example:johnston-2").kinetics.complexes]
-    result = convert("example:johnston-2", **PUBLISHED, add_complex=eleven, time_limit=0.5)
+    result = convert("example:johnston-2", **PUBLISHED, add_complex=eleven, time_limit=0.15)
     assert (result.status, result.reason.code) == ("undecided", "time-limit")

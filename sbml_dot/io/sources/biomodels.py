@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from ... import clock
 from ...errors import InputError
 from ...version import VERSION
-from .. import files, limits
-from .decoding import is_html
+from .. import files
+from .decoding import is_html, joined
 
 if TYPE_CHECKING:
     import requests
@@ -99,10 +99,4 @@ def _body(response: "requests.Response") -> bytes:
         raise InputError("BioModels has no such entry, and there is no such file", "missing")
     if not response.ok:
         raise InputError(f"BioModels refused the request with status {response.status_code}. {_ADVICE}", "download")
-    data = bytearray()
-    for piece in response.iter_content(2**14):
-        clock.check()
-        data += piece
-        if len(data) > limits.FILE_BYTES:
-            raise limits.too_large("the download")
-    return bytes(data)
+    return joined(response.iter_content(2**14), "the download")

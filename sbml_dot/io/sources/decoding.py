@@ -5,8 +5,10 @@ import gzip
 import io
 import re
 import zlib
+from collections.abc import Iterable
 from typing import IO, NamedTuple
 
+from ... import clock
 from ...errors import InputError
 from .. import limits
 
@@ -31,10 +33,18 @@ class Decoded(NamedTuple):
 
 def read_bounded(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
     """Read a stream to its end, or refuse it at the size limit."""
-    data = stream.read(limits.FILE_BYTES + 1)
-    if len(data) > limits.FILE_BYTES:
-        raise limits.too_large(name)
-    return data
+    return joined(iter(lambda: stream.read(2**18), b""), name)
+
+
+def joined(pieces: Iterable[bytes], name: str) -> bytes:
+    """Gather pieces as they come, and refuse them at the size limit."""
+    data = bytearray()
+    for piece in pieces:
+        clock.check()
+        data += piece
+        if len(data) > limits.FILE_BYTES:
+            raise limits.too_large(name)
+    return bytes(data)
 
 
 def gunzipped(data: bytes) -> bytes:
