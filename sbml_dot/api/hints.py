@@ -82,9 +82,13 @@ def _misspellings(model: Model) -> Iterator[str]:
 
 
 def _after_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:
-    # Dropping outputs lowers the rank, which cannot untie terms that have too many relations.
+    # Dropping outputs only adds relations among the terms, unless some term goes with them.
+    outputs = set(model.outputs)
+    futile = answer.code == TOO_MANY_RELATIONS and not any(
+        map(outputs.issuperset, model.dynamics.system.columns.values())
+    )
     with suppress(TimeLimitError, OptionError), clock.limit(_TRIAL_SECONDS):
-        smaller = _without_outputs(model) if answer.code != TOO_MANY_RELATIONS else None
+        smaller = None if futile else _without_outputs(model)
         if smaller and _has_target(smaller, options):
             yield f"No rate depends on {listing(model.outputs)}. With --drop-outputs there is a target for the rest."
     if options.equivalent or options.scale:

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import BinaryIO, NamedTuple
 
 from filelock import FileLock, Timeout
@@ -74,8 +74,14 @@ class Folder:
                 with suppress(OSError):
                     path.unlink()
 
-    def compact(self) -> None:
-        """Leave one record for each source, in order of source. Nothing can be added after this."""
+    def compact(self, sources: Iterable[str]) -> None:
+        """Leave one record for each source, in order of source. Nothing can be added after this.
+
+        A folder or archive that once failed loses its error record if `sources` now come from within it.
+        """
+        listed = set(sources)
+        for container in {str(parent) for source in listed for parent in PurePath(source).parents} - listed:
+            self._entries.pop(container, None)
         self._journal.close()
         files.write(self._path / JOURNAL, self._lines())
 

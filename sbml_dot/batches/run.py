@@ -60,12 +60,12 @@ def batch(
         folder.opened(place, map(Path, names)) as opened,
     ):
         total = estimate(names, place) if progress else None
-        with tqdm(total=total, unit=" models", disable=not progress, file=sys.stderr, leave=False) as bar:
+        with _Bar(total=total, unit=" models", disable=not progress, file=sys.stderr, leave=False) as bar:
             run = _Run(opened, executor, checked, memory_limit, bar)
             for given in inputs_of(names, place):
                 run.take(given)
             run.finish()
-        opened.compact()
+        opened.compact(run.seen)
         records = load(place)
         write_summaries(records)
     if not run.seen:
@@ -84,6 +84,11 @@ def _check(names: list[str], place: Path, options: Options, counts: dict[str, in
     parsed_scale(options)
     for text in options.add_complex:
         parse_complex(text)
+
+
+class _Bar(tqdm):  # type: ignore[misc]
+    # tqdm's monitor thread would outlive the batch, and make every later fork unsafe.
+    monitor_interval = 0
 
 
 class _Run:

@@ -60,6 +60,7 @@ def test_adjustments_are_recorded_and_verify_repeats_them(tmp_path):
 def test_drop_outputs_is_suggested_only_where_it_helps():
     assert "--drop-outputs" in str(sbml_dot.convert(WASTE, complexes="model"))
     assert "--drop-outputs" in str(sbml_dot.convert("-> A; 1; A -> W; A", simulate=False))
+    assert "--drop-outputs" in str(sbml_dot.convert("dA/dt = 1 - A; dW/dt = A^2 + A^3 + A^4 + A^5"))
     assert "--drop-outputs" not in str(sbml_dot.convert("S -> I; S*I; I -> S; I; S -> S + W; S^2 + S"))
 
 

@@ -7,9 +7,8 @@ from contextlib import ExitStack
 import pytest
 
 import sbml_dot
-from sbml_dot.batches import executors
 from tests.batches.test_run import contents
-from tests.command import spawn, wait_until
+from tests.command import python, spawn, wait_until
 
 
 @pytest.fixture
@@ -50,13 +49,19 @@ def test_a_cluster_gives_the_same_folder_without_seeing_the_files(scheduler, mod
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
 
 
-@pytest.mark.filterwarnings("ignore")
-def test_a_scheduler_that_does_not_answer_is_named(tmp_path, monkeypatch):
+def test_a_scheduler_that_does_not_answer_is_named(tmp_path):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(executors, "_CONNECT_SECONDS", 0.3)
-    with socket.socket() as reserved, pytest.raises(sbml_dot.InputError, match="cannot be reached"):
+    with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
-        sbml_dot.batch("example:binding", tmp_path, scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        # In another process, since Dask's client leaves threads behind.
+        printed = python(
+            "import sbml_dot, sbml_dot.batches.executors as executors\n"
+            "executors._CONNECT_SECONDS = 0.3\n"
+            f"try: sbml_dot.batch('example:binding', {str(tmp_path)!r}, scheduler={address!r})\n"
+            "except sbml_dot.InputError as error: print(error)"
+        )
+    assert f"{address} cannot be reached" in printed
 
 
 def test_without_the_extra_the_message_gives_the_install_command(tmp_path, monkeypatch):

@@ -32,7 +32,8 @@ def test_a_combine_archive_is_one_model(tmp_path):
 @pytest.mark.parametrize("kind", ["zip", "xztar"])
 def test_a_truncated_archive_and_a_missing_file_become_errors(kind, models, tmp_path):
     packed = Path(shutil.make_archive(tmp_path / "packed", kind, models))
-    packed.write_bytes(packed.read_bytes()[:-150])
+    whole = packed.read_bytes()
+    packed.write_bytes(whole[:-150])
     records = sbml_dot.batch([packed, tmp_path / "absent.xml", "example:schloegl"], tmp_path / "out", simulate=False)
     statuses = {record.source: record.status for record in records}
     assert [statuses[str(source)] for source in (packed, tmp_path / "absent.xml", "example:schloegl")] == [
@@ -40,3 +41,5 @@ def test_a_truncated_archive_and_a_missing_file_become_errors(kind, models, tmp_
         "error",
         "none",
     ]
+    packed.write_bytes(whole)
+    assert str(packed) not in [record.source for record in sbml_dot.batch(packed, tmp_path / "out", simulate=False)]

@@ -146,3 +146,12 @@ def test_a_long_search_shows_progress_and_stops_at_ctrl_c():
         assert (process.wait(), process.stdout.read()) == (130, b"")
     assert b"Traceback" not in os.read(terminal, 5000)
     os.close(terminal)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdin")
+def test_a_redirected_input_is_not_replaced(tmp_path):
+    path = tmp_path / "model.ant"
+    path.write_text(BINDING)
+    with path.open() as stream:
+        assert spawn("convert", "-", "-o", path, "--no-simulate", stdin=stream).status == 2
+    assert path.read_text() == BINDING

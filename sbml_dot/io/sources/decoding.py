@@ -100,8 +100,8 @@ def _decode_narrow(data: bytes) -> Decoded:
         except (LookupError, UnicodeError):
             pass
     note = (
-        f"Line {line} has bytes that are not UTF-8, which were read as Windows-1252. That affects names and notes only; "
-        "if they look wrong, save the file as UTF-8."
+        f"Line {line} has bytes that are not UTF-8, which were read as Windows-1252. That affects names and notes "
+        "only; if they look wrong, save the file as UTF-8."
     )
     # Byte by byte, since the rest may be good UTF-8 with something pasted in.
     escaped = data.decode(errors="surrogateescape")

@@ -56,7 +56,9 @@ def bundle_of(source: object) -> Bundle:
 def named_bundle(source: str) -> Bundle:
     """Return the bytes that a name stands for. A file of that name comes before an example or an id."""
     if source == STANDARD_INPUT:
-        return Bundle(source, read_bounded(sys.stdin.buffer, "the input"))
+        # A file that the shell redirects is an input too, and must not be replaced.
+        redirected = tuple(path for path in [Path("/dev/stdin")] if path.is_file())
+        return Bundle(source, read_bounded(sys.stdin.buffer, "the input"), files=redirected)
     if not os.path.lexists(source):
         if source.startswith(examples.PREFIX):
             return from_path(examples.example_path(source))
