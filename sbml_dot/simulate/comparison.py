@@ -56,7 +56,9 @@ def _simulate(original: Side, target: Side, factors: Array, listed: Sequence[Sta
         try:
             runners.append(Runner(side.sbml, side.variables, scale))
         except RuntimeError as refusal:
-            return not_simulated(f"libRoadRunner cannot load the {label} ({' '.join(str(refusal).split())[:200]})")
+            # After the cause, the message names the C++ function.
+            cause = " ".join(str(refusal).partition(", at ")[0].split())[:200]
+            return not_simulated(f"libRoadRunner cannot load the {label} ({cause})")
     species = tuple(variable.id for variable in original.variables)
     with np.errstate(all="ignore"):
         runs = tuple(filter(None, (_run(runners, species, start) for start in listed)))

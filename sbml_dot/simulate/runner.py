@@ -44,8 +44,7 @@ class Runner:
         if state is not None:
             # A concentration is stored as an amount, so compartments go first.
             for k in sorted(range(len(state)), key=lambda k: self._variables[k].kind != "value"):
-                _, write, position = self._accessors[k]
-                write(np.array([position], np.int32), np.array([state[k] / self._scale[k]]))
+                self._set(k, float(state[k] / self._scale[k]))
         self._set_tolerances(sizes, tolerance)
         runner.integrator.restart(0.0)
         rows, ceiling = [self._state()], _GROWTH * max(1.0, sizes.max())
@@ -59,6 +58,14 @@ class Runner:
                 break
             rows.append(row)
         return np.array(rows)
+
+    def _set(self, k: int, value: float) -> None:
+        _, write, position = self._accessors[k]
+        try:
+            write(np.array([position], np.int32), np.array([value]))
+        except TypeError:
+            # The array setter for boundary amounts cannot be called from Python.
+            self._runner.setValue(self._variables[k].id, value)
 
     def _state(self) -> Array:
         arrays = {read: read().tolist() for read in self._arrays}

@@ -19,6 +19,7 @@ HARD = {
     "no initial values": "dx/dt = 1 - x^2",
     "nanomolar in femtolitres": "compartment v = 1e-15; species A in v = 1e-9, B in v = 0; 2 A -> B; v*(1e9*A^2 - B)",
     "at rest where it is unstable": "dx/dt = 3000 x^2 - 1000 x; dy/dt = -y/1000; x(0) = 1/3; y(0) = 1",
+    "a boundary amount under a rule": "compartment c = 2; substanceOnly species $S in c; S = 1; S' = 3 - S",
     "chaotic": WILLAMOWSKI_ROESSLER,
 }
 
