@@ -58,7 +58,7 @@ class Panel:
         self._placed: list[tuple[_Frame, float, float]] = []
         structure = drawing.structure
         self._tally = Counter((len(c.complexes), c.deficiency, len(c.terminal_classes)) for c in structure.classes)
-        self.width, self.height = 4.6, _TITLE + 0.5 + 0.22 * min(len(self._tally), 25)
+        self.width, self.height = 4.9, _TITLE + 0.5 + 0.22 * min(len(self._tally), 25)
         if fits(drawing):
             self._pack([_frame(drawing, n, linkage) for n, linkage in enumerate(structure.classes, 1)])
 
@@ -122,7 +122,7 @@ class Panel:
             y = _TITLE + 0.3 + 0.22 * row
             colour = TERMINAL if deficiency <= 1 and ends == 1 else "#f2c4a0"
             axes.add_artist(Rectangle((0.02, y), 0.05 + 0.95 * size / largest, 0.16, fc=colour, ec=INK, lw=0.4))
-            words = f"{count} of {size} complexes, deficiency {deficiency}, {counted(ends, 'terminal class')}"
+            words = f"{counted(count, 'class')} of {size} complexes: deficiency {deficiency}, {ends} terminal"
             axes.text(1.1, y + 0.125, words, size=8)
 
 

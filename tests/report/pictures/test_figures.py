@@ -29,7 +29,7 @@ def test_no_label_overlaps_another_or_leaves_the_figure(count):
 
 def test_a_large_network_falls_back_to_a_tally():
     texts = [text.get_text() for text in tangle(120).plot().axes[0].texts]
-    assert any(text.startswith("1 of 120 complexes, deficiency 0") for text in texts)
+    assert any(text.startswith("1 class of 120 complexes: deficiency 0") for text in texts)
 
 
 @pytest.mark.parametrize(
