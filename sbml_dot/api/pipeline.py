@@ -18,7 +18,7 @@ from ..io.writing.target import with_ids
 from ..options import Options
 from ..report.findings import Reason
 from ..report.sections import legend
-from ..search.request import Found, Refuted
+from ..search.request import Found, Refuted, Request
 from . import hints
 from .result import Result
 from .searching import answer_to, request_for
@@ -54,7 +54,7 @@ def run(source: Any, options: Options) -> Result:
             reason = Reason(answer.code, answer.message)
             return replace(result, reason=reason, hints=hints.for_undecided(answer.code, options))
         with clock.until(deadline + _GRACE_SECONDS):
-            result = _certified(result, model, answer)
+            result = _certified(result, model, request, answer)
     except TimeLimitError as error:
         reason = Reason(error.code, f"After {options.time_limit:g} s, {error}.")
         return replace(result, reason=reason, hints=hints.for_undecided(error.code, options))
@@ -81,13 +81,13 @@ def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
     )
 
 
-def _certified(result: Result, model: Model, found: Found) -> Result:
+def _certified(result: Result, model: Model, request: Request, found: Found) -> Result:
     options, dynamics, kinetics = result.options, model.dynamics, model.required_kinetics
     clock.announce("certifying the target")
     own = found.conjugacy is kinetics.own
     conjugacy = with_ids(found.conjugacy, model)
     certification = certify(dynamics.system, conjugacy, options.target, options.weakly_reversible)
-    fixed = request_for(model, options).goal.scale
+    fixed = request.goal.scale
     faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]
     if faults:
         raise InternalError(f"{result.source}: the target fails its certification, so none is given: {faults[0]}")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from .. import clock
@@ -95,7 +96,7 @@ class _Verifier:
             notes.append("The target was made from a source with other bytes than this original.")
         if unfit := self._unfitness():
             checks = {"equations": Check(False, unfit), "theorem": _SKIPPED, "trajectories": _SKIPPED}
-            return replace(outcome, checks=checks, faulty_reactions=tuple(self._edits()), notes=tuple(notes))
+            return replace(outcome, checks=checks, faulty_reactions=tuple(self._edits), notes=tuple(notes))
         clock.announce("comparing the equations")
         network = self._network()
         scale = {self._original_id[k]: c for k, c in annotation.scale.items() if k in self._original_id and c > 0}
@@ -124,7 +125,7 @@ class _Verifier:
             if only
         ]
         faults += ["two species stand for one"] if len({*theirs}) < len(theirs) else []
-        return " ".join([f"The species differ: {'; '.join(faults)}.", *self._edits().values()]) if faults else None
+        return " ".join([f"The species differ: {'; '.join(faults)}.", *self._edits.values()]) if faults else None
 
     def _network(self) -> Network:
         """Return the target's network in the original's ids, with exact numbers where the file rounded them."""
@@ -132,15 +133,16 @@ class _Verifier:
         def side(y: Complex) -> Complex:
             return Complex((self._original_id[name], matching.simplest(Fraction(n))) for name, n in y.terms)
 
-        edited, exact = self._edits(), self._annotation.rates
+        edited, exact = self._edits, self._annotation.rates
         reactions = (
             Reaction(side(r.reactants), side(r.products), r.rate if r.id in edited else exact.get(r.id, r.rate), r.id)
             for r in self._written.required_kinetics.own.network.reactions
         )
         return Network(self._model.species, tuple(reactions))
 
+    @cached_property
     def _edits(self) -> dict[str, str]:
-        """Return a sentence on each reaction whose rate constant is not the one that the annotation records."""
+        """A sentence on each reaction whose rate constant is not the one that the annotation records."""
         if self._written.kinetics is None:
             return {}
         found: dict[str, list[Fraction]] = {name: [] for name in self._annotation.rates}
@@ -156,7 +158,7 @@ class _Verifier:
     def _equations(self, conjugacy: Conjugacy) -> tuple[Check, tuple[str, ...]]:
         if fault := next(malformations(self._system, conjugacy), None):
             return Check(False, f"The target is not a mass-action network: {fault}."), ()
-        edits = self._edits()
+        edits = self._edits
         found = differences(self._system, conjugacy)
         if not found:
             return Check(True, "With x = c x* the equations are the same, exactly."), ()

@@ -10,6 +10,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..api.result import AnyPath
 from ..api.searching import parsed_scale
 from ..api.sources import adjustments_of
 from ..errors import InputError, OptionError, SbmlDotError
@@ -22,8 +23,6 @@ from .inputs import Input, estimate, inputs_of
 from .records import Records, load
 from .summaries import write_summaries
 from .work import Outcome, Task
-
-AnyPath = str | os.PathLike[str]
 
 
 def batch(

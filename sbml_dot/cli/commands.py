@@ -5,7 +5,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from ..api import analysis, conversion, verification
@@ -107,7 +106,7 @@ def error_record(arguments: Namespace, error: SbmlDotError) -> str:
     """Return what `--json` prints when a command fails."""
     if arguments.command != "convert":
         return to_json({"schema": FORMAT, "status": "error", "reason": {"code": error.code, "message": str(error)}})
-    options = replace(Options(), target=arguments.target)
+    options = Options(target=arguments.target)
     with suppress(OptionError):
         options = Options(**keywords_of(arguments))
     return Result.of_error(arguments.model, options, error).to_json()
