@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .api.verification import Verification, verify
     from .batches.records import Records, load
     from .batches.run import batch
-    from .io.model import Model
+    from .equations.model import Model
 
 __all__ = [
     "Analysis",
@@ -62,7 +62,7 @@ _HOMES = {
     "api.verification": ("Verification", "verify"),
     "batches.records": ("Records", "load"),
     "batches.run": ("batch",),
-    "io.model": ("Model",),
+    "equations.model": ("Model",),
 }
 
 

@@ -9,7 +9,7 @@ from sbml_dot.crn.network import Network, Reaction
 from sbml_dot.crn.structure import structure_of
 from sbml_dot.crn.system import System
 from sbml_dot.crn.theorems import satisfies
-from sbml_dot.io.formula.parsing import parse_complex
+from sbml_dot.equations.formula.parsing import parse_complex
 
 
 def network(*reactions):

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import sbml_dot
-from sbml_dot.io.derivatives import Derivatives
+from sbml_dot.equations.derivatives import Derivatives
 from tests.written import terms_at
 
 PARTS = 8

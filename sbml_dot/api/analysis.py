@@ -11,8 +11,8 @@ from ..crn.conclusions import SteadyState
 from ..crn.network import Network
 from ..crn.structure import LinkageClass, structure_of
 from ..crn.theorems import THEOREM_NAMES, satisfies
-from ..io.description import Obstacle
-from ..io.model import Model
+from ..equations.description import Obstacle
+from ..equations.model import Model
 from ..options import Number
 from ..report import analysis
 from ..report.findings import Survey

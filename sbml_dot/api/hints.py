@@ -8,10 +8,10 @@ from difflib import get_close_matches
 from .. import clock
 from ..crn.conclusions import BALANCED, SteadyState, from_equations
 from ..crn.notation import listing
+from ..equations.formula.evaluation import unset
+from ..equations.model import Adjustments, Model
 from ..errors import OptionError, TimeLimitError
 from ..io import reading
-from ..io.formula.evaluation import unset
-from ..io.model import Adjustments, Model
 from ..options import Options
 from ..search import strategy
 from ..search.impossibility import TOO_MANY_RELATIONS

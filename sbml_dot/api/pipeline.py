@@ -10,8 +10,8 @@ from ..crn import conclusions
 from ..crn.certification import certify
 from ..crn.structure import structure_of
 from ..crn.theorems import satisfies
+from ..equations.model import Model, Variable
 from ..errors import InternalError, OutputError, TimeLimitError
-from ..io.model import Model, Variable
 from ..io.reading import name_of
 from ..io.sbml.building import runnable_sbml
 from ..io.writing.target import with_ids

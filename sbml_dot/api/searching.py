@@ -8,9 +8,9 @@ from ..crn.network import Conjugacy
 from ..crn.notation import listing
 from ..crn.structure import Structure
 from ..crn.theorems import satisfies
+from ..equations.formula.parsing import parse_complex, parse_number
+from ..equations.model import Model
 from ..errors import OptionError
-from ..io.formula.parsing import parse_complex, parse_number
-from ..io.model import Model
 from ..options import COMPLEXES, Options
 from ..search import strategy
 from ..search.problem import Goal

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from ..equations.formula.parsing import parse_number
+from ..equations.model import Adjustments, Model
 from ..errors import InputError
 from ..io import reading
-from ..io.formula.parsing import parse_number
-from ..io.model import Adjustments, Model
 from ..io.sources import builders, odes
 from ..options import Number, Options
 

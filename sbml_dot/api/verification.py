@@ -14,9 +14,9 @@ from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.notation import listing, number_text
 from ..crn.structure import structure_of
 from ..crn.theorems import THEOREM_NAMES, conditions
+from ..equations.model import Model, Variable
 from ..io import reading
 from ..io.annotation import Annotation
-from ..io.model import Model, Variable
 from ..io.sbml.building import runnable_sbml
 from ..options import Number, Options
 from ..report import verification

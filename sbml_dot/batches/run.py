@@ -13,8 +13,8 @@ from tqdm import tqdm
 from ..api.result import AnyPath
 from ..api.searching import parsed_scale
 from ..api.sources import adjustments_of
+from ..equations.formula.parsing import parse_complex
 from ..errors import InputError, OptionError, SbmlDotError
-from ..io.formula.parsing import parse_complex
 from ..options import MEMORY_LIMIT, Options
 from ..report.records import options_record, to_json
 from ..version import VERSION

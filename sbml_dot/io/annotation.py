@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ..crn.notation import from_exact_text
+from ..equations.model import Adjustments
 from ..errors import InputError
 from ..options import TARGETS
 from ..version import FORMAT
-from .model import Adjustments
 from .sbml.screening import screen
 from .sources.decoding import is_xml, with_declaration
 

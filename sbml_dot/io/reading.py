@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from .. import clock, isolation
+from ..equations.assembly import assemble
+from ..equations.description import Description
+from ..equations.model import Adjustments, Model, Origin
 from ..errors import InputError
 from .annotation import Annotation, read_annotation
-from .assembly import assemble
-from .description import Description
-from .model import Adjustments, Model, Origin
 from .sbml import building, extraction, library
 from .sbml.screening import screen
 from .sources import comp, live

@@ -10,7 +10,7 @@ from ..crn.complexes import Complex
 from ..crn.conclusions import NOT_EXAMINED, SteadyState
 from ..crn.network import Reaction
 from ..crn.structure import Structure
-from ..io.model import Model
+from ..equations.model import Model
 from ..keyed import Keyed
 from ..options import Options
 from ..simulate.outcome import Simulation

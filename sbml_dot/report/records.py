@@ -13,7 +13,7 @@ from ..crn.notation import exact_text
 from ..crn.structure import Structure
 from ..crn.system import System
 from ..crn.theorems import THEOREM_NAMES, conditions, satisfies
-from ..io.model import Model
+from ..equations.model import Model
 from ..options import Options
 from ..simulate.outcome import Simulation
 from ..version import FORMAT, VERSION

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ..crn.conclusions import NOT_EXAMINED, SteadyState
 from ..crn.notation import listing, number_text
-from ..io.model import Model
+from ..equations.model import Model
 from .outline import Section
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from .. import clock, isolation
 from ..crn.notation import counted
 from ..crn.system import System
+from ..equations.model import Variable
 from ..errors import InternalError, TimeLimitError
-from ..io.model import Variable
 from ..io.sbml.mathml import double_of
 from .outcome import TOLERANCE, Run, Simulation
 from .runner import Array, Runner, configure

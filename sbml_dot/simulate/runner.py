@@ -7,7 +7,7 @@ import numpy as np
 import roadrunner
 from numpy.typing import NDArray
 
-from ..io.model import Variable
+from ..equations.model import Variable
 from ..io.sources.live import Accessor, accessors_of
 
 Array = NDArray[np.float64]

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..crn.system import System
+from ..equations.model import Variable
 from ..exact.logarithms import logarithm
-from ..io.model import Variable
 from ..io.sbml.mathml import double_of
 
 _RANDOM_STARTS = 3

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..description import Description, Process, Quantity
-from ..formula.expression import Expression
-from ..model import Model
+from ...equations.description import Description, Process, Quantity
+from ...equations.formula.expression import Expression
+from ...equations.model import Model
 from . import library
 from .extraction import members
 from .mathml import double_of, node_of

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from ... import clock
+from ...equations.description import Description, Kind, Obstacle, Process, Quantity
+from ...equations.formula.evaluation import Definition
+from ...equations.formula.expression import ONE, Expression, apply
 from ...errors import InputError
-from ..description import Description, Kind, Obstacle, Process, Quantity
-from ..formula.evaluation import Definition
-from ..formula.expression import ONE, Expression, apply
 from .mathml import decimal_of, expression_of
 
 # Packages that mark themselves required, yet leave the equations as they are once flattened.

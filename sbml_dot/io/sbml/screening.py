@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from xml.parsers import expat
 
+from ... import limits
 from ...errors import InputError
-from .. import limits
 
 _PROSE = frozenset({"notes", "annotation", "layout:listOfLayouts"})
 

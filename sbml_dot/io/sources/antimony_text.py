@@ -6,9 +6,9 @@ from collections.abc import Callable
 from itertools import accumulate
 from pathlib import Path
 
+from ... import limits
+from ...equations.formula.parsing import NAME, plain
 from ...errors import InputError
-from .. import limits
-from ..formula.parsing import NAME, plain
 from .bundle import Bundle
 from .decoding import Decoded, decode, gunzipped, is_xml
 from .digits import LongNumbers

@@ -7,11 +7,11 @@ from typing import Any
 
 from ...crn.complexes import Complex
 from ...crn.network import Reaction
+from ...equations.description import Description, Quantity, mass_action, power_law
+from ...equations.formula.evaluation import Definition
+from ...equations.formula.expression import Apply
+from ...equations.formula.parsing import NAME, parse_complex, parse_number
 from ...errors import InputError
-from ..description import Description, Quantity, mass_action, power_law
-from ..formula.evaluation import Definition
-from ..formula.expression import Apply
-from ..formula.parsing import NAME, parse_complex, parse_number
 
 _COMPARTMENT = "default_compartment"
 

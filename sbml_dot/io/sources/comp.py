@@ -4,9 +4,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ... import isolation
+from ... import isolation, limits
 from ...errors import InputError
-from .. import limits
 from ..sbml import library
 from ..sbml.extraction import members
 from ..sbml.screening import screen

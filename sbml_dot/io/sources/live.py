@@ -5,8 +5,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..derivatives import Derivatives
-from ..description import Description
+from ...equations.derivatives import Derivatives
+from ...equations.description import Description
 from ..sbml.mathml import decimal_of, double_of
 
 _ARRAYS = (

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from ... import limits
+from ...equations.description import Description
 from ...errors import InputError
-from .. import limits
-from ..description import Description
 from ..sbml import building, extraction, library
 from ..sbml.screening import screen
 from . import antimony_text, comp, copasi, odes, omex

@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ... import clock
+from ...equations.description import Description, Quantity
+from ...equations.formula.evaluation import Definition
+from ...equations.formula.expression import Apply, Expression, apply, names_in
+from ...equations.formula.parsing import NAME, parse_formula, plain
 from ...errors import InputError
-from ..description import Description, Quantity
-from ..formula.evaluation import Definition
-from ..formula.expression import Apply, Expression, apply, names_in
-from ..formula.parsing import NAME, parse_formula, plain
 
 _LEFT = re.compile(
     rf"""(?:d\s*(?P<leibniz>{NAME})\s*/\s*dt | d\s*\(\s*(?P<bracketed>{NAME})\s*\)\s*/\s*dt

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
 from ...crn.complexes import Coefficient, Complex
+from ...equations.description import Description, Quantity
 from ..annotation import COMMENT, as_text
-from ..description import Description, Quantity
 from ..sbml import library
 from ..sbml.building import sbml_of
 from .target import Names, Target

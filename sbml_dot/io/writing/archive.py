@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from ...equations.model import Model
 from ..annotation import element
-from ..model import Model
 from ..sbml import library
 from ..sbml.building import runnable_sbml
 from ..sbml.mathml import node_of

@@ -5,9 +5,9 @@ from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
 from ... import clock, isolation
+from ...equations.description import Description, Quantity, mass_action
 from ...errors import InternalError
 from ..annotation import as_text
-from ..description import Description, Quantity, mass_action
 from ..sbml import library
 from ..sbml.building import add_description, sbml_of
 from ..sbml.extraction import members

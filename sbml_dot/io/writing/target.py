@@ -10,10 +10,10 @@ from ...crn.network import Conjugacy, Network, Reaction
 from ...crn.notation import exact_text, listing, number_text
 from ...crn.structure import Structure
 from ...crn.theorems import THEOREM_NAMES
+from ...equations.model import Model, Variable
 from ...errors import OutputError
 from ...version import FORMAT
 from ..annotation import element
-from ..model import Model, Variable
 
 _LARGEST = Fraction(10) ** 305
 

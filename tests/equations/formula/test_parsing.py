@@ -9,7 +9,7 @@ import sbml_dot
 from sbml_dot import InputError, SbmlDotError
 from sbml_dot.cli.arguments import assignments
 from sbml_dot.crn.complexes import Complex
-from sbml_dot.io.formula.parsing import parse_complex, parse_number
+from sbml_dot.equations.formula.parsing import parse_complex, parse_number
 
 WORDS = (
     "dx/dt dy/dt x' x(0) = := x y k t 0 1 2.5 1e999 1e-999 9999999 + - * / ^ ** ( ) , ; # exp( sqrt( log( max( pi ² − é"

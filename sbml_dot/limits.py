@@ -1,6 +1,6 @@
 """Bounds on what the reader accepts, so that no input hangs or crashes it. docs/models.md lists them."""
 
-from ..errors import InputError
+from .errors import InputError
 
 FILE_BYTES = 50 * 2**20
 # libsbml recurses once per level, and makes a level of every operand of a sum.

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
 
-from ... import clock
+from ... import clock, limits
 from ...errors import InputError
-from .. import limits
 from . import numeric
 from .algebra import Algebra, LimitError, Opaque, Value, constant, number_of, polynomial_of, variables_of
 from .expression import ONE, Apply, Expression, names_in

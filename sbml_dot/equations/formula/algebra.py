@@ -6,8 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from ... import clock
-from .. import limits
+from ... import clock, limits
 from .expression import ONE, ZERO
 
 # Exponents may be negative, so that dividing by a single term needs no quotient.

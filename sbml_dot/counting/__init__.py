@@ -1,0 +1,1 @@
+"""Count steady states, with proof."""

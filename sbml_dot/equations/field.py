@@ -1,0 +1,63 @@
+"""A model's equations as signomials: the one form for polynomial, rational and real-power laws.
+
+A signomial is a sum of terms c·Π x^a with rational c and a. Each sum that a law divides by, or raises to a power that
+is not whole, has a name of its own. So V·S/(K + S) is the term V·S·z⁻¹ together with the sum z = K + S.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Protocol
+
+from flint import arb
+
+# Sorted by name, with no zero exponent. A whole exponent is an int.
+Monomial = tuple[tuple[str, int | Fraction], ...]
+# No coefficient is zero.
+Signomial = Mapping[Monomial, Fraction]
+
+
+class Symbol(Protocol):
+    """A positive number that the equations carry by name: a parameter, or a constant that is not rational."""
+
+    def enclosure(self) -> arb:
+        """Return a ball that holds the number, as tight as FLINT's working precision allows."""
+
+
+@dataclass(frozen=True)
+class Total:
+    """A conserved quantity: Σ weights[x]·x = value. Weights and value hold symbols only, and mostly none.
+
+    Attributes:
+        value: What the sum is at the initial state; None if a variable in it has no initial value.
+        replaces: The variable whose derivative this total makes redundant. No other total holds it.
+    """
+
+    weights: Mapping[str, Signomial]
+    value: Signomial | None
+    replaces: str
+
+
+@dataclass(frozen=True)
+class Field:
+    """The vector field dx/dt = derivatives[x], in variables, sums and symbols.
+
+    Attributes:
+        sums: What each named sum equals, in variables, symbols and earlier sums. The sign is chosen so that the sum
+            is positive where the equations are meant to hold. A sum stays here even if it cancels from every term.
+        symbols: Every other name that occurs. At given values, these are only the constants that are not rational.
+        totals: A basis of the conserved linear quantities.
+        initial: The initial state, to a double's precision: a place to start from, and no part of a proof.
+        either_sign: The sums that could as well be negative, because the initial state does not fix their sign.
+            They occur with whole exponents only.
+        divisors: The variables and sums that some law divides by, even where the division cancels.
+    """
+
+    variables: tuple[str, ...]
+    derivatives: Mapping[str, Signomial]
+    sums: Mapping[str, Signomial] = field(default_factory=dict)
+    symbols: Mapping[str, Symbol] = field(default_factory=dict)
+    totals: tuple[Total, ...] = ()
+    initial: Mapping[str, float] = field(default_factory=dict)
+    either_sign: tuple[str, ...] = ()
+    divisors: frozenset[str] = frozenset()
