@@ -1,7 +1,9 @@
 """Families of models that grow, as (reactants, products, rate) triples."""
 
 import random
+from collections.abc import Iterable
 from fractions import Fraction
+from itertools import count, islice
 from pathlib import Path
 
 import sbml_dot
@@ -11,9 +13,36 @@ Reactions = list[tuple[str, str, Fraction]]
 
 def binding_chain(complexes: int) -> Reactions:
     """A_i + B <-> A_(i+1), which satisfies the theorem as it is."""
-    draw = random.Random(0)
-    steps = ((f"A{i} + B", f"A{i + 1}") for i in range(complexes // 2))
-    return [(a, b, _rate(draw)) for step in steps for a, b in (step, step[::-1])]
+    return _reversible((f"A{i} + B", f"A{i + 1}") for i in range(complexes // 2))
+
+
+def assembly_line(complexes: int) -> Reactions:
+    """A_i + B_i <-> A_(i+1): a binding chain with a conserved total for every step."""
+    return _reversible((f"A{i} + B{i}", f"A{i + 1}") for i in range(complexes // 2))
+
+
+def protein(sites: int) -> Reactions:
+    """Each site is modified and restored, at rates that depend on all the others."""
+    forms = range(2**sites)
+    return _reversible((f"P{i}", f"P{i | 1 << site}") for i in forms for site in range(sites) if not i >> site & 1)
+
+
+def lattice(side: int) -> Reactions:
+    """One species hops between the neighbouring cells of a square."""
+    pairs = [((i, j), (i + 1, j)) for i in range(side - 1) for j in range(side)]
+    return _reversible(
+        (f"X{a[0]}_{a[1]}", f"X{b[0]}_{b[1]}")
+        for one, other in pairs
+        for a, b in ((one, other), (one[::-1], other[::-1]))
+    )
+
+
+def dense_random(species: int) -> Reactions:
+    """Ten reactions for each species, between random complexes of one or two. No target exists."""
+    draw = random.Random(3)
+    sides = (" + ".join(f"S{k}" for k in sorted(draw.sample(range(species), draw.randint(1, 2)))) for _ in count())
+    pairs = ((a, b) for a, b in zip(sides, sides, strict=False) if a != b)
+    return [(a, b, _rate(draw)) for a, b in islice(pairs, 10 * species)]
 
 
 def split_chain(complexes: int) -> Reactions:
@@ -39,6 +68,11 @@ def saved(reactions: Reactions, path: Path) -> Path:
     species = sbml_dot.from_reactions(reactions).species
     path.write_text(sbml_dot.from_reactions(reactions, dict.fromkeys(species, 1)).origin.sbml, encoding="utf-8")
     return path
+
+
+def _reversible(steps: Iterable[tuple[str, str]]) -> Reactions:
+    draw = random.Random(0)
+    return [(a, b, _rate(draw)) for step in steps for a, b in (step, step[::-1])]
 
 
 def _rate(draw: random.Random) -> Fraction:

@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import clock
+from ..arrays import Array
 from ..exact.cone import Cone
 from ..exact.elimination import ONE, ZERO, Vector, nullspace, rational, transposed
 from ..exact.logarithms import logarithm, solve_linear
@@ -17,7 +18,7 @@ from .balance import numbered
 from .complexes import Complex
 from .structure import Structure
 from .system import System
-from .totals import Array, into_class, sign_change
+from .totals import into_class, sign_change
 
 
 def has_positive_points(system: System, initial: Mapping[str, Fraction]) -> bool:

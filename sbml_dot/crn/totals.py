@@ -9,13 +9,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from flint import fmpq
-from numpy.typing import NDArray
 
 from .. import clock
+from ..arrays import Array
 from ..exact.elimination import ZERO, Vector, reduced
 from ..exact.logarithms import logarithm
-
-Array = NDArray[np.float64]
 
 _ACCURACY = 1e-11
 

@@ -8,6 +8,7 @@ Reference: B. Dutertre and L. de Moura, A fast linear-arithmetic solver for DPLL
 """
 
 import heapq
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -26,7 +27,7 @@ class _Proof(NamedTuple):
 class Cone:
     """Solves the cone of `rows` over `columns`, and stops early once an `essential` column is zero.
 
-    Without `pivoting`, it also stops where the simplex method would have to start.
+    It also stops once its pivots have cost `effort`, as `Tableau.work` counts it.
 
     Attributes:
         point: The nonzero entries of a point of largest support; empty after an early stop.
@@ -44,7 +45,7 @@ class Cone:
         columns: Iterable[int],
         essential: Collection[int] = (),
         traced: bool = False,
-        pivoting: bool = True,
+        effort: float = math.inf,
     ) -> None:
         self.point: Vector = {}
         self.lost: list[int] = []
@@ -55,13 +56,16 @@ class Cone:
         self._basic: dict[int, int] = {}
         # The sum of each row that the simplex method must still mend.
         self._short: dict[int, fmpq] = {}
+        self._effort = effort
         self._settle(self._tableau.rows)
-        if not self.lost:
-            self._basic = self._tableau.reduce()
-            self._settle(self._tableau.rows)
-            if pivoting:
-                self._simplex()
-        if not (self.lost or self._has_deficit()):
+        for r, column in self._tableau.shortest_first():
+            if self._has_stopped():
+                return
+            self._basic[r] = column
+            self._tableau.pivot(r, column)
+        self._settle(self._tableau.rows)
+        self._simplex()
+        if not self._has_stopped():
             self._read_point(columns)
 
     def certificate(self, zero: Collection[int]) -> Vector:
@@ -80,11 +84,14 @@ class Cone:
                     add_multiple(product, factor * weight, self._given[r])
         return weights
 
+    def _has_stopped(self) -> bool:
+        return bool(self.lost) or self._tableau.work > self._effort
+
     def _settle(self, changed: Iterable[int]) -> None:
         """Take out every row that forces zeros or only defines a column."""
         rows = self._tableau.rows
         queue = sorted((len(rows[r]), r) for r in changed)
-        while queue and not self.lost:
+        while queue and not self._has_stopped():
             length, r = heapq.heappop(queue)
             if r in rows and length == len(rows[r]):
                 self._short.pop(r, None)
@@ -138,7 +145,7 @@ class Cone:
         """With every other column at 1, a basic one is 1 less its row's excess. Raise all above zero."""
         rows, occurs = self._tableau.rows, self._tableau.occurs
         patience = 4 * len(rows) + 20
-        while not self.lost and self._has_deficit():
+        while not self._has_stopped() and self._has_deficit():
             # Sparse pivots are fast; Bland's rule, which takes over, cannot cycle.
             patience -= 1
             bland = patience < 0

@@ -1,17 +1,20 @@
-"""Gauss-Jordan elimination on sparse rational rows."""
+"""Elimination on sparse rational rows."""
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from flint import fmpq
 from networkx.utils import UnionFind
 
 from .. import clock
+from . import dense
 
 # The nonzero entries, by index.
 Vector = dict[int, fmpq]
+# Of a column.
+Priority = Callable[[int], float]
 
 ZERO, ONE = fmpq(0), fmpq(1)
 
@@ -35,6 +38,15 @@ def add_multiple(total: Vector, factor: fmpq, vector: Mapping[int, fmpq]) -> Non
             total.pop(k, None)
 
 
+def combination(factors: Vector, vectors: Sequence[Vector] | Mapping[int, Vector]) -> Vector:
+    """Return Σ factors[i]·vectors[i]."""
+    total: Vector = {}
+    for i, factor in factors.items():
+        clock.check()
+        add_multiple(total, factor, vectors[i])
+    return total
+
+
 def dot(one: Vector, other: Vector) -> fmpq:
     """Return the scalar product."""
     return sum((value * other[k] for k, value in one.items() if k in other), ZERO)
@@ -49,6 +61,10 @@ def transposed(vectors: Iterable[Mapping[int, fmpq]]) -> dict[int, Vector]:
     return dict(sorted(rows.items()))
 
 
+def _alike(_: int) -> float:
+    return 0
+
+
 class Tableau:
     """Rows under elimination.
 
@@ -56,11 +72,13 @@ class Tableau:
         rows: The rows that have not been taken out, by their first position.
         occurs: The rows that hold each column.
         trails: Each row as a combination of the first ones; empty unless `traced`.
+        work: The entries that pivots have changed, where a long one counts as several.
     """
 
     def __init__(self, rows: Iterable[Mapping[int, fmpq]], traced: bool = False) -> None:
         self.rows = {r: dict(row) for r, row in enumerate(rows) if row}
         self.trails = {r: {r: ONE} for r in self.rows} if traced else {}
+        self.work = 0
         self.occurs: dict[int, set[int]] = defaultdict(set)
         for r, row in self.rows.items():
             for column in row:
@@ -72,6 +90,7 @@ class Tableau:
         changed = [other for other in occurs[column] if other != r]
         lead = -row[column]
         rest = [(k, value) for k, value in row.items() if k != column]
+        self.work += len(changed) * len(row) * (1 + lead.height_bits() // 128)
         clock.check()
         for other in changed:
             if len(rest) > 20:
@@ -99,38 +118,59 @@ class Tableau:
             self.occurs[column].discard(r)
         return row
 
-    def reduce(self, priority: Callable[[int], float] = lambda _: 0, never: int | None = None) -> dict[int, int]:
-        """Give every row a column of its own, other than `never`, and return those by row.
+    def shortest_first(self, priority: Priority = _alike) -> Iterator[tuple[int, int]]:
+        """Yield each row with the column that should lead it. The caller pivots there before it asks for more.
 
-        Short rows go first, which limits fill.
+        Short rows and rare columns go first, which limits fill. Rows that have become zero are taken out.
         """
-        leads: dict[int, int] = {}
+        led: set[int] = set()
         queue = sorted((len(row), r) for r, row in self.rows.items())
         while queue:
             length, r = heapq.heappop(queue)
-            if r in leads or r not in self.rows or length != len(self.rows[r]):
+            if r in led or r not in self.rows or length != len(self.rows[r]):
                 continue
-            choices = [k for k in self.rows[r] if k != never]
-            if not choices:
-                self.take(r)
+            if not length:
+                del self.rows[r]
                 continue
-            leads[r] = min(choices, key=lambda k: (priority(k), len(self.occurs[k]), k))
-            for other in self.pivot(r, leads[r]):
-                heapq.heappush(queue, (len(self.rows[other]), other))
-        return leads
+            lead = min(self.rows[r], key=lambda k: (priority(k), len(self.occurs[k]), k))
+            changed = list(self.occurs[lead])
+            led.add(r)
+            yield r, lead
+            for other in changed:
+                if other not in led:
+                    heapq.heappush(queue, (len(self.rows[other]), other))
+
+    def fill(self, r: int, column: int) -> int:
+        """Return how many entries a pivot would change."""
+        return (len(self.rows[r]) - 1) * (len(self.occurs[column]) - 1)
 
 
-def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Callable[[int], float] = lambda _: 0) -> dict[int, Vector]:
-    """Return the reduced echelon form as rows by leading column. Columns of low `priority` lead first."""
+def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
+    """Return the reduced echelon form as rows by leading column. Columns of low `priority` lead first.
+
+    Elimination is sparse for as long as that is the quicker, and FLINT takes the rows that are then left.
+    """
     tableau = Tableau(rows)
-    leads = tableau.reduce(priority)
-    return {
-        lead: {k: value / tableau.rows[r][lead] for k, value in tableau.rows[r].items()} for r, lead in leads.items()
-    }
+    echelon: dict[int, Vector] = {}
+    for r, lead in tableau.shortest_first(priority):
+        if dense.is_quicker(len(tableau.rows), len(tableau.occurs), tableau.fill(r, lead), tableau.rows[r][lead]):
+            break
+        tableau.pivot(r, lead)
+        row = tableau.take(r)
+        del tableau.occurs[lead]
+        echelon[lead] = {k: value / row[lead] for k, value in row.items()}
+    left = sorted((k for k, held in tableau.occurs.items() if held), key=lambda k: (priority(k), k))
+    done = dense.reduced(list(tableau.rows.values()), left) if left else {}
+    for lead, row in reversed(echelon.items()):
+        clock.check()
+        for k in [k for k in row if k in done]:
+            add_multiple(row, -row[k], done[k])
+        done[lead] = row
+    return echelon | done
 
 
 def nullspace(
-    rows: Iterable[Mapping[int, fmpq]], columns: Iterable[int], priority: Callable[[int], float] = lambda _: 0
+    rows: Iterable[Mapping[int, fmpq]], columns: Iterable[int], priority: Priority = _alike
 ) -> dict[int, Vector]:
     """Return a basis of {x : Ax = 0}, each vector by the free column where it alone is 1.
 

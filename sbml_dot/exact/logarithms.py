@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from .elimination import ZERO, Tableau, rational
+from .elimination import ZERO, rational, reduced, transposed
 
 _RIGHT = -1
 
@@ -15,6 +15,8 @@ def logarithm(number: fmpq | Fraction) -> float:
     """Return the natural logarithm of a positive rational, also of one that no double can hold."""
     top, bottom = int(number.numerator), int(number.denominator)
     shift = top.bit_length() - bottom.bit_length()
+    if abs(shift) < 1000:
+        return math.log(top / bottom)
     return math.log((top << max(0, -shift)) / (bottom << max(0, shift))) + shift * math.log(2)
 
 
@@ -26,6 +28,10 @@ def solve_linear(equations: Iterable[tuple[Mapping[int, fmpq], float]]) -> dict[
     >>> solve_linear([({0: fmpq(2)}, 1.0), ({0: fmpq(4)}, 2.0000001)])
     {0: 0.5}
     """
-    tableau = Tableau({**row, _RIGHT: rational(Fraction(right))} if right else row for row, right in equations)
-    leads = tableau.reduce(never=_RIGHT)
-    return {k: float(tableau.rows[r].get(_RIGHT, ZERO) / tableau.rows[r][k]) for r, k in leads.items()}
+    rows, rights = [], []
+    for row, right in equations:
+        rows.append(row)
+        rights.append(rational(Fraction(right)))
+    # The rows that lead the transpose's echelon form are independent.
+    kept = ({**rows[r], _RIGHT: rights[r]} if rights[r] else rows[r] for r in reduced(transposed(rows).values()))
+    return {k: float(row.get(_RIGHT, ZERO)) for k, row in reduced(kept, lambda k: k == _RIGHT).items()}

@@ -1,110 +1,106 @@
 """Whether a matrix has a strictly positive kernel vector.
 
-For a large matrix a floating-point LP points the way, and exact arithmetic confirms where it leads.
+Signs and a few exact pivots settle most matrices. For the rest a floating-point LP points the way, and exact
+arithmetic confirms where it leads.
 """
 
-from collections.abc import Iterator, Sequence
-from fractions import Fraction
-from functools import partial
-from typing import Any
+from collections.abc import Sequence
 
-from .. import clock
 from ..errors import InternalError
 from .cone import Cone
-from .elimination import ZERO, Vector, add_multiple, dot, nullspace, rational, transposed
+from .elimination import ZERO, Vector, combination, dot, nullspace, reduced, transposed
 
-# In nonzero entries. Below this the exact simplex method ends before scipy has loaded.
-_LARGE = 1000
+# What the exact simplex method may spend before the LP is asked: in all, and for each entry of the matrix.
+_EFFORT, _EFFORT_EACH = 3000, 3
+_FEW_LAWS = 10
 
 
 def stiemke_alternative(columns: Sequence[Vector]) -> Vector | None:
     """Return w with wA ≥ 0 and wA ≠ 0, or else None: then some x > 0 has Ax = 0. Either is checked exactly.
 
+    >>> from flint import fmpq
+    >>> stiemke_alternative([{0: fmpq(1)}, {0: fmpq(-1), 1: fmpq(1)}])
+    {1: 1}
+
     Reference: E. Stiemke, Math. Ann. 76 (1915), 340-342.
     """
+    columns = [column for column in columns if column]
+    weights = _separator(columns)
+    if weights is not None and not _separates(weights, columns):
+        raise InternalError("the proof that there is no positive kernel vector failed its check")
+    return weights
+
+
+def _separator(columns: Sequence[Vector]) -> Vector | None:
     rows, everything = transposed(columns), range(len(columns))
-    solve = partial(Cone, list(rows.values()), everything, everything, traced=True)
-    cone = solve(pivoting=sum(map(len, columns)) <= _LARGE)
-    point = cone.point
-    if columns and not (point or cone.lost):
-        point = _guessed_kernel_vector(columns) or {}
-        if not point and (guess := _guessed_separator(columns)):
-            return guess
-        cone = cone if point else solve()
-    numbers = list(rows)
-    weights = {numbers[r]: weight for r, weight in cone.certificate(cone.lost[:1]).items()}
-    if _separates(weights, columns):
-        return weights
-    point = point or cone.point
-    if any(dot(row, point) for row in rows.values()) or not all(point.get(i, ZERO) > 0 for i in everything):
+    effort = _EFFORT + _EFFORT_EACH * sum(map(len, columns))
+    cone = Cone(list(rows.values()), everything, everything, traced=True, effort=effort)
+    if cone.lost:
+        numbers = list(rows)
+        return {numbers[r]: weight for r, weight in cone.certificate(cone.lost[:1]).items()}
+    if _balances(cone.point, columns, len(columns)):
+        return None
+    # A nearly square matrix has so small a kernel that its basis is the quicker way.
+    return _guided(rows, columns) if len(columns) > len(rows) + 2 else _from_echelon_form(rows, columns)
+
+
+def _guided(rows: dict[int, Vector], columns: Sequence[Vector]) -> Vector | None:
+    from .guidance import guesses
+
+    for guess in guesses(columns):
+        point = _mended(guess.point, guess.basic, columns)
+        if _balances(point, columns, len(columns)):
+            return None
+        laws = nullspace((columns[j] for j in guess.point), rows)
+        weights = combination({k: guess.weights[k] for k in laws}, laws)
+        separating = _separates(weights, columns)
+        # With few laws left, the exact method is quick, and its weights are easier to read.
+        if point and (len(laws) <= _FEW_LAWS or not separating) and _balances(point, columns, len(point)):
+            return _beyond(list(laws.values()), columns)
+        if separating:
+            return weights
+    return _from_echelon_form(rows, columns)
+
+
+def _mended(guess: Vector, basic: set[int], columns: Sequence[Vector]) -> Vector:
+    """Return the guess with its basic entries solved for exactly; empty if they cannot be."""
+    solved = [j for j in guess if j in basic]
+    rest = combination({j: value for j, value in guess.items() if j not in basic}, columns)
+    last = len(solved)
+    kernel = nullspace(transposed([*(columns[j] for j in solved), rest]).values(), range(last + 1), lambda k: k == last)
+    return guess | {j: kernel[last].get(k, ZERO) for k, j in enumerate(solved)} if last in kernel else {}
+
+
+def _beyond(laws: Sequence[Vector], columns: Sequence[Vector]) -> Vector | None:
+    """Decide the matrix modulo some columns that balance, given the `laws` that span their left kernel.
+
+    Positive sums of those columns reach all of their span, so they can cancel whatever the others leave in it.
+    """
+    by_row = transposed(laws)
+    weights = stiemke_alternative([combination({k: v for k, v in c.items() if k in by_row}, by_row) for c in columns])
+    return None if weights is None else combination(weights, laws)
+
+
+def _from_echelon_form(rows: dict[int, Vector], columns: Sequence[Vector]) -> Vector | None:
+    """Decide by the exact simplex method alone, however long it takes."""
+    echelon, everything = list(reduced(rows.values()).values()), range(len(columns))
+    cone = Cone(echelon, everything, everything, traced=True)
+    if cone.lost:
+        product = combination(cone.certificate(cone.lost[:1]), echelon)
+        # Solve wA = product.
+        right = max(rows) + 1
+        equations = ({**column, right: -product[j]} if j in product else column for j, column in enumerate(columns))
+        weights = nullspace(equations, [*rows, right], lambda k: k == right)[right]
+        return {k: weight for k, weight in weights.items() if k != right}
+    if not _balances(cone.point, columns, len(columns)):
         raise InternalError("a positive kernel vector failed its check")
     return None
 
 
+def _balances(point: Vector, columns: Sequence[Vector], count: int) -> bool:
+    return len(point) == count and all(value > 0 for value in point.values()) and not combination(point, columns)
+
+
 def _separates(weights: Vector, columns: Sequence[Vector]) -> bool:
-    clock.check()
-    return all(dot(column, weights) >= 0 for column in columns) and any(dot(column, weights) for column in columns)
-
-
-def _guessed_kernel_vector(columns: Sequence[Vector]) -> Vector | None:
-    """Return x > 0 with Ax = 0 if a floating-point solution leads to one. None proves nothing."""
-    matrix = _floats(columns)
-    count = len(columns)
-    x = _minimised([1.0] * count, A_eq=matrix, b_eq=[0.0] * matrix.shape[0], bounds=(1, None))
-    if x is None:
-        return None
-    point = _near(nullspace(transposed(columns).values(), range(count)), x)
-    return point if all(point.get(i, ZERO) > 0 for i in range(count)) else None
-
-
-def _guessed_separator(columns: Sequence[Vector]) -> Vector | None:
-    """Return w with wA ≥ 0 and wA ≠ 0 if a floating-point solution leads to one. None proves nothing."""
-    from scipy import sparse
-
-    matrix = _floats(columns)
-    height, count = matrix.shape
-    # As many columns as can be get a product of 1 or more, so the others have none in any solution.
-    solution = _minimised(
-        [0.0] * height + [-1.0] * count,
-        A_ub=sparse.hstack([-matrix.T, sparse.identity(count)]),
-        b_ub=[0.0] * count,
-        bounds=[(None, None)] * height + [(0, 1)] * count,
-    )
-    if solution is None:
-        return None
-    level = [column for column, slack in zip(columns, solution[height:], strict=True) if slack < 0.5]
-    tried = _separators(nullspace(level, range(height)), solution)
-    return next((weights for weights in tried if _separates(weights, columns)), None)
-
-
-def _separators(basis: dict[int, Vector], guess: Sequence[float]) -> Iterator[Vector]:
-    """Yield the basis vectors, which are easier to read, before the point near the guess."""
-    for vector in sorted(basis.values(), key=len)[:50]:
-        yield vector
-        yield {k: -value for k, value in vector.items()}
-    yield _near(basis, guess)
-
-
-def _near(basis: dict[int, Vector], guess: Sequence[float]) -> Vector:
-    point: Vector = {}
-    for free, vector in basis.items():
-        clock.check()
-        add_multiple(point, rational(Fraction(guess[free]).limit_denominator(10**9)), vector)
-    return point
-
-
-def _floats(columns: Sequence[Vector]) -> Any:
-    from scipy import sparse
-
-    values, rows, positions = zip(
-        *((float(value), k, i) for i, column in enumerate(columns) for k, value in column.items()), strict=True
-    )
-    return sparse.csr_array((values, (rows, positions)))
-
-
-def _minimised(costs: list[float], **constraints: Any) -> list[float] | None:
-    from scipy.optimize import linprog
-
-    # Brief, because HiGHS cannot be interrupted.
-    solved = linprog(costs, options={"time_limit": min(2.0, clock.remaining())}, **constraints)
-    return list(solved.x) if solved.status == 0 else None
+    products = [dot(column, weights) for column in columns]
+    return any(products) and min(products) >= 0

@@ -7,13 +7,14 @@ from fractions import Fraction
 import numpy as np
 
 from .. import clock, isolation
+from ..arrays import Array
 from ..crn.notation import counted
 from ..crn.system import System
 from ..equations.model import Variable
 from ..errors import InternalError, TimeLimitError
 from ..io.sbml.mathml import double_of
 from .outcome import TOLERANCE, Run, Simulation
-from .runner import Array, Runner, configure
+from .runner import Runner, configure
 from .starts import Start, starts
 
 _USUAL, _TIGHT = 1e-10, 1e-13

@@ -4,8 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from ..arrays import Array
 
 TOLERANCE = 1e-6
 
@@ -16,10 +15,10 @@ class Run:
 
     start: str
     species: tuple[str, ...]
-    times: "NDArray[np.float64]"
-    original: "NDArray[np.float64]"
-    mapped: "NDArray[np.float64]"
-    errors: "NDArray[np.float64]"
+    times: "Array"
+    original: "Array"
+    mapped: "Array"
+    errors: "Array"
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 import roadrunner
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..equations.model import Variable
 from ..io.sources.live import Accessor, accessors_of
-
-Array = NDArray[np.float64]
 
 # Past this many times its size, a species has blown up.
 _GROWTH = 1e18

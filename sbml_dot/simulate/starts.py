@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Array
 from ..crn.system import System
 from ..equations.model import Variable
 from ..exact.logarithms import logarithm
@@ -24,8 +24,8 @@ class Start:
     """A first state, with the times at which to compare. `as_written` leaves each file its own values."""
 
     label: str
-    state: NDArray[np.float64]
-    times: NDArray[np.float64]
+    state: Array
+    times: Array
     as_written: bool = False
 
 
@@ -42,7 +42,7 @@ def starts(system: System, variables: Sequence[Variable], seed: int, own: bool) 
     return listed
 
 
-def times_for(system: System, state: NDArray[np.float64]) -> NDArray[np.float64]:
+def times_for(system: System, state: Array) -> Array:
     """Return times from well within the fastest turnover at a positive state to past the slowest."""
     rates = _turnover(system, dict(zip(system.species, np.log(state).tolist(), strict=True)))
     fast, slow = max(rates), min(rates)

@@ -1,11 +1,18 @@
+import random
 from itertools import combinations
+from unittest.mock import patch
 
 import networkx as nx
 import numpy as np
+import pytest
+from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sbml_dot.exact.elimination import blocks, dot, nullspace
+from sbml_dot import clock
+from sbml_dot.errors import TimeLimitError
+from sbml_dot.exact import dense
+from sbml_dot.exact.elimination import blocks, dot, nullspace, reduced
 from tests.exact.test_cone import sparse
 
 matrices = st.lists(st.lists(st.sampled_from([0, 0, 0, 1, -1, 2]), min_size=6, max_size=6), min_size=1, max_size=5)
@@ -30,3 +37,17 @@ def test_blocks_join_the_columns_that_share_a_circuit(matrix):
             nx.add_path(graph, part)
     expected = sorted((tuple(sorted(part)), nullity(matrix, part)) for part in nx.connected_components(graph))
     assert blocks(sparse(matrix), 6) == expected
+
+
+@given(matrices, st.integers(0, 3), st.permutations(range(6)))
+def test_flint_takes_over_at_any_pivot_with_the_same_result(matrix, sparse_pivots, order):
+    expected = reduced(sparse(matrix), order.index)
+    with patch.object(dense, "is_quicker", side_effect=[False] * sparse_pivots + [True]):
+        assert reduced(sparse(matrix), order.index) == expected
+
+
+def test_long_work_in_flint_ends_with_the_clock():
+    draw = random.Random(0)
+    rows = [{k: fmpq(draw.getrandbits(900) + 1) for k in range(200)} for _ in range(100)]
+    with pytest.raises(TimeLimitError), clock.limit(0.2):
+        reduced(rows)

@@ -1,0 +1,113 @@
+"""Floating-point guesses at the largest support in {x ≥ 0 : Ax = 0}. They prove nothing."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from flint import fmpq
+
+from .. import clock
+from ..arrays import Array, Indices, Mask
+from .elimination import Vector
+from .logarithms import logarithm
+
+# Balancing the rows solves a dense system in as many unknowns.
+_MOST_ROWS_TO_BALANCE = 600
+
+
+class Guess(NamedTuple):
+    """Nearly a `point` of largest support, and nearly `weights` w with wA > 0 on all other columns.
+
+    The point's entries in the `basic` columns follow from the rest.
+    """
+
+    point: Vector
+    basic: set[int]
+    weights: Vector
+
+
+def guesses(columns: Sequence[Vector]) -> Iterator[Guess]:
+    """Yield what HiGHS finds for nonzero columns, under one scaling after another."""
+    matrix = _Logarithms(columns)
+    sizes = -_largest(matrix.logs, matrix.column)
+    yield from matrix.solved(sizes, np.ones(len(columns), bool))
+    if len(matrix.names) <= _MOST_ROWS_TO_BALANCE:
+        yield from matrix.solved(matrix.balanced(sizes), np.ones(len(columns), bool))
+    # Columns in which doubles lose nothing.
+    mild = _largest(-matrix.logs, matrix.column) - sizes < math.log(1e4)
+    if not mild.all():
+        yield from matrix.solved(sizes, mild)
+
+
+class _Logarithms:
+    """A sparse matrix by the `row`, `column`, sign and logarithm of each entry, in the order of the columns."""
+
+    def __init__(self, columns: Sequence[Vector]) -> None:
+        self.names, self.row = np.unique([k for column in columns for k in column], return_inverse=True)
+        self.column = np.repeat(np.arange(len(columns)), list(map(len, columns)))
+        self.signs = np.array([1.0 if value > 0 else -1.0 for column in columns for value in column.values()])
+        self.logs = np.array([logarithm(abs(value)) for column in columns for value in column.values()])
+
+    def balanced(self, sizes: Array) -> Array:
+        """Return log x at which the positive and the negative terms of each row have sums of like size.
+
+        These are damped Gauss-Newton steps on the logarithms of the sums, which cross decades at once.
+        """
+        height = len(self.names)
+        side = 2 * self.row + (self.signs < 0)
+        if len(set(side.tolist())) < 2 * height:
+            return sizes
+        for _ in range(40):
+            clock.check()
+            terms = self.logs + sizes[self.column]
+            top = _largest(terms, side)
+            shares = np.exp(terms - top[side])
+            sums = np.bincount(side, shares)
+            excess = -np.diff((top + np.log(sums)).reshape(-1, 2))[:, 0]
+            if np.abs(excess).max() < 0.01:
+                break
+            slopes = np.zeros((height, len(sizes)))
+            slopes[self.row, self.column] = self.signs * shares / sums[side]
+            sizes = sizes - np.linalg.solve(slopes @ slopes.T + 1e-2 * np.eye(height), excess) @ slopes
+        return sizes
+
+    def solved(self, sizes: Array, used: Mask) -> Iterator[Guess]:
+        """Maximise Σt over A(t + y) = 0 with 0 ≤ t ≤ 1 and y ≥ 0, where x is in units of e^sizes."""
+        height, count = len(self.names), len(sizes)
+        across = np.round(sizes / math.log(2))
+        terms = self.logs + across[self.column] * math.log(2)
+        down = -np.round(_largest(terms, self.row) / math.log(2))
+        values = self.signs * np.exp(terms + down[self.row] * math.log(2))
+        # Unequal bounds keep the vertex from being degenerate, so that its basis has the whole rank.
+        caps = used * (1 + np.arange(count) * 0.6180339887 % 1)
+        starts = np.searchsorted(self.column, np.arange(count))
+        solver = highspy.Highs()
+        solver.silent()
+        # Brief, because HiGHS does not hear Ctrl-C.
+        solver.setOptionValue("time_limit", min(2.0, clock.remaining()))
+        solver.addRows(height, np.zeros(height), np.zeros(height), 0, [], [], [])
+        for cost, upper in ((-1.0, caps), (0.0, np.where(used, np.inf, 0))):
+            solver.addCols(count, np.full(count, cost), np.zeros(count), upper, len(values), starts, self.row, values)
+        solver.run()
+        clock.check()
+        if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            solution, statuses = solver.getSolution(), solver.getBasis().col_status
+            x = np.reshape(solution.col_value, (2, count)).sum(axis=0).tolist()
+            duals = zip(self.names.tolist(), solution.row_dual, down.tolist(), strict=True)
+            yield Guess(
+                point={j: _rounded(x[j], across[j]) for j in range(count) if x[j] > 0.5},
+                basic={j % count for j, status in enumerate(statuses) if status == highspy.HighsBasisStatus.kBasic},
+                weights={k: _rounded(-dual, power) for k, dual, power in duals},
+            )
+
+
+def _largest(values: Array, groups: Indices) -> Array:
+    found = np.full(groups.max() + 1, -np.inf)
+    np.maximum.at(found, groups, values)
+    return found
+
+
+def _rounded(value: float, power: float) -> fmpq:
+    return round(value * 2**30) * fmpq(2) ** (int(power) - 30)
