@@ -7,7 +7,6 @@ from typing import Any
 from ..crn import conclusions
 from ..crn.balance import Combination, conservation_laws
 from ..crn.complexes import Complex
-from ..crn.conclusions import SteadyState
 from ..crn.network import Network
 from ..crn.structure import LinkageClass, structure_of
 from ..crn.theorems import THEOREM_NAMES, satisfies
@@ -15,10 +14,11 @@ from ..equations.description import Obstacle
 from ..equations.model import Model
 from ..options import Number
 from ..report import analysis
-from ..report.findings import Survey
+from ..report.findings import SteadyState, Survey
 from ..report.outline import Outline
 from ..report.records import survey_record
-from . import hints
+from . import hints, proving
+from .concluding import steady_state_of
 from .displayed import Displayed
 from .sources import read
 
@@ -119,11 +119,12 @@ def _laws(network: Network) -> tuple[Combination, ...]:
 
 def _conclusion(model: Model) -> tuple[SteadyState, tuple[str, ...]]:
     """Conclude from the network that the laws imply, since only that one has the model's dynamics."""
-    state = conclusions.from_equations(model.dynamics)
+    known = proving.from_equations(model)
     own = model.required_kinetics.own
     structure = structure_of(own.network)
     if satisfies(structure, "boros"):
-        state = conclusions.from_target(model.dynamics, state, own, structure)
+        known = proving.Proof(model, own, conclusions.from_target(known, structure)).with_values()
+    state = steady_state_of(model, known)
     if state.verdict == "unknown":
         return state, ("`sbml-dot convert` looks for a linearly conjugate network that settles it.",)
     return state, ()

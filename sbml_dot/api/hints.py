@@ -6,7 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from .. import clock
-from ..crn.conclusions import BALANCED, SteadyState, from_equations
+from ..crn.conclusions import Conclusion
 from ..crn.notation import listing
 from ..equations.formula.evaluation import unset
 from ..equations.model import Adjustments, Model
@@ -16,6 +16,7 @@ from ..options import Options
 from ..search import strategy
 from ..search.impossibility import TOO_MANY_RELATIONS
 from ..search.request import Found, Refuted
+from . import proving
 from .searching import request_for
 
 _TRIAL_SECONDS = 3.0
@@ -49,11 +50,11 @@ def for_none(model: Model, options: Options, answer: Refuted) -> tuple[str, ...]
     return tuple(_after_none(model, options, answer))
 
 
-def for_found(model: Model, state: SteadyState) -> tuple[str, ...]:
+def for_found(model: Model, known: Conclusion) -> tuple[str, ...]:
     """Point to --drop-outputs where only the outputs keep the terms from balancing."""
     with suppress(TimeLimitError), clock.limit(_TRIAL_SECONDS):
-        smaller = _without_outputs(model) if state.verdict == "none" else None
-        if smaller and from_equations(smaller.dynamics) == BALANCED:
+        smaller = _without_outputs(model) if known.number == "none" else None
+        if smaller and proving.from_equations(smaller).balanced:
             outputs = listing(model.outputs)
             return (f"No rate depends on {outputs}. With --drop-outputs the other species can balance.",)
     return ()

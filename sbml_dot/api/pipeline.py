@@ -6,20 +6,19 @@ from dataclasses import replace
 from typing import Any
 
 from .. import clock
-from ..crn import conclusions
-from ..crn.certification import certify
+from ..crn.conclusions import Conclusion
 from ..crn.structure import structure_of
 from ..crn.theorems import satisfies
 from ..equations.model import Model, Variable
 from ..errors import InternalError, OutputError, TimeLimitError
 from ..io.reading import name_of
 from ..io.sbml.building import runnable_sbml
-from ..io.writing.target import with_ids
 from ..options import Options
 from ..report.findings import Reason
 from ..report.sections import legend
-from ..search.request import Found, Refuted, Request
-from . import hints
+from ..search.request import Found, Refuted
+from . import hints, proving
+from .concluding import steady_state_of
 from .result import Result
 from .searching import answer_to, request_for
 from .sources import read_with
@@ -43,9 +42,11 @@ def run(source: Any, options: Options) -> Result:
             own = structure_of(model.required_kinetics.own.network)
             result = replace(result, own_structure=own, notes=(*result.notes, *hints.on_implied_network(model)))
             # Before the search, so that this conclusion outlives a search that uses up the time.
+            known = Conclusion()
             with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
                 clock.announce("testing whether the terms can balance")
-                result = replace(result, steady_state=conclusions.from_equations(model.dynamics))
+                known = proving.from_equations(model)
+                result = replace(result, steady_state=steady_state_of(model, known))
             answer = answer_to(request, options, model.required_kinetics.own, own)
             result = replace(result, tier=answer.tier)
             if isinstance(answer, Refuted):
@@ -54,7 +55,7 @@ def run(source: Any, options: Options) -> Result:
             reason = Reason(answer.code, answer.message)
             return replace(result, reason=reason, hints=hints.for_undecided(answer.code, options))
         with clock.until(deadline + _GRACE_SECONDS):
-            result = _certified(result, model, request, answer)
+            result = _certified(result, model, known, answer)
     except TimeLimitError as error:
         reason = Reason(error.code, f"After {options.time_limit:g} s, {error}.")
         return replace(result, reason=reason, hints=hints.for_undecided(error.code, options))
@@ -81,27 +82,21 @@ def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
     )
 
 
-def _certified(result: Result, model: Model, request: Request, found: Found) -> Result:
-    options, dynamics, kinetics = result.options, model.dynamics, model.required_kinetics
-    clock.announce("certifying the target")
+def _certified(result: Result, model: Model, known: Conclusion, found: Found) -> Result:
+    options, kinetics = result.options, model.required_kinetics
     own = found.conjugacy is kinetics.own
-    conjugacy = with_ids(found.conjugacy, model)
-    certification = certify(dynamics.system, conjugacy, options.target, options.weakly_reversible)
-    fixed = request.goal.scale
-    faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]
-    if faults:
-        raise InternalError(f"{result.source}: the target fails its certification, so none is given: {faults[0]}")
-    structure = certification.structure
+    proof = proving.certified(model, found.conjugacy, known, options)
+    conjugacy, structure = proof.conjugacy, proof.conclusion.target
     clock.announce("drawing conclusions")
-    state = conclusions.from_target(dynamics, result.steady_state, conjugacy, structure)
+    state = steady_state_of(model, proof.with_values())
     all_rates = False
     with suppress(TimeLimitError):
-        all_rates = conclusions.holds_for_all_rates(dynamics, state, conjugacy, structure)
+        all_rates = proof.all_rates
     notes = [] if found.least else ["A target of less deficiency is not ruled out."]
     before = result.own_structure
     if before and before.deficiency > found.deficiency and satisfies(before, options.target, options.weakly_reversible):
         notes.append(f"The model's own network satisfies the theorem too, with deficiency {before.deficiency}.")
-    known = {*kinetics.complexes}
+    listed = {*kinetics.complexes}
     return replace(
         result,
         status="found",
@@ -109,11 +104,11 @@ def _certified(result: Result, model: Model, request: Request, found: Found) -> 
         reactions=conjugacy.network.reactions,
         structure=structure,
         own_network=own,
-        added_complexes=tuple(y for y in conjugacy.network.complexes if y not in known),
+        added_complexes=tuple(y for y in conjugacy.network.complexes if y not in listed),
         steady_state=state,
         all_rates=all_rates,
         notes=(*result.notes, *notes),
-        hints=hints.for_found(model, state),
+        hints=hints.for_found(model, known),
     )
 
 

@@ -28,9 +28,14 @@ def parsed_scale(options: Options) -> dict[str, Fraction]:
     return scale
 
 
+def fixed_scale(model: Model, options: Options) -> dict[str, Fraction]:
+    """Return the entries of c that the options fix."""
+    return dict.fromkeys(model.species, Fraction(1)) if options.equivalent else parsed_scale(options)
+
+
 def request_for(model: Model, options: Options) -> Request:
     """Return what the options ask of a mass-action model."""
-    scale = dict.fromkeys(model.species, Fraction(1)) if options.equivalent else parsed_scale(options)
+    scale = fixed_scale(model, options)
     added = [parse_complex(text) for text in options.add_complex]
     _require_species(model, "--scale", scale)
     _require_species(model, "--add-complex", (name for y in added for name in y))

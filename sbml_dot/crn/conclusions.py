@@ -1,128 +1,109 @@
-"""What is proved about a system's positive steady states, in words and in values."""
+"""What is proved about a system's positive steady states, as plain fields. `report.conclusions` words it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
 from ..errors import InternalError, TimeLimitError
-from ..keyed import Keyed
 from .all_rates import directions_are_fixed, target_survives
-from .balance import Combination, falling_combination, rate_of_change, upright
+from .balance import Combination, falling_combination, rate_of_change
+from .complexes import Complex
 from .network import Conjugacy
-from .notation import polynomial_text, sum_text
 from .steady_state import has_positive_points, steady_state
 from .structure import Structure
-from .system import Dynamics
+from .system import Flux, System
 from .theorems import satisfies
 
-_LONGEST_FORMULA = 300
+Number = Literal["open", "none", "at-most-one", "one", "same"]
+Missing = Literal["no-initial-values", "no-positive-states", "time-limit", "precision"]
 
 
 @dataclass(frozen=True)
-class SteadyState(Keyed):
-    """The conclusion, in the original model's variables.
+class Conclusion:
+    """The positive steady states in each class that has positive states. The default claims nothing.
 
     Attributes:
-        verdict: "unique" is one positive steady state in each class that has positive states.
-        message: Whole sentences.
-        theorem: The results that the message rests on.
-        stability: "local" where local asymptotic stability within the class is proved.
-        witness: For "none", the weights of a combination of species that falls at every positive state.
-        values: For "unique", the steady state in the class of the initial state, if it was computed.
+        number: "same" is Boros's: if one class holds finitely many, every class holds that many.
+        balanced: Whether ker M is proved to hold a positive vector.
+        target: The network whose theorem was used.
+        witness: For "none", a combination of species that falls at every positive state, at the rate `fall`.
+        general: Whether the witness falls for all positive rate constants.
+        values: For "one", the steady state in the class of the initial state, unless it is `missing`.
     """
 
-    verdict: Literal["unique", "none", "unknown"]
-    message: str
-    theorem: str | None = None
-    stability: Literal["local", "unknown"] = "unknown"
+    number: Number = "open"
+    balanced: bool = False
+    target: Structure | None = None
     witness: Combination | None = None
+    fall: Mapping[Complex, Fraction] = field(default_factory=dict)
+    general: bool = False
     values: Mapping[str, float] | None = None
+    missing: Missing | None = None
+
+    @property
+    def stable(self) -> bool:
+        """Whether the Deficiency Zero Theorem makes the state locally asymptotically stable within its class."""
+        return self.number == "one" and self.target is not None and satisfies(self.target, "deficiency-zero")
 
 
-NOT_EXAMINED = SteadyState("unknown", "Nothing is concluded about steady states.")
-BALANCED = SteadyState(
-    "unknown", "The terms can balance, so positive steady states are not ruled out; how many there are stays open."
-)
+def from_equations(system: System, general: Sequence[Flux] | None, doubt: Sequence[Flux] = ()) -> Conclusion:
+    """Decide whether ker M holds a positive vector, by Stiemke's lemma.
 
-
-def from_equations(dynamics: Dynamics) -> SteadyState:
-    """Return "none" with its witness if ker M has no positive vector, else BALANCED."""
-    system = dynamics.system
-    witness = falling_combination(system.species, system.columns.values())
+    Args:
+        general: The terms that other rate constants scale, if they are known.
+        doubt: The columns that rounding leaves uncertain, as `rounding.corners` gives them.
+    """
+    unsure = {flux.source for flux in doubt}
+    sure = [column for source, column in system.columns.items() if source not in unsure]
+    witness = falling_combination(system.species, [*sure, *(flux.change for flux in doubt)])
     if witness is None:
-        return BALANCED
-    general = _general_witness(dynamics)
-    witness = general or witness
-    rate = rate_of_change(system, witness)
-    if not rate or max(rate.values()) > 0:
+        return Conclusion(balanced=not doubt)
+    wider = None if general is None else falling_combination(system.species, (flux.change for flux in general))
+    witness = wider or witness
+    fall = rate_of_change(system, witness)
+    if not fall or max(fall.values()) > 0:
         raise InternalError("the witness that there is no positive steady state failed its check")
-    weights, rises = upright(witness)
-    verb = "rises" if rises else "falls"
-    total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
-    speed = polynomial_text(rate_of_change(system, weights))
-    shown = total if len(total) <= _LONGEST_FORMULA else f"a sum of {len(witness)} species (the record's witness)"
-    message = f"There is no positive steady state: {shown} {verb} at every positive state"
-    message += f", since its derivative is {speed}." if len(speed) <= _LONGEST_FORMULA else "."
-    message += " It does so whatever the rate constants." if general else ""
-    return SteadyState("none", message, "Stiemke's lemma", witness=witness)
+    return Conclusion("none", witness=witness, fall=fall, general=wider is not None)
 
 
-def from_target(dynamics: Dynamics, known: SteadyState, conjugacy: Conjugacy, target: Structure) -> SteadyState:
-    """Add what a certified target proves to what is `known` from the equations alone."""
-    if known.verdict == "none":
-        return replace(known, message=f"{known.message} The theorem holds, but has no steady state to count.")
-    if not satisfies(target, "deficiency-one"):
-        message = (
-            "If one compatibility class holds finitely many positive steady states, every class with positive "
-            "states holds that same number. The number itself stays open."
-        )
-        return SteadyState("unknown", message, "Boros's theorem")
-    if known != BALANCED and not target.weakly_reversible:
-        message = "Each compatibility class holds at most one positive steady state; whether it holds any stays open."
-        return SteadyState("unknown", message, "the Deficiency One Theorem")
-    values, remark = _initial_class(dynamics, conjugacy, target)
-    message = "There is exactly one positive steady state"
-    if target.rank < len(dynamics.system.species):
-        message += " in each compatibility class (choice of conserved totals) that has positive states"
-    if satisfies(target, "deficiency-zero"):
-        message += f". It is locally asymptotically stable within its class.{remark}"
-        return SteadyState("unique", message, "the Deficiency Zero Theorem", "local", values=values)
-    message += f". The theorem does not say whether trajectories approach it.{remark}"
-    theorem = "the Deficiency One Theorem" + ("" if target.weakly_reversible else ", with Boros's existence criterion")
-    return SteadyState("unique", message, theorem, values=values)
+def from_target(known: Conclusion, target: Structure) -> Conclusion:
+    """Add what a certified target, of Boros's kind at least, proves to what is `known` from the equations."""
+    number: Number
+    if known.number == "none":
+        number = "none"
+    elif not satisfies(target, "deficiency-one"):
+        number = "same"
+    else:
+        number = "one" if known.balanced or target.weakly_reversible else "at-most-one"
+    return replace(known, number=number, target=target)
 
 
-def holds_for_all_rates(dynamics: Dynamics, concluded: SteadyState, conjugacy: Conjugacy, target: Structure) -> bool:
-    """Tell whether a target and the conclusion are proved for every positive choice of rate constants."""
-    fluxes = dynamics.fluxes
-    if fluxes is None or not target_survives(fluxes, conjugacy, target):
-        return False
-    if target.weakly_reversible or directions_are_fixed(fluxes):
-        return True
-    return concluded.verdict == "unknown" or (concluded.verdict == "none" and bool(_general_witness(dynamics)))
-
-
-def _general_witness(dynamics: Dynamics) -> Combination | None:
-    """Return a combination that no single flux raises."""
-    if dynamics.fluxes is None:
-        return None
-    return falling_combination(dynamics.system.species, (flux.change for flux in dynamics.fluxes))
-
-
-def _initial_class(dynamics: Dynamics, conjugacy: Conjugacy, target: Structure) -> tuple[dict[str, float] | None, str]:
-    system = dynamics.system
-    initial = {name: value for name, value in dynamics.initial.items() if value is not None}
-    if target.rank == len(system.species):
-        initial = dict.fromkeys(system.species, Fraction(1))
-    if len(initial) < len(system.species):
-        return None, " Give every species an initial value to have it computed."
+def with_values(
+    known: Conclusion, system: System, scale: Mapping[str, Fraction], initial: Mapping[str, Fraction | None]
+) -> Conclusion:
+    """Add the one steady state in the class of `initial`, or the reason why it is missing."""
+    if known.number != "one" or known.target is None:
+        return known
+    start = {name: value for name, value in initial.items() if value is not None}
+    if known.target.rank == len(system.species):
+        start = dict.fromkeys(system.species, Fraction(1))
+    if len(start) < len(system.species):
+        return replace(known, missing="no-initial-values")
     try:
-        if not has_positive_points(system, initial):
-            return (None, " The class of the model's own initial state has no positive states, and so holds none.")
-        values = steady_state(system, target, conjugacy.scale, initial)
+        if not has_positive_points(system, start):
+            return replace(known, missing="no-positive-states")
+        values = steady_state(system, known.target, scale, start)
     except TimeLimitError:
-        return None, " The time ended before it was computed."
+        return replace(known, missing="time-limit")
     except OverflowError:
         values = None
-    return values, "" if values else " It could not be computed in double precision."
+    return replace(known, values=values, missing=None if values else "precision")
+
+
+def holds_for_all_rates(concluded: Conclusion, conjugacy: Conjugacy, general: Sequence[Flux] | None) -> bool:
+    """Tell whether the target and the conclusion are proved for every positive multiple of each `general` term."""
+    target = concluded.target
+    if general is None or target is None or not target_survives(general, conjugacy, target):
+        return False
+    return concluded.general or target.weakly_reversible or directions_are_fixed(general)

@@ -7,7 +7,6 @@ from typing import Literal
 
 from ..crn.balance import Combination
 from ..crn.complexes import Complex
-from ..crn.conclusions import NOT_EXAMINED, SteadyState
 from ..crn.network import Reaction
 from ..crn.structure import Structure
 from ..equations.model import Model
@@ -27,6 +26,46 @@ class Reason(Keyed):
 
     def __str__(self) -> str:
         return self.message
+
+
+@dataclass(frozen=True)
+class Total(Keyed):
+    """A conserved quantity, in the model's variables.
+
+    Attributes:
+        value: What it is at the initial state, if that is known.
+        accidental: Whether other rate constants would not conserve it.
+    """
+
+    weights: Combination
+    value: Fraction | None
+    accidental: bool = False
+
+
+@dataclass(frozen=True)
+class SteadyState(Keyed):
+    """The conclusion, in the original model's variables.
+
+    Attributes:
+        verdict: "unique" is one positive steady state in each class that has positive states.
+        message: Whole sentences.
+        theorem: The results that the message rests on.
+        stability: "local" where local asymptotic stability within the class is proved.
+        witness: For "none", the weights of a combination of species that falls at every positive state.
+        values: For "unique", the steady state in the class of the initial state, if it was computed.
+        totals: Where the conclusion is about each class, the conserved quantities that tell the classes apart.
+    """
+
+    verdict: Literal["unique", "none", "unknown"]
+    message: str
+    theorem: str | None = None
+    stability: Literal["local", "unknown"] = "unknown"
+    witness: Combination | None = None
+    values: Mapping[str, float] | None = None
+    totals: tuple[Total, ...] = ()
+
+
+NOT_EXAMINED = SteadyState("unknown", "Nothing is concluded about steady states.")
 
 
 @dataclass(frozen=True, repr=False, eq=False)

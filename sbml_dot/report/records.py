@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any
 
 from ..crn.complexes import Complex
-from ..crn.conclusions import SteadyState
 from ..crn.network import Reaction
 from ..crn.notation import exact_text
 from ..crn.structure import Structure
@@ -17,7 +16,7 @@ from ..equations.model import Model
 from ..options import Options
 from ..simulate.outcome import Simulation
 from ..version import FORMAT, VERSION
-from .findings import Comparison, Findings, Survey
+from .findings import Comparison, Findings, SteadyState, Survey
 
 Json = dict[str, Any]
 
@@ -141,7 +140,16 @@ def _ode(system: System) -> Json:
 
 
 def _steady_state(state: SteadyState) -> Json:
-    return asdict(state) | {"witness": _exact(state.witness)}
+    totals = [
+        {
+            "weights": _exact(total.weights),
+            "value": None if total.value is None else exact_text(total.value),
+            "accidental": total.accidental,
+        }
+        for total in state.totals
+    ]
+    values = None if state.values is None else dict(state.values)
+    return vars(state) | {"witness": _exact(state.witness), "values": values, "totals": totals}
 
 
 def _simulation(outcome: Simulation | None) -> Json | None:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
-from ..crn.conclusions import NOT_EXAMINED, SteadyState
 from ..crn.notation import listing, number_text
 from ..equations.model import Model
+from .findings import NOT_EXAMINED, SteadyState
 from .outline import Section
 
 
