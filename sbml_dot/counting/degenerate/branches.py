@@ -1,0 +1,215 @@
+"""Split polynomial equations into disjoint cases, each with at most one equation left.
+
+Every step keeps the positive roots exactly: it divides only by what the case says is not zero, and leaves the rest to
+another case. So nothing is lost at a repeated root or on a curve of roots, and nothing is gained.
+
+Reference: D. Wang, Elimination Methods (2001), chapters 2 to 4.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from .points import Step, surely_nonzero
+from .ring import Polynomial, Ring, UndecidedError, distinct, one_signed
+
+# Changes of variable in one case. Nearly every change removes an equation.
+_SHEARS = 12
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The points where the equations are zero, the conditions are not, and each step gives a positive value.
+
+    Attributes:
+        live: The unknowns that no step has removed.
+        fresh: Equations that are not yet factored.
+        equations: Irreducible ones.
+        conditions: Each is irreducible, or holds one generator alone.
+        focus: The unknown that is being removed by division.
+        shears: The unknowns that now stand for a sum of two, once for each such change.
+    """
+
+    live: tuple[int, ...]
+    fresh: tuple[Polynomial, ...] = ()
+    equations: tuple[Polynomial, ...] = ()
+    conditions: tuple[Polynomial, ...] = ()
+    steps: tuple[Step, ...] = ()
+    focus: int | None = None
+    shears: tuple[int, ...] = ()
+
+
+def leaves(ring: Ring, branch: Branch) -> Iterator[Branch]:
+    """Yield disjoint branches that hold all the points of this one. Each has no equation, or one that is not linear."""
+    waiting = [branch]
+    while waiting:
+        branch = waiting.pop()
+        if branch.fresh:
+            waiting += reversed(_factored(ring, branch))
+        elif _is_empty(ring, branch):
+            continue
+        elif pivot := _linear_pivot(ring, branch):
+            waiting += reversed(_solved(ring, branch, *pivot))
+        elif len(branch.equations) < 2:
+            yield branch
+        else:
+            waiting += reversed(_lowered(ring, branch))
+
+
+def _is_nonzero(ring: Ring, branch: Branch, p: Polynomial) -> bool:
+    """Whether an irreducible polynomial is known to have no root in the branch."""
+    if one_signed(p) or p in branch.conditions:
+        return True
+    if len(held := ring.held(p)) > 1:
+        return False
+    lone = (c for c in branch.conditions if _is_lone(c) and ring.held(c) == held)
+    if _is_lone(p) and held and any(p.gcd(c) == p for c in lone):
+        return True
+    if (answer := surely_nonzero(ring, p)) or held:
+        return answer
+    raise UndecidedError
+
+
+def _is_lone(p: Polynomial) -> bool:
+    return sum(degree > 0 for degree in p.degrees()) == 1
+
+
+def _is_empty(ring: Ring, branch: Branch) -> bool:
+    lone = [ring.held(p)[0] for p in branch.equations if _is_lone(p)]
+    # Distinct irreducible polynomials in one variable have no common root.
+    return len(set(lone)) < len(lone) or any(
+        p in branch.conditions or (_is_lone(p) and any(_is_lone(c) and p.gcd(c) == p for c in branch.conditions))
+        for p in branch.equations
+    )
+
+
+def _factored(ring: Ring, branch: Branch) -> list[Branch]:
+    """Split on the factors of the shortest fresh equation."""
+    p, *rest = sorted(branch.fresh, key=len)
+    branch = replace(branch, fresh=tuple(rest))
+    if p.is_zero() or any(_is_lone(p) and _is_lone(q) and p.gcd(q) == q for q in branch.equations):
+        return [branch]
+    factors = [] if one_signed(p) else ring.factors(p)
+    if any(factor in branch.equations for factor in factors):
+        return [branch]
+    factors = sorted((factor for factor in factors if not _is_nonzero(ring, branch, factor)), key=len)
+    return [
+        replace(branch, equations=(*branch.equations, factor), conditions=(*branch.conditions, *factors[:k]))
+        for k, factor in enumerate(factors)
+    ]
+
+
+def _linear_pivot(ring: Ring, branch: Branch) -> tuple[Polynomial, int] | None:
+    """Return the equation and the unknown, linear in it, whose removal should add the fewest terms."""
+    shapes = [(len(p), p.degrees()) for p in branch.equations]
+
+    def growth(k: int, x: int) -> float:
+        size = shapes[k][0] - 1
+        others = ((n, int(degrees[x])) for j, (n, degrees) in enumerate(shapes) if j != k and degrees[x])
+        return sum(n * math.comb(size + degree - 1, degree) - n for n, degree in others) - size
+
+    choices = [(growth(k, x), k, x) for k, (_, degrees) in enumerate(shapes) for x in branch.live if degrees[x] == 1]
+    if not choices:
+        return None
+    # Sums come last, and go first in a tie, which leaves the model's own variables free.
+    _, k, x = min(choices, key=lambda choice: (choice[0], -choice[2]))
+    return branch.equations[k], x
+
+
+def _solved(ring: Ring, branch: Branch, pivot: Polynomial, x: int) -> list[Branch]:
+    """Split ax + b = 0 into x = −b/a and a = b = 0."""
+    b, a = ring.coefficients(pivot, x)
+    branch = replace(branch, equations=tuple(p for p in branch.equations if p is not pivot), focus=None)
+    of_a, of_b = _parts(ring, a), _parts(ring, b)
+    main = _substituted(
+        ring, replace(branch, live=tuple(i for i in branch.live if i != x)), Step(x, -b, a), of_a + of_b
+    )
+    if one_signed(a) or one_signed(b):
+        return main
+    return [*main, replace(branch, fresh=(a, b))]
+
+
+def _parts(ring: Ring, p: Polynomial) -> list[Polynomial]:
+    """Return the conditions that say p ≠ 0. In one variable a gcd does the work of factoring, and is far quicker."""
+    return [p] if _is_lone(p) and p.total_degree() > 8 else ring.factors(p)
+
+
+def _substituted(ring: Ring, branch: Branch, step: Step, added: Sequence[Polynomial]) -> list[Branch]:
+    x = step.unknown
+    conditions = list(added)
+    for p in branch.conditions:
+        if p.degrees()[x] <= 0:
+            conditions.append(p)
+        elif (image := ring.substituted(p, *step)).is_zero():
+            return []
+        else:
+            conditions += _parts(ring, image)
+    return [
+        replace(
+            branch,
+            fresh=tuple(ring.substituted(p, *step) for p in branch.equations if p.degrees()[x]),
+            equations=tuple(p for p in branch.equations if not p.degrees()[x]),
+            conditions=tuple(distinct(conditions)),
+            steps=(*branch.steps, step),
+        )
+    ]
+
+
+def _lowered(ring: Ring, branch: Branch) -> list[Branch]:
+    """Lower the degree of some unknown, where none is linear."""
+    core, peeled = _peeled(ring, branch.equations)
+    if branch.focus is not None:
+        among = [p for p in (branch.equations if branch.shears else core) if p.degrees()[branch.focus]]
+        if len(among) > 1:
+            return _divided(ring, branch, among, branch.focus)
+    if not core:
+        return _sheared(ring, branch, peeled[-2], peeled[-1])
+    degrees = {x: sorted(int(p.degrees()[x]) for p in core if p.degrees()[x]) for x in branch.live}
+    x = min((x for x in degrees if degrees[x]), key=degrees.__getitem__)
+    return [_focused(ring, branch, [p for p in core if p.degrees()[x]], x)]
+
+
+def _focused(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) -> Branch:
+    """Turn to x. A resultant in one other unknown is implied, and ends at once the side cases of the division."""
+    p, q = sorted(among, key=lambda p: (p.degrees()[x], len(p)))[:2]
+    plane = len({*ring.held(p), *ring.held(q)}) == 2
+    return replace(branch, focus=x, fresh=(ring.resultant(p, q, x),) if plane else ())
+
+
+def _peeled(ring: Ring, equations: Sequence[Polynomial]) -> tuple[list[Polynomial], list[int]]:
+    """Set aside each equation that has an unknown to itself, in turn. Return the others, and those unknowns."""
+    core, peeled = list(equations), []
+    while True:
+        uses = Counter(x for p in core for x in ring.held(p))
+        own = [(p.degrees()[x], k, x) for k, p in enumerate(core) for x in ring.held(p) if uses[x] == 1]
+        if not own:
+            return core, peeled
+        _, k, x = min(own)
+        del core[k]
+        peeled.append(x)
+
+
+def _divided(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) -> list[Branch]:
+    """Divide by the equation of least degree in x, and split on whether its leading coefficient is zero."""
+    divisor, *others = sorted(among, key=lambda p: (p.degrees()[x], len(p)))
+    lead = ring.coefficients(divisor, x)[-1]
+    main = replace(
+        branch,
+        fresh=tuple(ring.remainder(p, divisor, x) for p in others),
+        equations=tuple(p for p in branch.equations if p not in others),
+        conditions=tuple(distinct([*branch.conditions, *_parts(ring, lead)])),
+    )
+    if one_signed(lead):
+        return [main]
+    rest = divisor - lead * ring.gens[x] ** divisor.degrees()[x]
+    return [main, replace(branch, fresh=(lead, rest), equations=tuple(p for p in branch.equations if p is not divisor))]
+
+
+def _sheared(ring: Ring, branch: Branch, x: int, y: int) -> list[Branch]:
+    """Let x stand for x + cy, and turn to y. For nearly every c the sum tells roots apart, so y becomes linear."""
+    if len(branch.shears) >= _SHEARS:
+        raise UndecidedError
+    old = ring.gens[x] - (2 * len(branch.shears) + 1) * ring.gens[y]
+    branch = replace(branch, focus=y, shears=(*branch.shears, x))
+    return _substituted(ring, branch, Step(x, old, ring.context.constant(1)), ring.factors(old))

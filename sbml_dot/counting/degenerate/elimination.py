@@ -1,0 +1,100 @@
+"""Count the positive roots of a system in exact arithmetic, whatever their multiplicity or dimension."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from flint import ctx, fmpq
+
+from ...exact.elimination import rational
+from ..system import Count, System
+from .branches import Branch, leaves
+from .cells import samples, shadow
+from .points import Chart, Point, isolated, plain
+from .ring import Budget, Polynomial, Ring, UndecidedError
+
+_GUESSES = 12
+
+
+def eliminated(system: System, budget: Budget, seed: int = 0) -> Count:
+    """Return the exact count. Raises TooLargeError, UndecidedError and TimeLimitError."""
+    ring = Ring(system, budget)
+    roots: list[Point] = []
+    waiting = [Branch(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))]
+    while waiting:
+        for leaf in leaves(ring, waiting.pop()):
+            piece = _Piece(ring, leaf)
+            if not piece.free:
+                roots += piece.points({})
+            elif example := piece.example(system.start, seed):
+                free = _free_variables(system, leaf, example)
+                return Count(1, None, (example,), ("continuum",), continuum=True, free=free)
+            elif piece.solved is not None:
+                # A root at which this derivative is not zero would have a continuum around it.
+                waiting.append(replace(leaf, fresh=(leaf.equations[0].derivative(piece.solved),), focus=piece.solved))
+    return Count(len(roots), len(roots), tuple(roots), ("elimination",))
+
+
+class _Piece:
+    """A branch with at most one equation, which is solved for one unknown. The others that are left are free."""
+
+    def __init__(self, ring: Ring, leaf: Branch) -> None:
+        self._ring, self._leaf, self._chart = ring, leaf, Chart.of(ring, leaf.steps)
+        degrees = {x: p.degrees()[x] for p in leaf.equations for x in reversed(ring.held(p))}
+        self.solved = min(degrees, key=degrees.__getitem__, default=None)
+        self.free = [x for x in leaf.live if x != self.solved]
+        self._equations = list(map(plain, leaf.equations))
+        # With nothing to give a value to, the conditions are coprime to the equation, and so not zero at its roots.
+        self._conditions = list(map(plain, leaf.conditions)) if self.free or ring.symbols else []
+
+    def points(self, sample: Mapping[int, fmpq], hasty: bool = False) -> list[Point]:
+        """Return the roots with these values of the free unknowns."""
+        chart = self._chart.hasty() if hasty else self._chart
+        candidates = [Point(chart, sample)]
+        if (x := self.solved) is not None:
+            found = isolated(chart, self._equations, x, sample)
+            candidates = [Point(chart, sample, (x, self._equations[0], bracket)) for bracket in found]
+        return [point for point in candidates if point.is_positive(self._conditions)]
+
+    def example(self, start: Mapping[str, float], seed: int) -> Point | None:
+        """Return a root around which the free unknowns can vary, or None if there is proved to be none."""
+        for sample in self._guesses(start, seed):
+            with suppress(UndecidedError):
+                if found := self.points(sample, hasty=True):
+                    return found[0]
+        cuts: Sequence[Polynomial] = self._leaf.conditions
+        if self.solved is not None:
+            cuts = shadow(self._ring, self._leaf.equations[0], cuts, self.solved)
+        return next((point for sample in samples(self._ring, cuts, self.free) for point in self.points(sample)), None)
+
+    def _guesses(self, start: Mapping[str, float], seed: int) -> Iterator[dict[int, fmpq]]:
+        generator, ring = random.Random(seed), self._ring
+        centre = {x: value if 0 < (value := start.get(ring.names[x], 1.0)) < math.inf else 1.0 for x in self.free}
+        for spread in range(_GUESSES):
+            exponents = {
+                x: (math.log10(value) + generator.uniform(-spread, spread / 2) / 2) * ring.powers[x]
+                for x, value in centre.items()
+            }
+            yield {x: rational(Fraction(f"{10 ** min(max(e, -100), 100):.3g}")) for x, e in exponents.items()}
+
+
+def _free_variables(system: System, leaf: Branch, example: Point) -> tuple[str, ...]:
+    """Return variables that are coordinates on the continuum near the example."""
+    own = [x for x in example.sample if x < len(system.variables) and x not in leaf.shears]
+    if len(own) == len(example.sample):
+        return tuple(system.variables[x] for x in own)
+    # Some coordinate is not a variable, so take variables that change independently along the coordinates.
+    here = example.enclosure(200)
+    there = [example.moved(x, 1 + fmpq(1, 2**100)) for x in example.sample]
+    with ctx.workprec(256):
+        moves = [point.enclosure(200) for point in there]
+        slopes = {x: [float((move[x] / here[x] - 1) * 2**100) for move in moves] for x in system.variables}
+    chosen: list[str] = []
+    for name in system.variables:
+        if np.linalg.matrix_rank([slopes[x] for x in (*chosen, name)], tol=1e-12) > len(chosen):
+            chosen.append(name)
+    return tuple(chosen)

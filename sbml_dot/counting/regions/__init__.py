@@ -1,0 +1,1 @@
+"""Steady states with zeros and negative values, as the positive ones of other systems."""
