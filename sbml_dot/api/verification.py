@@ -13,6 +13,7 @@ from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.notation import listing, number_text
 from ..crn.structure import structure_of
+from ..crn.system import Flux
 from ..crn.theorems import THEOREM_NAMES, conditions
 from ..equations.model import Model, Variable
 from ..io import reading
@@ -101,11 +102,11 @@ class _Verifier:
         network = self._network()
         scale = {self._original_id[k]: c for k, c in annotation.scale.items() if k in self._original_id and c > 0}
         volumes = {self._original_id[name]: c for name, c in written.required_kinetics.own.scale.items()}
-        if len(scale) < len(volumes):
+        if inferred := len(scale) < len(volumes):
             notes.append("The target does not record c, so c was inferred from the equations.")
             scale = {k: c / volumes[k] for k, c in matching.inferred_scale(self._system, network).items()}
         conjugacy = Conjugacy({name: scale[name] * volumes[name] for name in model.species}, network)
-        equations, faulty = self._equations(conjugacy)
+        equations, faulty = self._equations(conjugacy, scale, inferred)
         starts_alike = self._starts_alike(scale)
         notes += [] if starts_alike else ["The target's initial state is not the original's divided by c."]
         simulation = self._simulation(scale, starts_alike) if simulate else None
@@ -133,10 +134,13 @@ class _Verifier:
         def side(y: Complex) -> Complex:
             return Complex((self._original_id[name], matching.simplest(Fraction(n))) for name, n in y.terms)
 
-        edited, exact = self._edits, self._annotation.rates
+        kinetics = self._written.required_kinetics
+        # A reaction that was added beside one between the same complexes is merged with it, and must still count.
+        merged = len(kinetics.fluxes) > len(kinetics.own.network.reactions)
+        edited, exact = self._edits, {} if merged else self._annotation.rates
         reactions = (
             Reaction(side(r.reactants), side(r.products), r.rate if r.id in edited else exact.get(r.id, r.rate), r.id)
-            for r in self._written.required_kinetics.own.network.reactions
+            for r in kinetics.own.network.reactions
         )
         return Network(self._model.species, tuple(reactions))
 
@@ -155,22 +159,31 @@ class _Verifier:
             if len(found[name]) != 1 or not matching.agree(rate, found[name][0])
         }
 
-    def _equations(self, conjugacy: Conjugacy) -> tuple[Check, tuple[str, ...]]:
+    def _equations(
+        self, conjugacy: Conjugacy, scale: Mapping[str, Fraction], inferred: bool
+    ) -> tuple[Check, tuple[str, ...]]:
         if fault := next(malformations(self._system, conjugacy), None):
             return Check(False, f"The target is not a mass-action network: {fault}."), ()
         edits = self._edits
         found = differences(self._system, conjugacy)
         if not found:
             return Check(True, "With x = c x* the equations are the same, exactly."), ()
-        # An edit to a small rate must not hide behind the rounding of a large one.
-        serious = found if edits else matching.beyond_rounding(found, conjugacy)
-        if not serious:
+        fluxes = self._model.required_kinetics.fluxes
+        sources = {d.source for d in found}
+        if not edits:
+            sources &= {*matching.beyond_rounding(fluxes, self._written_fluxes(), scale, inferred)}
+        if not sources:
             return Check(True, "With x = c x* the equations are the same, to within the rounding of the files."), ()
-        sources = {difference.source for difference in serious}
+        serious = sorted((d for d in found if d.source in sources), key=lambda d: matching.agree(d.original, d.mapped))
         faulty = tuple(edits) or tuple(r.id for r in conjugacy.network.reactions if r.reactants in sources and r.id)
         blame = list(edits.values())[:5] or ([f"The reactions to look at: {listing(faulty)}."] if faulty else [])
-        terms = f"The equations differ in {len(serious)} terms; " if len(serious) > 1 else "The equations differ: "
-        return Check(False, " ".join([*blame, f"{terms}{serious[0]}."])), faulty
+        return Check(False, " ".join([*blame, verification.differences_text(serious)])), faulty
+
+    def _written_fluxes(self) -> Iterator[Flux]:
+        """Yield the target's terms as its file has them, in the original's ids."""
+        for flux in self._written.required_kinetics.fluxes:
+            source = Complex((self._original_id[name], n) for name, n in flux.source.terms)
+            yield Flux(flux.origin, source, {self._original_id[name]: value for name, value in flux.change.items()})
 
     def _theorem(self, network: Network) -> Check:
         theorem = self._annotation.target

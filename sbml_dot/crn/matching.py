@@ -2,18 +2,27 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Context, Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
-from ..exact.elimination import rational
+from .. import clock
+from ..exact.cone import Cone
+from ..exact.elimination import ONE, rational
 from ..exact.logarithms import logarithm, solve_linear
-from .certification import Difference
 from .complexes import Complex
-from .network import Conjugacy, Network
-from .system import System
+from .network import Network
+from .system import Flux, System
 
-# Model files keep 15 digits.
-ROUNDING = Fraction(1, 10**12)
+Change = Mapping[str, Fraction]
+
+# Model files keep 15 digits, and a term is a product of several numbers.
+ROUNDING = Fraction(1, 10**13)
+_LAST_DIGIT = Fraction(1, 10**14)
+# A number of no more digits than this is taken as written, not as rounded.
+_SHORT_DIGITS = 10
+_SIMPLE = 10**4
 
 
 def agree(one: Fraction, other: Fraction) -> bool:
@@ -27,18 +36,120 @@ def simplest(number: Fraction) -> Fraction:
     >>> simplest(Fraction("0.333333333333333"))
     Fraction(1, 3)
     """
-    simple = number.limit_denominator(10**4)
+    simple = number.limit_denominator(_SIMPLE)
     return simple if agree(number, simple) else number
 
 
-def beyond_rounding(differences: Sequence[Difference], conjugacy: Conjugacy) -> list[Difference]:
-    """Return the differences that are large beside the terms of the target's reactions."""
-    scale = conjugacy.scale
-    gross: dict[tuple[Complex, str], Fraction] = defaultdict(Fraction)
-    for r in conjugacy.network.reactions if differences else ():
-        for name, n in r.reactants.towards(r.products).items():
-            gross[r.reactants, name] += abs(n * (r.rate or Fraction(0))) * scale[name] / r.reactants.monomial(scale)
-    return [d for d in differences if abs(d.original - d.mapped) > ROUNDING * gross[d.source, d.species]]
+def beyond_rounding(
+    original: Iterable[Flux], target: Iterable[Flux], scale: Mapping[str, Fraction], inferred: bool
+) -> list[Complex]:
+    """Return the monomials on which two models differ, under x = c·x*, by more than the rounding of their numbers.
+
+    Rounding moves a rate constant a little. It neither removes a term nor changes what the term does, so the
+    equations must agree exactly once each long number has moved by at most ROUNDING of itself. A small term
+    therefore cannot hide beside a large one. An `inferred` c is a rounded number too.
+    """
+    loose = inferred and any(max(c.numerator, c.denominator) > _SIMPLE for c in scale.values())
+    sides: dict[Complex, tuple[list[_Term], list[_Term]]] = defaultdict(lambda: ([], []))
+    for flux in original:
+        sides[flux.source][0].append(_Term(flux.change, _play(flux.change)))
+    for flux in target:
+        factor = flux.source.monomial(scale)
+        change, *play = (
+            {name: value * scale[name] / factor for name, value in vector.items()}
+            for vector in (flux.change, *_play(flux.change), *[flux.change] * loose)
+        )
+        sides[flux.source][1].append(_Term(change, play))
+    unequal = [source for source, pair in sides.items() if not _can_agree([_unpaired(*pair)])]
+    if unequal and loose and _can_agree(list(sides.values()), rescaled=True):
+        unequal = []
+    # Rounding can leave a trace where terms should cancel, but what the original has, the target must have.
+    return unequal or [source for source, (ours, theirs) in sides.items() if _moved(ours) - _moved(theirs)]
+
+
+class _Term(NamedTuple):
+    """A vector, which rounding may have moved by a small multiple of each vector of `play`."""
+
+    change: Change
+    play: list[Change]
+
+
+def _play(change: Change) -> list[Change]:
+    """A long rate constant scales the whole term. A long stoichiometry or ratio of volumes moves one entry."""
+    least = min(map(abs, change.values()), default=1)
+    entries: list[Change] = [{k: v} for k, v in change.items() if (v / least).denominator > 10**_SHORT_DIGITS]
+    return [change, *entries] if entries or any(map(_is_long, change.values())) else []
+
+
+def _is_long(number: Fraction) -> bool:
+    return Context(prec=_SHORT_DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator)) != number
+
+
+def _moved(terms: Iterable[_Term]) -> set[str]:
+    sums: dict[str, Fraction] = defaultdict(Fraction)
+    for term in terms:
+        for name, value in term.change.items():
+            sums[name] += value
+    return {name for name, value in sums.items() if value}
+
+
+def _unpaired(ours: list[_Term], theirs: list[_Term]) -> tuple[list[_Term], list[_Term]]:
+    """Leave out the terms that both sides have, so that their play cannot make up for one that only one side has."""
+
+    def same(one: Change, other: Change) -> bool:
+        return one.keys() == other.keys() and all(abs(v - other[k]) <= _LAST_DIGIT * abs(v) for k, v in one.items())
+
+    alone, rest = [], list(theirs)
+    for term in ours:
+        twin = next((other for other in rest if same(term.change, other.change)), None)
+        if twin is None:
+            alone.append(term)
+        else:
+            rest.remove(twin)
+    return _uncancelled(alone), _uncancelled(rest)
+
+
+def _uncancelled(terms: list[_Term]) -> list[_Term]:
+    kept: list[_Term] = []
+    for term in terms:
+        opposite = {name: -value for name, value in term.change.items()}
+        twin = next((other for other in kept if other.change == opposite), None)
+        if twin is None:
+            kept.append(term)
+        else:
+            kept.remove(twin)
+    return kept
+
+
+def _can_agree(columns: Sequence[tuple[list[_Term], list[_Term]]], rescaled: bool = False) -> bool:
+    """Tell whether Σ ours − Σ theirs + Σ ε_j play_j = 0 in every column, for some |ε_j| ≤ ROUNDING.
+
+    If `rescaled`, each species' equation may also change by one factor, and all the play is wider.
+    """
+    clock.check()
+    gaps: dict[tuple[int, str], Fraction] = defaultdict(Fraction)
+    plays: list[Mapping[tuple[int, str], Fraction]] = []
+    equations: dict[str, dict[tuple[int, str], Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for i, (ours, theirs) in enumerate(columns):
+        for sign, terms in ((1, ours), (-1, theirs)):
+            for term in terms:
+                plays += [{(i, name): value for name, value in each.items()} for each in term.play]
+                for name, value in term.change.items():
+                    gaps[i, name] += sign * value
+                    equations[name][i, name] += value if sign > 0 else 0
+    plays += equations.values() if rescaled else []
+    width = ROUNDING * (100 if rescaled else 1)
+    # With ε_j = width·(p_j/t − 1) and p_j + q_j = 2t, this asks for a point of a cone at which t > 0.
+    rows = {key: {0: gap} for key, gap in gaps.items()}
+    for j, play in enumerate(plays):
+        for key, value in play.items():
+            rows[key][2 * j + 1] = width * value
+            rows[key][0] -= width * value
+    if any(abs(gaps[key]) > sum(abs(v) for j, v in row.items() if j) for key, row in rows.items()):
+        return False
+    exact = [{j: rational(value) for j, value in row.items() if value} for row in rows.values()]
+    exact += [{0: -2 * ONE, 2 * j + 1: ONE, 2 * j + 2: ONE} for j in range(len(plays))]
+    return not any(gaps.values()) or not Cone(exact, range(2 * len(plays) + 1), [0]).lost
 
 
 def inferred_scale(system: System, network: Network) -> dict[str, Fraction]:
@@ -56,4 +167,10 @@ def inferred_scale(system: System, network: Network) -> dict[str, Fraction]:
                 equations.append(({index[key]: rational(n) for key, n in powers.items()}, logarithm(value / other)))
     logs = solve_linear(equations)
     sizes = {name: math.exp(max(-700.0, min(700.0, logs.get(k, 0.0)))) for name, k in index.items()}
-    return {name: simplest(Fraction(repr(size))) for name, size in sizes.items()}
+    return {name: _plain(Fraction(repr(size))) for name, size in sizes.items()}
+
+
+def _plain(c: Fraction) -> Fraction:
+    """A c that is all but 1 or 2/3 comes from a small fault in a rate, which it must not be left to absorb."""
+    plain = c.limit_denominator(100)
+    return plain if plain.numerator <= 100 and abs(c - plain) * 10**9 < c else simplest(c)

@@ -1,6 +1,9 @@
 """The report of `verify`."""
 
-from ..crn.notation import number_text
+from collections.abc import Sequence
+
+from ..crn.certification import Difference
+from ..crn.notation import monomial_text, number_text
 from ..crn.theorems import THEOREM_NAMES
 from .findings import Comparison
 from .outline import Outline, Section
@@ -23,3 +26,16 @@ def outline_of(comparison: Comparison) -> Outline:
         Section("Species", table=[("species", "c"), *((k, number_text(c)) for k, c in comparison.scale.items())]),
         Section("Notes", comparison.notes),
     )
+
+
+def differences_text(differences: Sequence[Difference]) -> str:
+    """Return sentences on the first of the terms in which the equations differ."""
+    first = differences[0]
+    text = f"The equations differ{f' in {len(differences)} terms;' if len(differences) > 1 else ':'} {first}."
+    gap = first.original - first.mapped
+    if abs(gap) * 10**5 < abs(first.original):
+        text += (
+            f" The gap of {number_text(abs(gap))} is small, but no rounding of the rate constants explains it: "
+            f"a term in {monomial_text(first.source)} is missing or altered in one of the models."
+        )
+    return text

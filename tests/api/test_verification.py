@@ -1,9 +1,12 @@
+import random
 import re
+from fractions import Fraction
 
 import pytest
 
 import sbml_dot
 from sbml_dot.io.sbml.library import restored, serialised
+from tests.networks import model_of, planted, rescaled
 
 MODEL = "example:johnston-2"
 
@@ -94,3 +97,54 @@ def test_a_target_that_is_not_mass_action_fails():
 def test_an_annotation_that_cannot_be_read_is_an_error(result, old, new, words):
     with pytest.raises(sbml_dot.InputError, match=words):
         sbml_dot.verify(MODEL, result.to_sbml().replace(old, new))
+
+
+@pytest.mark.parametrize("error", [1e-5, 1e-8, 1e-11])
+@pytest.mark.parametrize("strip", [str, unannotated])
+def test_a_rate_that_is_off_by_more_than_rounding_fails(error, strip):
+    model = "-> A; 1/3; A -> ; A/7; 2 A -> A; A^2/11"
+    result = sbml_dot.convert(model, simulate=False)
+    reaction = result.reactions[0]
+    edited = with_rates(result.to_sbml(), {reaction.id: reaction.rate * (1 + error)})
+    assert sbml_dot.verify(model, strip(result.to_sbml()), simulate=False)
+    assert not sbml_dot.verify(model, strip(edited), simulate=False)
+
+
+@pytest.mark.parametrize("leak", ["1e-4", "1e-30"])
+@pytest.mark.parametrize("fast", ["1e9", "1e9/3", "1234567890.12345"])
+@pytest.mark.parametrize(
+    ("tight", "extra"),
+    [
+        ("A -> B; k*A - k*B", "A => ; kd*A"),
+        ("A -> B; k*A - k*B", "A => B; kd*A"),
+        ("A => 2 A; k*A; A => ; k*A; 2 A -> 3 A; A^2 - A^3", "A => ; kd*A"),
+    ],
+)
+def test_a_missing_term_fails_however_small(tight, extra, fast, leak):
+    tight = f"{tight}; k = {fast}"
+    leaky = f"{tight}; {extra}; kd = {leak}"
+    written = sbml_dot.convert(tight, simulate=False).to_sbml()
+    for original, target in [(leaky, tight), (tight, leaky), (leaky, written)]:
+        check = sbml_dot.verify(original, target, simulate=False).checks["equations"]
+        assert check.passed is False
+
+
+def test_a_small_reaction_added_to_a_written_target_fails():
+    model = "A -> B; 1e9*A - 1e9*B; A = 1; B = 1"
+    text = sbml_dot.convert(model, simulate=False).to_antimony().replace("\nend", "\nmore: A => B; 1e-9*A\nend")
+    assert "more:" in text
+    assert not sbml_dot.verify(model, text, simulate=False)
+
+
+def test_rounded_rates_match_even_where_c_must_be_inferred():
+    rounded = 0
+    for seed in range(25):
+        network, system = planted(seed, decades=6)
+        draw = random.Random(seed)
+        scale = {name: Fraction(draw.randint(1, 10 ** (seed % 8 + 1)), 997) for name in system.species}
+        model = model_of(rescaled(system, scale), network.complexes)
+        text = unannotated(sbml_dot.convert(model, complexes="model", simulate=False).to_sbml())
+        verified = sbml_dot.verify(model, text, simulate=False)
+        assert verified, seed
+        rounded += "rounding" in verified.checks["equations"].message
+    assert rounded >= 20
