@@ -15,7 +15,7 @@ from ..io.reading import name_of
 from ..io.sbml.building import runnable_sbml
 from ..options import Options
 from ..report.findings import Reason
-from ..report.sections import legend
+from ..report.refutations import none_reason
 from ..search.request import Found, Refuted
 from . import hints, proving
 from .concluding import steady_state_of
@@ -76,7 +76,7 @@ def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
     return replace(
         result,
         status="none",
-        reason=Reason(answer.code, " ".join([answer.message, *legend(model, [answer.message])])),
+        reason=none_reason(model, result.options, answer),
         any_complexes=answer.any_complexes,
         hints=hints.for_none(model, result.options, answer),
     )

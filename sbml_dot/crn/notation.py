@@ -61,6 +61,12 @@ def sum_text(terms: Iterable[tuple[Coefficient, str]], exact: bool = False) -> s
     return text.removeprefix(" + ").replace(" - ", "-", text.startswith(" - ")) or "0"
 
 
+def combination_text(weights: Mapping[str, Fraction], most: int = 12) -> str:
+    """Return a weighted sum of species, cut short after `most` of them."""
+    terms = [(weight, name) for name, weight in weights.items()]
+    return sum_text(terms[:most]) + (f" + ... ({len(terms)} species)" if len(terms) > most else "")
+
+
 def polynomial_text(coefficients: Mapping[Complex, Fraction], exact: bool = False) -> str:
     """Return a polynomial that is given as coefficients by monomial."""
     return sum_text(((value, monomial_text(source)) for source, value in coefficients.items()), exact)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ..crn.balance import Combination, upright
+from ..crn.balance import upright
 from ..crn.conclusions import Conclusion
-from ..crn.notation import counted, number_text, polynomial_text, sum_text
+from ..crn.notation import combination_text, counted, number_text, polynomial_text, sum_text
 from ..equations.model import Model
 from .findings import NOT_EXAMINED, SteadyState, Total
 
@@ -54,13 +54,6 @@ def worded(model: Model, known: Conclusion, totals: Sequence[Total] = ()) -> Ste
         values=known.values,
         totals=tuple(totals),
     )
-
-
-def combination_text(combination: Combination, most: int = 12) -> str:
-    """Return a weighted sum of species, cut short after `most` of them."""
-    terms = [(weight, name) for name, weight in combination.items()]
-    rest = f" + ... ({len(terms)} species)" if len(terms) > most else ""
-    return sum_text(terms[:most]) + rest
 
 
 def _none(known: Conclusion) -> list[str]:

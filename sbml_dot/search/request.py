@@ -47,12 +47,19 @@ class Found:
 
 @dataclass(frozen=True)
 class Refuted:
-    """There is no target within `tier`, or on any complexes. `code` and `message` give the proof."""
+    """There is no target within `tier`, or on any complexes. `code` and `message` give the proof.
+
+    Attributes:
+        degree: How far tier 4 was searched.
+        cut_short: Whether the time limit kept the search from going further.
+    """
 
     code: str
     message: str
     tier: int
     any_complexes: bool
+    degree: int = 0
+    cut_short: bool = False
 
 
 @dataclass(frozen=True)

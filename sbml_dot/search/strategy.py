@@ -68,8 +68,7 @@ class _Search:
                 return replace(self._best, least=False)
             if not listed:
                 raise
-        refuted = self._refuted(self._conflict)
-        return replace(refuted, message=f"{refuted.message} The time limit ended before more could be shown.")
+        return replace(self._refuted(self._conflict), cut_short=True)
 
     def _search_listed_tiers(self) -> None:
         request = self._request
@@ -134,5 +133,4 @@ class _Search:
         return decide(self._problem, [*self._without_sink, *self._with_sink], Question(fixed, self._costs, most))
 
     def _refuted(self, conflict: Conflict, any_complexes: bool = False) -> Refuted:
-        covered = reasons.coverage(replace(self._request, max_degree=self._degree), self._tier, any_complexes)
-        return Refuted(conflict.code, f"{reasons.cause(self._problem, conflict)} {covered}", self._tier, any_complexes)
+        return Refuted(conflict.code, reasons.cause(self._problem, conflict), self._tier, any_complexes, self._degree)
