@@ -1,0 +1,77 @@
+"""Split a system into blocks that are solved one after another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import networkx as nx
+
+from .. import clock
+from .rows import Row, product, varying
+from .simplification import Rows
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows that fix some unknowns, once the blocks that it `needs` are solved."""
+
+    unknowns: tuple[str, ...]
+    equations: tuple[Row, ...]
+    implied: tuple[Row, ...] = ()
+    needs: tuple[int, ...] = ()
+
+
+def blocks_of(system: Rows) -> list[Block]:
+    """Return the strong components of a matching of equations to unknowns, each after those that it needs.
+
+    Without a perfect matching, no root is isolated or none is regular, and the system stays whole.
+
+    Reference: A. L. Dulmage and N. S. Mendelsohn, Canad. J. Math. 10 (1958), 517-534.
+    """
+    order = {name: i for i, name in enumerate(system.unknowns)}
+    held = [sorted(order[name] for name in varying(row) if name in order) for row in system.equations]
+    matched = _matching(held, len(order))
+    if matched is None:
+        return [whole(system)]
+    graph = nx.DiGraph()
+    graph.add_nodes_from(range(len(order)))
+    graph.add_edges_from((other, unknown) for unknown, i in enumerate(matched) for other in held[i])
+    parts = nx.condensation(graph)
+    # Small blocks first: one that has no root saves the work on all that follow.
+    sequence = list(nx.lexicographical_topological_sort(parts, key=lambda part: len(parts.nodes[part]["members"])))
+    members = [sorted(parts.nodes[part]["members"]) for part in sequence]
+    home = {system.unknowns[unknown]: k for k, unknowns in enumerate(members) for unknown in unknowns}
+    equations = [[_within(system.equations[matched[i]], k, home) for i in part] for k, part in enumerate(members)]
+    needs = [{home[system.unknowns[j]] for i in part for j in held[matched[i]]} for part in members]
+    implied: list[list[Row]] = [[] for _ in members]
+    for row in system.implied:
+        clock.check()
+        places = {home[name] for name in varying(row) if name in home}
+        if places and places <= needs[k := max(places)]:
+            implied[k].append(_within(row, k, home))
+    return [
+        Block(tuple(system.unknowns[i] for i in part), tuple(equations[k]), tuple(implied[k]), tuple(needs[k] - {k}))
+        for k, part in enumerate(members)
+    ]
+
+
+def whole(system: Rows) -> Block:
+    """Return the system as one block."""
+    return Block(system.unknowns, system.equations, system.implied)
+
+
+def _matching(held: Sequence[Sequence[int]], count: int) -> list[int] | None:
+    """Return an equation of its own for each unknown, if that uses them all."""
+    if len(held) != count:
+        return None
+    graph = nx.Graph()
+    graph.add_nodes_from(range(2 * count))
+    graph.add_edges_from((unknown, count + i) for i, unknowns in enumerate(held) for unknown in unknowns)
+    pairs = nx.bipartite.hopcroft_karp_matching(graph, range(count))
+    return [pairs[unknown] - count for unknown in range(count)] if len(pairs) == 2 * count else None
+
+
+def _within(row: Row, block: int, home: dict[str, int]) -> Row:
+    """Divide out the common factors that belong to other blocks, which this one need not wait for."""
+    left = varying(row)
+    common = tuple(item for item in next(iter(row)) if item[0] not in left and home.get(item[0], block) != block)
+    return {product(monomial, common, -1): c for monomial, c in row.items()} if common else row

@@ -1,0 +1,1 @@
+"""Find roots in floating point, and prove them in ball arithmetic."""

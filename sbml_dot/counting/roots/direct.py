@@ -1,0 +1,86 @@
+"""Blocks whose roots need no search: one equation of two terms, and linear equations."""
+
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+
+from flint import arb, arb_mat, ctx
+
+from ...equations.field import Monomial, Symbol
+from ..blocks import Block
+from ..rows import PRECISIONS, Row, constant_value, grouped, power, product, sign_of
+from .proved import Balls
+
+Enclosure = Callable[[], Balls]
+
+
+def direct_roots(block: Block, symbols: Mapping[str, Symbol]) -> list[Enclosure] | None:
+    """Return all positive roots of a square block, each as the function that encloses it; None if that takes more."""
+    names = set(block.unknowns)
+    rows = [grouped(row, names) for row in block.equations]
+    if len(rows) == 1 and len(rows[0]) == 2:
+        return _of_two_terms(block.unknowns[0], rows[0], symbols)
+    linear = [_as_linear(row) for row in rows]
+    return None if None in linear else _of_linear(block.unknowns, [row for row in linear if row], symbols)
+
+
+def sign_changes(block: Block, symbols: Mapping[str, Symbol]) -> int | None:
+    """Return Descartes's bound on the positive roots of one equation in one unknown. It holds for real powers too."""
+    if len(block.unknowns) != 1 or len(block.equations) != 1:
+        return None
+    terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
+    signs = [sign_of(c, symbols) for _, c in terms]
+    return None if None in signs else sum(signs[i] != signs[i - 1] for i in range(1, len(signs)))
+
+
+def _degree(monomial: Monomial) -> int | Fraction:
+    return monomial[0][1] if monomial else 0
+
+
+def _of_two_terms(name: str, row: dict[Monomial, Row], symbols: Mapping[str, Symbol]) -> list[Enclosure] | None:
+    (first, a), (second, b) = row.items()
+    signs = {sign_of(a, symbols), sign_of(b, symbols)}
+    if None in signs:
+        return None
+    exponent = Fraction(1) / (_degree(first) - _degree(second))
+
+    def enclose() -> Balls:
+        return {name: power(-constant_value(b, symbols) / constant_value(a, symbols), exponent)}
+
+    return [enclose] if len(signs) == 2 else []
+
+
+def _as_linear(row: dict[Monomial, Row]) -> dict[str, Row] | None:
+    """Return the coefficient of each unknown, and of "" for the constant, if some monomial times the row is linear."""
+    exponents = [dict(monomial) for monomial in row]
+    names = {name for each in exponents for name in each}
+    common = tuple((name, min(each.get(name, 0) for each in exponents)) for name in names)
+    terms = {product(monomial, common, -1): c for monomial, c in row.items()}
+    if any(len(monomial) > 1 or _degree(monomial) not in (0, 1) for monomial in terms):
+        return None
+    return {monomial[0][0] if monomial else "": c for monomial, c in terms.items()}
+
+
+def _of_linear(
+    unknowns: Sequence[str], rows: list[dict[str, Row]], symbols: Mapping[str, Symbol]
+) -> list[Enclosure] | None:
+    size, place = len(unknowns), {name: i for i, name in enumerate(unknowns)}
+
+    def enclose() -> Balls:
+        matrix, right = arb_mat(size, size), arb_mat(size, 1)
+        for r, row in enumerate(rows):
+            for name, c in row.items():
+                if name:
+                    matrix[r, place[name]] = constant_value(c, symbols)
+                else:
+                    right[r, 0] = -constant_value(c, symbols)
+        values: list[arb] = matrix.solve(right, nonstop=True).entries()
+        return dict(zip(unknowns, values, strict=True))
+
+    for bits in PRECISIONS:
+        with ctx.workprec(bits):
+            balls = enclose().values()
+        if all(ball > 0 for ball in balls):
+            return [enclose]
+        if any(ball <= 0 for ball in balls):
+            return []
+    return None

@@ -1,0 +1,13 @@
+"""Find and prove roots, with no claim that they are all."""
+
+from collections.abc import Iterable
+
+from ..solving import Guess, Solver
+from ..system import Root, System
+
+
+def find_roots(system: System, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:
+    """Return the distinct positive roots that Newton's method reaches from the `starts` and `tries` random points."""
+    solver = Solver(system, seed, starts)
+    solver.look(tries)
+    return list(solver.count.roots)
