@@ -14,7 +14,7 @@ from ..errors import InternalError, OutputError, TimeLimitError
 from ..io.reading import name_of
 from ..io.sbml.building import runnable_sbml
 from ..options import Options
-from ..report.findings import Reason
+from ..report.findings import Reason, Refutation
 from ..report.refutations import none_reason
 from ..search.request import Found, Refuted
 from . import hints, proving
@@ -76,7 +76,8 @@ def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
     return replace(
         result,
         status="none",
-        reason=none_reason(model, result.options, answer),
+        reason=none_reason(model, result.options, Refutation(answer, answer)),
+        refutation=Refutation(answer, answer),
         any_complexes=answer.any_complexes,
         hints=hints.for_none(model, result.options, answer),
     )

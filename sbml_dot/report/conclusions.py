@@ -8,7 +8,7 @@ from ..crn.notation import combination_text, counted, number_text, polynomial_te
 from ..equations.model import Model
 from .findings import NOT_EXAMINED, SteadyState, Total
 
-_LONGEST_FORMULA = 300
+_MOST_TERMS = 20
 _MOST_TOTALS = 12
 _EACH_CLASS = "each compatibility class (choice of the conserved totals)"
 _MISSING = {
@@ -60,8 +60,8 @@ def _none(known: Conclusion) -> list[str]:
     weights, rises = upright(known.witness or {})
     total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
     speed = polynomial_text({source: -value if rises else value for source, value in known.fall.items()})
-    shown = total if len(total) <= _LONGEST_FORMULA else f"a sum of {len(weights)} species (the record's witness)"
-    reason = f", since its derivative is {speed}" if len(speed) <= _LONGEST_FORMULA else ""
+    shown = total if len(weights) <= _MOST_TERMS else f"a sum of {len(weights)} species (the record's witness)"
+    reason = f", since its derivative is {speed}" if len(known.fall) <= _MOST_TERMS else ""
     return [
         f"There is no positive steady state: {shown} {'rises' if rises else 'falls'} at every positive state{reason}.",
         *(["It does so whatever the rate constants."] if known.general else []),

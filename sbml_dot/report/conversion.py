@@ -4,14 +4,18 @@ from ..crn.notation import counted, listing, number_text
 from ..crn.theorems import THEOREM_NAMES, conditions
 from . import sections
 from .findings import Findings
+from .naming import clear_names, in_names
 from .outline import Outline, Section
+from .refutations import none_reason
 
 
 def outline_of(findings: Findings) -> Outline:
     """Return the verdict, what it means, the target, and the checks."""
     model, state = findings.model, findings.steady_state
     reason = [findings.reason.message] if findings.reason and findings.status != "unsupported" else []
-    return Outline.of(
+    if model and findings.refutation:
+        reason = [none_reason(model, findings.options, findings.refutation, record=False).message]
+    outline = Outline.of(
         findings.status,
         _summary(findings),
         sections.subject_of(findings.source, model),
@@ -25,6 +29,7 @@ def outline_of(findings: Findings) -> Outline:
         Section("Notes", [*findings.notes, *(sections.model_notes(model) if model and model.kinetics else [])]),
         Section("What to try", findings.hints),
     )
+    return in_names(outline, model)
 
 
 def _summary(findings: Findings) -> str:
@@ -80,8 +85,11 @@ def _species(findings: Findings) -> Section:
         columns.append(["steady state x", *(f"{values[name]:.6g}" for name in findings.scale)])
         if findings.structure and findings.structure.rank < len(values):
             text += " The steady state is that of the initial state's class."
-    if names:
-        columns.append(["name", *(names.get(name, "") for name in findings.scale)])
+    shown = clear_names(findings.model)
+    if names.keys() - shown.keys():
+        columns.append(["name", *("" if key in shown else names.get(key, "") for key in findings.scale)])
+    if shown.keys() & findings.scale.keys():
+        columns.append(["id", *findings.scale])
     return Section("Species", [text], list(zip(*columns, strict=True)))
 
 

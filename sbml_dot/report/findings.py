@@ -12,6 +12,7 @@ from ..crn.structure import Structure
 from ..equations.model import Model
 from ..keyed import Keyed
 from ..options import Options
+from ..search.request import Refuted
 from ..simulate.outcome import Simulation
 
 Status = Literal["found", "none", "unsupported", "undecided", "error"]
@@ -26,6 +27,25 @@ class Reason(Keyed):
 
     def __str__(self) -> str:
         return self.message
+
+
+@dataclass(frozen=True)
+class Refutation:
+    """Why there is no target, and how far that reaches.
+
+    Attributes:
+        folded: The answer with every constant species in the rate constants.
+        narrowest: That of all the answers which covers the fewest complexes.
+        catalysts: The constant species that could stay in the complexes instead.
+        kept: Whether the system with all of them there was refuted too.
+        every_subset: Whether that is so for every choice among them.
+    """
+
+    folded: Refuted
+    narrowest: Refuted
+    catalysts: tuple[str, ...] = ()
+    kept: bool = False
+    every_subset: bool = False
 
 
 @dataclass(frozen=True)
@@ -106,6 +126,7 @@ class Findings:
     notes: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
     output: str | None = None
+    refutation: Refutation | None = None
 
     @property
     def target(self) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from ..crn.notation import listing, number_text
 from ..equations.model import Model
 from .findings import NOT_EXAMINED, SteadyState
+from .naming import clear_names
 from .outline import Section
 
 
@@ -38,9 +39,13 @@ def model_notes(model: Model | None) -> list[str]:
     return [f"Held constant: {listing(values, 12)}."] if held else []
 
 
-def legend(model: Model | None, texts: Iterable[str]) -> list[str]:
-    """Return a sentence with the names of the species whose ids occur in `texts`."""
+def legend(model: Model | None, texts: Iterable[str], record: bool = False) -> list[str]:
+    """Return a sentence with the names of the species whose ids occur in `texts`.
+
+    A report shows some names in place of their ids, and so needs fewer than a `record`.
+    """
     words = {word for text in texts for word in re.findall(r"\w+", text)}
+    words -= clear_names(model).keys() if model and not record else set()
     named = [f"{key} is {name}" for key, name in (model.names if model else {}).items() if key in words]
     return [f"Names: {'; '.join(named[:20])}{'; and so on' if len(named) > 20 else ''}."] if named else []
 

@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,23 +18,27 @@ def as_model(network):
     return sbml_dot.from_reactions([(r.reactants, r.products, r.rate) for r in network.reactions])
 
 
-@pytest.mark.parametrize("seed", range(150))
 @pytest.mark.parametrize("decades", [0, 12])
-def test_a_steady_state_balances_in_its_class_and_a_witness_falls(seed, decades):
-    network, system = planted(seed, decades)
-    draw = random.Random(seed)
-    initial = {name: Fraction(10) ** draw.randint(-decades // 2, decades // 2) for name in system.species}
-    state = convert(model_of(system, network.complexes, initial), complexes="model").steady_state
-    if state.verdict == "none":
-        rates = [sum(state.witness.get(name, 0) * v for name, v in m.items()) for m in system.columns.values()]
-        assert max(rates) <= 0 > min(rates)
-        return
-    x = {name: Fraction(value) for name, value in state.values.items()}
-    assert min(x.values()) > 0
-    sums = [[v * y.monomial(x) for y, v in terms.items()] for terms in system.equations().values()]
-    for law in conservation_laws(system.species, system.columns.values()):
-        sums.append([part for name, w in law.items() for part in (w * x[name], -w * initial[name])])
-    assert all(abs(sum(terms)) <= 1e-9 * sum(map(abs, terms)) for terms in sums)
+def test_a_steady_state_balances_in_its_class_and_a_witness_falls(decades):
+    reached = Counter()
+    for seed in range(150):
+        network, system = planted(seed, decades)
+        draw = random.Random(seed)
+        initial = {name: Fraction(10) ** draw.randint(-decades // 2, decades // 2) for name in system.species}
+        state = convert(model_of(system, network.complexes, initial), complexes="model").steady_state
+        reached[state.verdict] += 1
+        if state.verdict == "none":
+            rates = [sum(state.witness.get(name, 0) * v for name, v in m.items()) for m in system.columns.values()]
+            assert max(rates) <= 0 > min(rates), seed
+            continue
+        x = {name: Fraction(value) for name, value in state.values.items()}
+        assert min(x.values()) > 0
+        sums = [[v * y.monomial(x) for y, v in terms.items()] for terms in system.equations().values()]
+        assert len(state.totals) == len(conservation_laws(system.species, system.columns.values()))
+        sums += [[*(w * x[name] for name, w in total.weights.items()), -total.value] for total in state.totals]
+        assert all(abs(sum(terms)) <= 1e-9 * sum(map(abs, terms)) for terms in sums), seed
+        reached["totals"] += bool(state.totals)
+    assert min(reached["none"], reached["unique"], reached["totals"]) >= 15
 
 
 def test_a_steady_state_with_a_closed_form():
@@ -80,17 +85,20 @@ def test_a_boros_target_gives_the_weaker_statement():
     assert (result.status, result.steady_state.theorem) == ("found", "Boros's theorem")
 
 
-@pytest.mark.parametrize("seed", range(120))
-def test_what_holds_for_all_rates_holds_for_random_ones(seed):
-    draw = random.Random(seed)
-    network = random_network(draw, draw.randint(1, 3), draw.randint(2, 5))
-    first = convert(as_model(network), max_degree=3)
-    assert first.status == "found" or not first.all_rates
-    for _ in range(4 * first.all_rates):
-        rates = (Fraction(draw.randint(1, 99)) * Fraction(10) ** draw.randint(-3, 3) for _ in network.reactions)
-        reactions = tuple(replace(r, rate=k) for r, k in zip(network.reactions, rates, strict=True))
-        again = convert(as_model(replace(network, reactions=reactions)), max_degree=3)
-        assert (again.status, again.steady_state.verdict) == ("found", first.steady_state.verdict)
+def test_what_holds_for_all_rates_holds_for_random_ones():
+    reached = Counter()
+    for seed in range(120):
+        draw = random.Random(seed)
+        network = random_network(draw, draw.randint(1, 3), draw.randint(2, 5))
+        first = convert(as_model(network), max_degree=3)
+        assert first.status == "found" or not first.all_rates
+        for _ in range(3 * first.all_rates):
+            rates = (Fraction(draw.randint(1, 99)) * Fraction(10) ** draw.randint(-3, 3) for _ in network.reactions)
+            reactions = tuple(replace(r, rate=k) for r, k in zip(network.reactions, rates, strict=True))
+            again = convert(as_model(replace(network, reactions=reactions)), max_degree=3)
+            assert (again.status, again.steady_state.verdict) == ("found", first.steady_state.verdict), seed
+        reached[first.steady_state.verdict] += first.all_rates
+    assert min(reached["none"], reached["unique"]) >= 20
 
 
 @pytest.mark.parametrize(

@@ -36,14 +36,17 @@ def test_infeasible_is_undecided_because_it_depends_on_epsilon():
     assert convert(model, **PUBLISHED, epsilon=1e-3).status == "found"
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_what_it_finds_the_exact_search_finds(seed):
-    system, sinks = small_system(seed)
-    shared = {"complexes": "sources", "add_complex": [str(y) for y in sinks[: max(0, 5 - len(system.columns))]]}
-    published = convert(model_of(system), formulation="published", epsilon=0.03, seed=seed, time_limit=3, **shared)
-    assert published.status in ("found", "undecided")
-    if published.status == "found":
-        assert convert(model_of(system), **shared).deficiency <= published.deficiency
+def test_what_it_finds_the_exact_search_finds():
+    found = 0
+    for seed in range(30):
+        system, sinks = small_system(seed)
+        shared = {"complexes": "sources", "add_complex": [str(y) for y in sinks[: max(0, 5 - len(system.columns))]]}
+        published = convert(model_of(system), formulation="published", epsilon=0.03, seed=seed, time_limit=3, **shared)
+        assert published.status in ("found", "undecided")
+        if published.status == "found":
+            assert convert(model_of(system), **shared).deficiency <= published.deficiency
+            found += 1
+    assert found >= 10
 
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])

@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 
@@ -18,38 +19,60 @@ def convert(source, **options):
     return sbml_dot.convert(source, simulate=False, **options)
 
 
+def tangled_systems(count):
+    """Systems with enough terms that many have no target."""
+    for seed in range(count):
+        draw, species = random.Random(seed), 2 + (seed % 4 > 0)
+        yield System.from_network(random_network(draw, species, species + draw.randint(3, 6)))
+
+
+def grid(system, counts, degree):
+    listed = (n for n in product(counts, repeat=len(system.species)) if sum(n) <= degree)
+    return [Complex(zip(system.species, n, strict=True)) for n in listed]
+
+
 def on_exactly(system, sinks, **options):
     return convert(model_of(system), complexes="sources", add_complex=[str(y) for y in sinks], **options)
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_agrees_with_brute_force(seed):
-    system, sinks = small_system(seed)
-    for equivalent in (False, True):
-        least = least_deficiencies(system, sinks, equivalent)
-        for target, strong in GOALS:
-            result = on_exactly(system, sinks, target=target, weakly_reversible=strong, equivalent=equivalent)
-            expected = least.get((target, strong))
-            assert (result.status, result.deficiency) == ("none" if expected is None else "found", expected)
+@pytest.mark.parametrize("first", [0, 50, 100])
+def test_agrees_with_brute_force(first):
+    reached = Counter()
+    for seed in range(first, first + 50):
+        system, sinks = small_system(seed)
+        for equivalent in (False, True):
+            least = least_deficiencies(system, sinks, equivalent)
+            for target, strong in GOALS:
+                result = on_exactly(system, sinks, target=target, weakly_reversible=strong, equivalent=equivalent)
+                expected = least.get((target, strong))
+                assert (result.status, result.deficiency) == ("none" if expected is None else "found", expected), seed
+                reached[expected] += 1
+    assert min(reached[None], reached[0], reached[1]) >= 20
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_tier_four_is_every_complex_up_to_the_degree(seed):
-    system, _ = small_system(seed)
-    counts = (n for n in product(range(4), repeat=len(system.species)) if sum(n) <= 3)
-    every = [Complex(zip(system.species, n, strict=True)) for n in counts]
-    listed = on_exactly(system, [*every, *sinks_module.single_steps(system)])
-    assert convert(model_of(system), max_degree=3).status == listed.status
+def test_tier_four_is_every_complex_up_to_the_degree():
+    reached = Counter()
+    for system in [*tangled_systems(30), *(small_system(seed)[0] for seed in range(80))]:
+        result = convert(model_of(system), max_degree=3, equivalent=True)
+        if result.tier == 4:
+            every = [*grid(system, range(4), 3), *sinks_module.single_steps(system)]
+            assert result.status == on_exactly(system, every, equivalent=True).status
+            reached[result.status] += 1
+    assert min(reached["found"], reached["none"]) >= 3
 
 
-@pytest.mark.parametrize("seed", range(60))
-@pytest.mark.parametrize("target", ["deficiency-one", "boros"])
-def test_a_none_for_any_complexes_survives_a_fine_grid_of_them(seed, target):
-    system, _ = small_system(seed)
-    result = convert(model_of(system), complexes="sources", target=target)
-    counts = product([0, Fraction(1, 2), 1, Fraction(3, 2), 2, 3], repeat=len(system.species))
-    grid = [Complex(zip(system.species, n, strict=True)) for n in counts] if result.any_complexes else []
-    assert on_exactly(system, grid, target=target).status == result.status
+def test_a_none_for_any_complexes_survives_a_fine_grid_of_them():
+    reached = Counter()
+    for system in tangled_systems(160):
+        for target in ("deficiency-one", "boros"):
+            result = convert(model_of(system), complexes="sources", target=target)
+            if result.any_complexes and reached[result.reason.code] < 12:
+                complexes = grid(system, [0, Fraction(1, 2), 1, Fraction(3, 2), 2, 3], 9)
+                assert len(complexes) >= 36
+                assert on_exactly(system, complexes, target=target).status == "none"
+                reached[result.reason.code] += 1
+    assert reached["no-class"] == reached["too-many-relations"] == 12
+    assert min(reached["no-scale"], reached["conservation"]) >= 2
 
 
 @pytest.mark.parametrize("seed", range(100))
