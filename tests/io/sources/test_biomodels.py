@@ -1,5 +1,7 @@
 import json
 import threading
+import time
+from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -15,6 +17,10 @@ MODEL = (200, sbml(BINDING))
 PAGE = (200, "<!DOCTYPE html><html><body>Down for maintenance</body></html>")
 
 
+def listing(*names):
+    return 200, json.dumps({"main": [{"name": name} for name in names]})
+
+
 class Service(BaseHTTPRequestHandler):
     """Gives the server's `answers` in turn, and the last one for ever. None is silence."""
 
@@ -25,6 +31,8 @@ class Service(BaseHTTPRequestHandler):
             self.server.closing.wait()
             return
         self.send_response(answer[0])
+        for key, value in answer[2:]:
+            self.send_header(key, value)
         self.end_headers()
         self.wfile.write(answer[1].encode())
 
@@ -52,6 +60,29 @@ def test_the_main_file_is_fetched_once(service):
     assert service.asked == [f"/base/model/files/{ID}?format=json", f"/base/model/download/{ID}?filename=a+model.xml"]
 
 
+def test_the_sbml_is_chosen_among_the_main_files_and_followed_to_where_it_is(service):
+    moved = (302, "", ("Location", f"http://127.0.0.1:{service.server_port}/store/c.xml"))
+    service.answers = [listing("a.py", "b.xml", "c.xml"), (200, "<sedML/>"), moved, MODEL]
+    assert sbml_dot.read(ID).ode_text() == BINDING_ODE
+    assert service.asked[-1] == "/store/c.xml"
+
+
+def test_what_an_earlier_release_cached_by_mistake_is_fetched_again(service):
+    service.answers = [LISTING, MODEL]
+    biomodels.download(ID).write_text("BIG_FILE")
+    service.answers = [LISTING, MODEL]
+    assert sbml_dot.read(ID).ode_text() == BINDING_ODE
+
+
+def test_retry_after_is_honoured_in_seconds_and_as_a_date(service, monkeypatch):
+    waits = []
+    monkeypatch.setattr(biomodels.time, "sleep", waits.append)
+    date = formatdate(time.time() + 50, usegmt=True)
+    service.answers = [(429, "", ("Retry-After", "7")), (503, "", ("Retry-After", date)), LISTING, MODEL]
+    biomodels.download(ID)
+    assert (waits[0], 10 < waits[1] <= 50) == (7, True)
+
+
 def test_passing_failures_are_retried(service):
     service.answers = [(503, ""), LISTING, PAGE, (429, ""), MODEL]
     assert sbml_dot.analyze(ID).deficiency == 0
@@ -65,7 +96,14 @@ def test_passing_failures_are_retried(service):
         ([None], "in time.*local file"),
         ([(404, "")], "no such entry"),
         ([(403, "")], "refused"),
-        ([(200, '{"main": []}')], "no main file"),
+        ([listing()], "no main file"),
+        ([listing("Dockerfile", "run.py")], "no SBML among its main files: Dockerfile, run.py"),
+        ([listing("a.xml", "b.sbml"), MODEL, (200, sbml("A = 1"))], "several SBML files.*a.xml, b.sbml"),
+        ([LISTING, (200, "BIG_FILE")], "too large"),
+        ([LISTING, (200, '{"error": 1}')], "not a model"),
+        ([LISTING, (200, MODEL[1][:500])], "truncated"),
+        ([LISTING, (404, "")], "lists a model.xml"),
+        ([(429, "", ("Retry-After", "3600"))], "again in 3600 s"),
     ],
 )
 def test_a_failure_is_explained_and_not_cached(service, answers, words, monkeypatch):
