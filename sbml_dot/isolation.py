@@ -13,7 +13,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
@@ -24,6 +25,7 @@ T = TypeVar("T")
 
 _WATCH_SECONDS = 0.5
 _PR_SET_PDEATHSIG = 1
+_lock = threading.RLock()
 
 
 class _Child(Protocol):
@@ -41,8 +43,7 @@ def run(function: Callable[..., T], *arguments: Any) -> T:
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
         answer = Path(folder, "answer")
         job = (function, arguments, clock.remaining(), answer, os.getpid())
-        # A fork starts in milliseconds, but is safe only on Linux and without other threads.
-        child = _Fork(job) if sys.platform == "linux" and threading.active_count() == 1 else _spawn(job, folder)
+        child = _Fork(job) if _may_fork() else _spawn(job, folder)
         status = _wait(child)
         if status != 0 or not answer.exists():
             raise InternalError(f"a native library crashed (exit status {status})")
@@ -50,6 +51,25 @@ def run(function: Callable[..., T], *arguments: Any) -> T:
     if isinstance(value, SbmlDotError):
         raise value
     return value
+
+
+@contextmanager
+def exclusive() -> Iterator[None]:
+    """Keep other threads out of a block that uses the global state of a native library."""
+    with _lock:
+        yield
+
+
+if sys.platform != "win32":
+    # A pool that the host program forks must not copy a library halfway through a call, nor the lock while held.
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
+
+
+def _may_fork() -> bool:
+    """A fork starts in milliseconds, but is safe only on Linux and without other threads."""
+    # A thread that a native host started is not counted, so it must recognise itself.
+    is_main = threading.get_ident() == threading.main_thread().ident
+    return sys.platform == "linux" and is_main and threading.active_count() == 1
 
 
 def _wait(child: _Child) -> int:

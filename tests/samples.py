@@ -2,9 +2,15 @@
 
 import antimony
 
+import sbml_dot
+
 BINDING = "A + B -> C; k1*A*B - k2*C; k1 = 0.3; k2 = 0.1; A = 1; B = 2; C = 0"
 BINDING_ODE = "dA/dt = -0.3 A*B + 0.1 C\ndB/dt = -0.3 A*B + 0.1 C\ndC/dt = 0.3 A*B - 0.1 C"
 AWKWARD_NAMES = ["<script>", "$x^$", 'a"b']
+
+
+def equations(source, **options):
+    return sbml_dot.read(source, **options).system.equations()
 
 
 def sbml(text):

@@ -8,6 +8,7 @@ from ..equations.model import Adjustments, Model
 from ..errors import InputError
 from ..io import reading
 from ..io.sources import builders, odes
+from ..io.sources.spelling import ascii_id
 from ..options import Number, Options
 
 
@@ -41,7 +42,7 @@ def read_with(source: Any, options: Options) -> Model:
 
 def adjustments_of(options: Options) -> Adjustments:
     """Return the options that bear on reading, with their numbers parsed."""
-    values = {name: parse_number(value, f"--set {name}") for name, value in options.set.items()}
+    values = {ascii_id(name): parse_number(value, f"--set {name}") for name, value in options.set.items()}
     return Adjustments(values, options.ignore_events, options.drop_outputs)
 
 

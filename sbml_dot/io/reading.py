@@ -1,6 +1,5 @@
 """Read any source into a model."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -62,6 +61,9 @@ def _load(source: Any, as_target: bool = False) -> tuple[Loaded, Origin]:
         bundle = Bundle(label, source.getSBML().encode()) if is_live else bundle_of(source)
         loaded = load(bundle, as_target) if _is_quick(bundle) else isolation.run(load, bundle, as_target)
         state = live.changed_values(source, loaded.description) if is_live else {}
+        if is_live and (counts := live.changed_counts(source, loaded.description.with_values(state))):
+            loaded = load(Bundle(label, building.with_counts(loaded.sbml, counts).encode()))
+            state = live.changed_values(source, loaded.description)
         return loaded, Origin(label, bundle.checksum, loaded.sbml, bundle.files, state)
 
 
@@ -71,11 +73,14 @@ def _load_document(document: Any, label: str) -> tuple[Loaded, Origin]:
         raise InputError("the libsbml document holds no model")
     text = library.serialised(document)
     bundle = Bundle(label, text.encode())
-    if comp.is_hierarchical(document):
+    faults = library.faults_of(document)
+    # What libsbml skipped when it read this document is in no text that we could look at.
+    if lasting := [fault for fault in faults if not library.is_about_attributes(fault)]:
+        raise library.refusal(lasting)
+    if faults or comp.is_hierarchical(document):
         loaded = load(bundle)
     else:
         screen(text)
-        library.require_whole(document)
         # From the objects, since the text has only 15 digits.
         loaded = Loaded(extraction.describe(document), text, text)
     return loaded, Origin(label, bundle.checksum, loaded.sbml)
@@ -90,19 +95,17 @@ def _readjusted(model: Model, more: Adjustments) -> Model:
 
 def _is_quick(bundle: Bundle) -> bool:
     is_plain_xml = bundle.data[:1000].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+    # However small an archive is, what it unpacks to and the XPaths in it can take any time.
+    if bundle.data.startswith(b"PK"):
+        return False
     size = len(bundle.data) + sum(map(len, bundle.included.values()))
     return size <= (_QUICK_XML_BYTES if is_plain_xml else _QUICK_OTHER_BYTES)
 
 
 @contextmanager
 def naming(label: str) -> Iterator[None]:
-    """Put the source's name before any error, and pause the collector: reading makes no cycles worth its time."""
-    collecting = gc.isenabled()
-    gc.disable()
+    """Put the source's name before any error."""
     try:
         yield
     except InputError as error:
         raise InputError(f"{label}: {error}", error.code) from None
-    finally:
-        if collecting:
-            gc.enable()

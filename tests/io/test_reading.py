@@ -1,7 +1,9 @@
 import codecs
+import gc
 import gzip
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import libsbml
@@ -11,7 +13,7 @@ import pytest
 import sbml_dot
 from sbml_dot import InputError, OptionError
 from tests.command import python
-from tests.samples import BINDING, BINDING_ODE, sbml
+from tests.samples import BINDING, BINDING_ODE, equations, sbml
 
 CASES = {
     "volume_not_in_law.ant": "dP/dt = -P/2; dQ/dt = P/2",
@@ -24,10 +26,6 @@ CASES = {
     "stoichiometry_math.xml": "dP/dt = -P; dQ/dt = 3 P",
     "conversion_factor.xml": "dP/dt = -2 P; dQ/dt = 5 P",
 }
-
-
-def equations(source, **options):
-    return sbml_dot.read(source, **options).system.equations()
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -119,6 +117,21 @@ def test_files_as_people_save_them(form, language, tmp_path):
 def test_bytes_and_streams():
     for source in (BINDING.encode(), io.StringIO(BINDING), io.BytesIO(sbml(BINDING).encode())):
         assert sbml_dot.read(source).ode_text() == BINDING_ODE
+
+
+def test_reading_leaves_the_collector_on():
+    class Stream:
+        def read(self):
+            assert gc.isenabled()
+            return BINDING
+
+    assert sbml_dot.read(Stream()).ode_text() == BINDING_ODE
+
+
+def test_threads_each_get_their_own_model():
+    with ThreadPoolExecutor(4) as pool:
+        texts = list(pool.map(lambda n: sbml_dot.read(f"A{n} -> ; {n}*A{n}").ode_text(), range(2, 60)))
+    assert texts == [f"dA{n}/dt = -{n} A{n}" for n in range(2, 60)]
 
 
 def test_matrices_in_any_form():

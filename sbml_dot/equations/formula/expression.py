@@ -1,6 +1,6 @@
 """Formulas as immutable trees: a number, a name, or an operator applied to operands."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -25,6 +25,13 @@ def apply(operator: str, *operands: Expression) -> Apply:
 def rate_symbol(name: str) -> str:
     """Return the name that stands for the time derivative of `name`. No SBML id can equal it."""
     return name + "'"
+
+
+def substituted(expression: Expression, values: Mapping[str, Expression]) -> Expression:
+    """Return an expression with these values in place of their names."""
+    if isinstance(expression, Apply):
+        return Apply(expression.operator, tuple(substituted(operand, values) for operand in expression.operands))
+    return values.get(expression, expression) if isinstance(expression, str) else expression
 
 
 def walk(expression: Expression) -> Iterator[Expression]:

@@ -1,6 +1,7 @@
 """The small languages of our own: numbers, complexes, ID=VALUE and infix formulas."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -17,14 +18,26 @@ _NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
 _TERM = re.compile(rf"(?:([0-9]{{1,6}}(?:\.[0-9]{{1,20}}|/[1-9][0-9]{{0,20}})?)\s*(?:\*\s*)?)?({NAME})")
 _TOKEN = re.compile(rf"{_DECIMAL}|{NAME}|\*\*|\S")
 # What arrives when a formula is pasted from a paper or a word processor.
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "·": "*", "⋅": "*", "×": "*", "’": "'", "′": "'", "²": "^2", "³": "^3"}
-)
+_TYPOGRAPHY = str.maketrans("−–‐‑·⋅×∗∙•÷’′´", "----******/'''")
+_SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ]+")
+_LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ", "-0123456789n")
+# What programming languages call MathML's functions, with the operands that come before their own.
+_SYNONYMS: dict[str, tuple[str, tuple[Fraction, ...]]] = {
+    "sqrt": ("root", (Fraction(2),)),
+    "cbrt": ("root", (Fraction(3),)),
+    "log10": ("log", (Fraction(10),)),
+    "log2": ("log", (Fraction(2),)),
+    "pow": ("power", ()),
+    "ceil": ("ceiling", ()),
+    **{f"a{name}": (f"arc{name}", ()) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+}
 
 
 def plain(text: str) -> str:
     """Replace typographic signs with their ASCII forms."""
-    return text.translate(_TYPOGRAPHY)
+    if text.isascii():
+        return text
+    return _SUPERSCRIPT.sub(lambda power: f"^{power[0].translate(_LOWERED)} ", text.translate(_TYPOGRAPHY))
 
 
 def parse_number(value: object, what: str) -> Fraction:
@@ -58,16 +71,20 @@ def parse_complex(text: str) -> Complex:
     return Complex(coefficients)
 
 
-def parse_formula(text: str) -> Expression:
-    """Parse infix arithmetic. A product may go without its star, and a power may be ^ or **."""
-    parser = _Parser(_TOKEN.findall(text))
+def parse_formula(text: str, names: Collection[str] = ()) -> Expression:
+    """Parse infix arithmetic. A product may go without its star, and a power may be ^ or **.
+
+    `names` are those of the model: before a bracket, they are factors even where a function has the same name.
+    """
+    parser = _Parser(_TOKEN.findall(text), names)
     formula = parser.sum()
     parser.expect("")
     return formula
 
 
 class _Parser:
-    def __init__(self, tokens: list[str]) -> None:
+    def __init__(self, tokens: list[str], names: Collection[str]) -> None:
+        self._names = names
         self._tokens = ["", *reversed(tokens)]
         self._depth = 0
 
@@ -116,7 +133,8 @@ class _Parser:
         if not self._at_name():
             raise self._unexpected("a number, a name or '('")
         name = self._tokens.pop()
-        if (name in numeric.NAMES or name == "sqrt") and name != "pi" and self._take("("):
+        is_function = (name in numeric.NAMES and name != "pi") or name in _SYNONYMS
+        if is_function and name not in self._names and self._take("("):
             return self._call(name)
         return name
 
@@ -125,8 +143,9 @@ class _Parser:
         while self._take(","):
             arguments.append(self.sum())
         self.expect(")")
-        if name == "sqrt":
-            return apply("root", Fraction(2), *arguments)
+        if name in _SYNONYMS:
+            operator, first = _SYNONYMS[name]
+            return apply(operator, *first, *arguments)
         return Apply("ln" if name == "log" and len(arguments) == 1 else name, tuple(arguments))
 
     def _at_name(self) -> bool:

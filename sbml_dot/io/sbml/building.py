@@ -8,7 +8,9 @@ from ...equations.description import Description, Process, Quantity
 from ...equations.formula.expression import Expression
 from ...equations.model import Model
 from . import library
-from .extraction import members
+from .digits import LongNumbers
+from .extraction import is_point
+from .library import members
 from .mathml import double_of, node_of
 
 
@@ -111,6 +113,20 @@ def runnable_sbml(model: Model) -> str:
     return library.serialised(document)
 
 
+def with_counts(sbml: str, counts: Mapping[tuple[str, int], Fraction]) -> str:
+    """Return SBML with new stoichiometries, by reaction and by place among its reactants and then products."""
+    numbers = LongNumbers()
+    document = library.restored().readSBMLFromString(numbers.hide(sbml))
+    model = document.getModel()
+    for (name, place), count in counts.items():
+        reaction = model.getReaction(name)
+        reference = [*members(reaction.getListOfReactants()), *members(reaction.getListOfProducts())][place]
+        reference.unsetStoichiometryMath()
+        reference.setStoichiometry(float(numbers.hide(repr(double_of(count)))))
+        model.removeInitialAssignment(reference.getId())
+    return numbers.restore(library.serialised(document))
+
+
 def _set_values(model: Any, values: Mapping[str, Fraction]) -> None:
     for name, exact in values.items():
         value = double_of(exact)
@@ -137,7 +153,7 @@ def _set_species(model: Any, species: Any, value: float, values: Mapping[str, Fr
     if model.getLevel() == 1:
         # Level 1 stores amounts, though its formulas mean concentrations.
         species.setInitialAmount(value * float(values.get(compartment.getId(), compartment.getSize())))
-    elif species.getHasOnlySubstanceUnits() or compartment.getSpatialDimensionsAsDouble() == 0:
+    elif species.getHasOnlySubstanceUnits() or is_point(compartment):
         species.setInitialAmount(value)
     else:
         species.setInitialConcentration(value)

@@ -6,10 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from ... import clock
+from ...crn.notation import listing
 from ...equations.description import Description, Kind, Obstacle, Process, Quantity
 from ...equations.formula.evaluation import Definition
-from ...equations.formula.expression import ONE, Expression, apply
+from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substituted
 from ...errors import InputError
+from .library import invalid, members
 from .mathml import decimal_of, expression_of
 
 # Packages that mark themselves required, yet leave the equations as they are once flattened.
@@ -21,9 +23,9 @@ def describe(document: Any) -> Description:
     return _Extraction(document).description
 
 
-def members(listed: Any) -> Iterator[Any]:
-    """Yield the items of a ListOf. Its own iterator is slower, and breaks when libsedml is imported."""
-    return (listed.get(i) for i in range(listed.size()))
+def is_point(compartment: Any) -> bool:
+    """Tell whether a compartment can have no size, so that its species are amounts. In Level 3 any can have one."""
+    return bool(compartment.getLevel() < 3 and compartment.getSpatialDimensions() == 0 and not compartment.isSetSize())
 
 
 class _Extraction:
@@ -32,13 +34,15 @@ class _Extraction:
         self._level = document.getLevel()
         self._quantities: dict[str, Quantity] = {}
         self._rules: dict[str, dict[str, Definition]] = {"assignment": {}, "rate": {}}
-        self._obstacles = list(_package_obstacles(document))
+        self._obstacles = list(package_obstacles(document))
         self._notes: list[str] = []
+        self._uncounted: list[tuple[str, str]] = []
         unsized = self._read_quantities(model)
         processes = tuple(self._process(reaction) for reaction in members(model.getListOfReactions()))
         self._read_rules(model)
         self._read_events(model)
         self._default_sizes(unsized)
+        self._default_counts()
         self._check(processes)
         self.description = Description(
             id=model.getId(),
@@ -54,19 +58,22 @@ class _Extraction:
 
     def _add(self, quantity: Quantity) -> None:
         if quantity.id in self._quantities:
-            raise _invalid(f"the id {quantity.id} is used twice")
+            raise invalid(f"the id {quantity.id} is used twice")
         self._quantities[quantity.id] = quantity
 
     def _read_quantities(self, model: Any) -> list[str]:
         """Add species, parameters and compartments, and return the compartments that have no size."""
         compartments = {c.getId(): c for c in members(model.getListOfCompartments())}
-        points = {name for name, c in compartments.items() if c.getSpatialDimensionsAsDouble() == 0}
+        points = {name for name, compartment in compartments.items() if is_point(compartment)}
+        doubled = []
         factor = model.getConversionFactor()
         for species in members(model.getListOfSpecies()):
             place = species.getCompartment()
             if place not in compartments:
-                raise _invalid(f"species {species.getId()} is in compartment {place!r}, which is not defined")
+                raise invalid(f"species {species.getId()} is in compartment {place!r}, which is not defined")
             kind: Kind = "amount" if species.getHasOnlySubstanceUnits() or place in points else "concentration"
+            if species.isSetInitialAmount() and species.isSetInitialConcentration():
+                doubled.append(species.getId())
             self._add(
                 Quantity(
                     species.getId(),
@@ -78,6 +85,11 @@ class _Extraction:
                     species.getConstant(),
                     species.getConversionFactor() or factor or None,
                 )
+            )
+        if doubled:
+            self._notes.append(
+                f"Of an initial amount and an initial concentration, the second is taken, as simulators do: "
+                f"{listing(doubled)}."
             )
         for parameter in members(model.getListOfParameters()):
             self._add(Quantity(parameter.getId(), parameter.getName(), initial=_value(parameter)))
@@ -93,6 +105,19 @@ class _Extraction:
                 self._quantities[name] = replace(self._quantities[name], initial=ONE)
                 self._notes.append(f"Compartment {name} has no size; it is taken as 1, as simulators do.")
 
+    def _default_counts(self) -> None:
+        reactions = {}
+        for reaction, name in self._uncounted:
+            if name and (self._quantities[name].initial is not None or name in self._rules["assignment"]):
+                continue
+            if name:
+                self._quantities[name] = replace(self._quantities[name], initial=ONE)
+            reactions[reaction] = True
+        if reactions:
+            self._notes.append(
+                f"Where no stoichiometry is given, it is taken as 1, as simulators do: in {listing(reactions)}."
+            )
+
     def _process(self, reaction: Any) -> Process:
         clock.check()
         name = reaction.getId()
@@ -103,7 +128,11 @@ class _Extraction:
         definition = None
         if law is not None and (formula := _formula(law, f"reaction {name}")) is not None:
             own = law.getListOfLocalParameters() if self._level == 3 else law.getListOfParameters()
-            definition = Definition(formula, {parameter.getId(): _value(parameter) for parameter in members(own)})
+            local = {parameter.getId(): _value(parameter) for parameter in members(own)}
+            definition = Definition(formula, local)
+            # A law's own parameter is constant, whatever a global one of the same id does.
+            if local and (rates := {rate_symbol(key) for key in local}.intersection(definition.needs)):
+                definition = Definition(substituted(formula, dict.fromkeys(rates, ZERO)), local)
         reactants, products = (
             tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
             for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
@@ -117,11 +146,16 @@ class _Extraction:
                 count = _formula(reference.getStoichiometryMath(), f"reaction {reaction}")
             elif count is not None and reference.getDenominator() != 1:
                 count = apply("divide", count, Fraction(reference.getDenominator()))
-        elif reference.isSetId():
-            self._add(Quantity(reference.getId(), initial=count))
-            return str(reference.getId())
+        else:
+            name = str(reference.getId())
+            if count is None and not reference.isSetStoichiometry():
+                self._uncounted.append((reaction, name))
+                count = None if name else ONE
+            if name:
+                self._add(Quantity(name, initial=count))
+                return name
         if count is None:
-            message = f"Reaction {reaction} gives no stoichiometry for {reference.getSpecies()}."
+            message = f"Reaction {reaction} gives no finite stoichiometry for {reference.getSpecies()}."
             self._obstacles.append(Obstacle("undefined", reaction, message))
         return ONE if count is None else count
 
@@ -135,7 +169,7 @@ class _Extraction:
             elif (formula := _formula(rule, f"the rule for {name}")) is not None:
                 self._require(name, "a rule")
                 if any(name in rules for rules in self._rules.values()):
-                    raise _invalid(f"{name} has two rules")
+                    raise invalid(f"{name} has two rules")
                 self._rules["rate" if rule.isRate() else "assignment"][name] = Definition(formula)
         for assignment in members(model.getListOfInitialAssignments()):
             name = assignment.getSymbol()
@@ -154,7 +188,7 @@ class _Extraction:
         seen = set()
         for process in processes:
             if process.id in seen or process.id in self._quantities:
-                raise _invalid(f"the id {process.id} is used twice")
+                raise invalid(f"the id {process.id} is used twice")
             seen.add(process.id)
             for name, _ in (*process.reactants, *process.products):
                 self._require(name, f"reaction {process.id}")
@@ -164,11 +198,7 @@ class _Extraction:
 
     def _require(self, name: str, user: str) -> None:
         if name not in self._quantities:
-            raise _invalid(f"{user} names {name!r}, which is not defined")
-
-
-def _invalid(cause: str) -> InputError:
-    return InputError(f"the SBML is not valid: {cause}", "invalid")
+            raise invalid(f"{user} names {name!r}, which is not defined")
 
 
 def _value(parameter: Any) -> Fraction | None:
@@ -184,10 +214,10 @@ def _formula(element: Any, place: str) -> Expression | None:
 
 
 def _initial_value(species: Any, kind: Kind, compartment: str) -> Expression | None:
-    if species.isSetInitialAmount():
-        given, value = "amount", decimal_of(species.getInitialAmount())
-    elif species.isSetInitialConcentration():
+    if species.isSetInitialConcentration():
         given, value = "concentration", decimal_of(species.getInitialConcentration())
+    elif species.isSetInitialAmount():
+        given, value = "amount", decimal_of(species.getInitialAmount())
     else:
         return None
     if not value or given == kind:
@@ -198,11 +228,14 @@ def _initial_value(species: Any, kind: Kind, compartment: str) -> Expression | N
 def _functions(model: Any) -> Iterator[tuple[str, Definition]]:
     for function in members(model.getListOfFunctionDefinitions()):
         if (body := function.getBody()) is not None:
-            arguments = (function.getArgument(i).getName() for i in range(function.getNumArguments()))
-            yield function.getId(), Definition(expression_of(body), dict.fromkeys(arguments))
+            arguments = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
+            # The rate of an argument must not be taken for that of a global quantity with the same id.
+            rates = {rate_symbol(name): apply("rateOf", name) for name in arguments}
+            yield function.getId(), Definition(substituted(expression_of(body), rates), dict.fromkeys(arguments))
 
 
-def _package_obstacles(document: Any) -> Iterator[Obstacle]:
+def package_obstacles(document: Any) -> Iterator[Obstacle]:
+    """Yield an obstacle for each package that a document requires, and that is not read."""
     if document.getLevel() < 3:
         return
     namespaces = document.getNamespaces()

@@ -1,11 +1,14 @@
 """libsbml, kept in working order, and parsing with it."""
 
 import importlib
+import re
 import sys
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import libsbml
 
+from ... import isolation
 from ...errors import InputError
 
 # Modules that link their own libsbml and, on import, claim its Python classes for themselves.
@@ -25,32 +28,62 @@ _HARMLESS_WORDS = (
     "Package layout",
     "Package render",
 )
+_ATTRIBUTES = {code for name, code in vars(libsbml).items() if name.startswith("AllowedAttributesOn")}
 
 
 def restored() -> Any:
     """Return libsbml, reloaded if a rival was imported since the last call."""
-    present = {name for name in _RIVALS if name in sys.modules}
-    if present - _rivals_seen or type(libsbml.parseL3Formula("x")) is not libsbml.ASTNode:
-        importlib.reload(libsbml)
-        _rivals_seen.update(present)
+    with isolation.exclusive():
+        present = {name for name in _RIVALS if name in sys.modules}
+        if present - _rivals_seen or type(libsbml.parseL3Formula("x")) is not libsbml.ASTNode:
+            importlib.reload(libsbml)
+            _rivals_seen.update(present)
     return libsbml
 
 
-def parse(text: str, needs_model: bool = True) -> Any:
-    """Return the document of screened SBML text."""
-    document = restored().readSBMLFromString(text)
-    require_whole(document)
-    if needs_model and document.getModel() is None:
-        raise InputError("the SBML document holds no model", "invalid")
-    return document
+def members(listed: Any) -> Iterator[Any]:
+    """Yield the items of a ListOf. Its own iterator is slower, and breaks when libsedml is imported."""
+    return (listed.get(i) for i in range(listed.size()))
 
 
-def require_whole(document: Any) -> None:
-    """Refuse a document of which libsbml skipped a part that could change the equations."""
-    faults = [f"line {e.getLine()}: {_explanation(e)}" for e in errors_of(document) if not _is_harmless(e)]
-    if faults:
-        more = f" (and {len(faults) - 3} more)" if len(faults) > 3 else ""
-        raise InputError(f"the SBML is not valid: {'; '.join(faults[:3])}{more}", "invalid")
+def faults_of(document: Any) -> list[Any]:
+    """Return the errors of a document that could bear on its equations."""
+    return [error for error in errors_of(document) if not _is_harmless(error)]
+
+
+def refusal(faults: Sequence[Any]) -> InputError:
+    """Build the error that names the first few faults, with their lines."""
+    more = f" (and {len(faults) - 3} more)" if len(faults) > 3 else ""
+    return invalid("; ".join(f"line {fault.getLine()}: {explanation(fault)}" for fault in faults[:3]) + more)
+
+
+def invalid(cause: str) -> InputError:
+    """Build the error for SBML that cannot be read."""
+    return InputError(f"the SBML is not valid: {cause}", "invalid")
+
+
+def is_about_attributes(error: Any) -> bool:
+    """Tell whether an error says that a Level 3 element lacks an attribute, or has one too many."""
+    return error.getErrorId() in _ATTRIBUTES
+
+
+def is_missing_attribute(error: Any) -> bool:
+    """Tell whether an error says that an attribute is missing. libsbml has one code for that and its opposite."""
+    return is_about_attributes(error) and "required attribute" in explanation(error)
+
+
+def is_newer_math(error: Any) -> bool:
+    """Tell whether an error is about an operator, such as max, that only a later version of SBML has."""
+    return bool(error.getErrorId() == libsbml.DisallowedMathMLSymbol) and any(
+        f"<{name}>" in explanation(error) for name in ("max", "min", "rem", "quotient", "implies")
+    )
+
+
+def loses_a_value(error: Any) -> bool:
+    """Tell whether an error means that libsbml could not read a number, a truth value or a formula."""
+    if error.getCategory() == libsbml.LIBSBML_CAT_MATHML_CONSISTENCY:
+        return not is_newer_math(error)
+    return bool(error.isFatal() or error.getErrorId() < libsbml.XMLErrorCodesUpperBound)
 
 
 def errors_of(document: Any) -> list[Any]:
@@ -61,7 +94,8 @@ def errors_of(document: Any) -> list[Any]:
 
 def describe_errors(document: Any) -> str:
     """Return the first few errors of a document in words."""
-    return "; ".join(_explanation(error) for error in errors_of(document)[:3])
+    logged = errors_of(document) or [document.getError(i) for i in range(document.getNumErrors())]
+    return "; ".join(explanation(error) for error in logged[:3]) or "libsbml gives no reason"
 
 
 def serialised(document: Any) -> str:
@@ -69,9 +103,11 @@ def serialised(document: Any) -> str:
     return str(libsbml.writeSBMLToString(document))
 
 
-def _explanation(error: Any) -> str:
-    # The specification's rule comes first; the last line is about this file.
+def explanation(error: Any) -> str:
+    """Return what an error says of this file, without the rule of the specification that comes first."""
     last = str(error.getMessage()).strip().splitlines()[-1].strip()
+    if error.getErrorId() == libsbml.XMLAttributeTypeMismatch:
+        last = next((sentence for sentence in re.split(r"\.\s+", last) if " attribute must " in sentence), last)
     return str(error.getShortMessage()) if last.startswith("Reference:") or len(last) > 300 else last.rstrip(".")
 
 
@@ -87,4 +123,4 @@ def _is_harmless(error: Any) -> bool:
     if code in (libsbml.RequiredPackagePresent, libsbml.UnrequiredPackagePresent):
         return True
     lenient = code in (libsbml.NotSchemaConformant, libsbml.UnrecognizedElement)
-    return lenient and any(word in _explanation(error) for word in _HARMLESS_WORDS)
+    return lenient and any(word in explanation(error) for word in _HARMLESS_WORDS)

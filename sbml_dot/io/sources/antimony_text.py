@@ -1,17 +1,24 @@
-"""Antimony to SBML, with the text checked first for what would crash the parser or lead it to other files."""
+"""Antimony to SBML, with the text checked first for what would crash the parser or lead it to other files.
+
+Antimony gets the text as it was written. Only if it cannot read that is the text put into its spelling.
+"""
 
 import re
 import tempfile
 from collections.abc import Callable
+from enum import IntEnum
 from itertools import accumulate
 from pathlib import Path
+from typing import NamedTuple
 
-from ... import limits
+from ... import clock, limits
 from ...equations.formula.parsing import NAME, plain
 from ...errors import InputError
+from .. import antimony_library
+from ..sbml.digits import LongNumbers
+from . import spelling, typed_networks
 from .bundle import Bundle
-from .decoding import Decoded, decode, gunzipped, is_xml
-from .digits import LongNumbers
+from .decoding import decode, gunzipped, is_xml
 from .hierarchy import require_flattenable
 
 # Brings an imported SBML file to screened, self-contained text.
@@ -24,22 +31,48 @@ _PIECES = re.compile(
     |"(?P<string>(?:[^"\\\n]|\\.)*)"|“(?P<curly>[^"”\n]*)”""",
     re.DOTALL | re.VERBOSE,
 )
-_MODULE = re.compile(rf"\b(?:model|module)\s+\*?\s*({NAME})|\b(end)\b|({NAME})\s*\(|[;\n]")
-_ARROWS = str.maketrans({"→": "->", "⟶": "->", "⇒": "=>", "\u00a0": " ", "\u202f": " ", "\u200b": None})
+# `model notes "..."` and `model creator1.name "..."` describe a module, and do not open one.
+_MODULE = re.compile(rf"""\b(?:model|module)\s+\*?\s*({NAME})\b(?![ \t]*[".=])|\b(end)\b|({NAME})\s*\(|[;\n]""")
+_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\f": " ", "\u200b": None, "\ufeff": None})
+# Antimony reads 2E+3S as 2000 S.
+_COUNT_OR_SPECIES = re.compile(rf"(?<![\w.])[0-9.]+([eE])\+[0-9]+[ \t]*\$?{NAME}")
+# Stands for the word in comments and strings, so that the parser can meet no import that we did not.
+_NO_IMPORT = "imp0rt_"
 _UNNAMED = "__main"
-_RESERVED = "pi time gamma avogadro at in is has var formula species inf nan sin exp"
+_RESERVED = ("pi", "time", "gamma", "avogadro", "at", "in", "is", "has", "var", "formula", "species", "inf", "nan")
 
 
-def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Decoded:
+class _Liberty(IntEnum):
+    """How far the text that Antimony gets may depart from what was written."""
+
+    NONE = 0
+    SIGNS = 1
+    REACTIONS = 2
+
+
+class Translated(NamedTuple):
+    """Flat SBML, and the notes on how it was read. `is_typed` tells that the arrows were not taken as Antimony's."""
+
+    sbml: str
+    notes: tuple[str, ...]
+    is_typed: bool
+
+
+def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Translated:
     """Return the main model of Antimony text as flat SBML."""
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
-        staging = _Staging(Path(folder), load_sbml)
-        prepared = staging.prepare(text, bundle)
-        require_flattenable(staging.sizes, staging.uses, limits.ANTIMONY_STATEMENTS)
-        try:
-            sbml, modules, main = _translate(prepared)
-        except InputError as error:
-            raise InputError(staging.explain(str(error), text), error.code) from None
+        for liberty in _Liberty:
+            clock.check()
+            staging = _Staging(Path(folder), load_sbml, liberty)
+            prepared = staging.prepare(text, bundle)
+            require_flattenable(staging.sizes, staging.uses, limits.ANTIMONY_STATEMENTS)
+            try:
+                sbml, modules, main = _translate(prepared)
+                break
+            except InputError as error:
+                failure = InputError(staging.explain(str(error), text), error.code)
+        else:
+            raise failure
     inner = {name for used in staging.uses.values() for name in used}
     others = [name for name in modules if name not in (main, _UNNAMED) and name not in inner]
     if main == _UNNAMED and others and not re.search("<(reaction|rateRule) ", sbml):
@@ -48,57 +81,84 @@ def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Decoded:
             "model. Move them inside it",
             "malformed",
         )
+    for count in staging.unclear_counts:
+        if re.search(f'<species [^>]*\\bid="{count[1]}"', sbml):
+            number, rest = count[0].split(f"{count[1]}+", 1)
+            raise InputError(
+                f"{count[0]} is ambiguous, since {count[1]} is a species and Antimony takes it for a power of ten. "
+                f"Write {number} {count[1]} + {rest}, or the number in full",
+                "ambiguous",
+            )
     shown = "the statements outside them" if main == _UNNAMED else main
     notes = [f"The text also defines {', '.join(others)}; what was read is {shown}."] if others else []
-    return Decoded(staging.numbers.restore(sbml), tuple(notes))
+    return Translated(staging.restore(sbml), tuple(dict.fromkeys((*staging.notes, *notes))), staging.is_typed)
 
 
 def _translate(text: str) -> tuple[str, tuple[str, ...], str]:
-    import antimony
-
-    antimony.clearPreviousLoads()
-    try:
-        if antimony.loadAntimonyString(text) < 0:
-            raise InputError(antimony.getLastError(), "malformed")
-        main = antimony.getMainModuleName()
-        sbml = antimony.getSBMLString(main)
-        if not sbml:
-            raise InputError(antimony.getLastError(), "malformed")
-        return sbml, tuple(antimony.getModuleNames()), main
-    except UnicodeError:
-        raise InputError("a character outside ASCII stands where it is not allowed", "malformed") from None
-    finally:
-        antimony.clearPreviousLoads()
+    with antimony_library.emptied() as antimony:
+        try:
+            loaded = antimony.loadAntimonyString(text) >= 0
+            main = loaded and antimony.getMainModuleName()
+            sbml = loaded and antimony.getSBMLString(main)
+            if not sbml:
+                raise InputError(antimony.getLastError() or "it gives no reason", "malformed")
+            return sbml, tuple(antimony.getModuleNames()), main
+        except UnicodeError:
+            raise InputError("a character outside ASCII stands where it is not allowed", "malformed") from None
 
 
 class _Staging:
     """Checked copies of the imported files, and the modules that all the files define."""
 
-    def __init__(self, folder: Path, load_sbml: SbmlLoader) -> None:
-        self._folder, self._load_sbml = folder, load_sbml
+    def __init__(self, folder: Path, load_sbml: SbmlLoader, liberty: _Liberty) -> None:
+        self._folder, self._load_sbml, self._liberty = folder, load_sbml, liberty
         self._copies: dict[str, Path] = {}
-        self.numbers = LongNumbers()
+        self._numbers = LongNumbers()
+        self._stray = ""
+        self.is_typed = False
         self.sizes: dict[str, int] = {}
         self.uses: dict[str, list[str]] = {}
+        self.notes: list[str] = []
+        self.unclear_counts: list[re.Match[str]] = []
 
     def prepare(self, text: str, bundle: Bundle) -> str:
-        """Return the text without comments, so that the parser can see no import that we did not."""
-        pieces, code, position = [], [], 0
-        for match in [*_PIECES.finditer(text), None]:
-            between = plain(text[position : match.start() if match else None]).translate(_ARROWS)
-            lines = "\n" * match[0].count("\n") if match else ""
-            code += [between, lines or " "]
-            pieces += [self.numbers.hide(between), self._rewritten(match, bundle) or lines or " "]
-            position = match.end() if match else position
-        _check_code("".join(code))
-        self._count_modules("".join(code))
-        return "".join(pieces) + "\n"
+        """Return the text for Antimony: with staged imports, stand-ins for long numbers, and what liberty allows."""
+        kept: list[str] = []
+
+        def set_aside(match: re.Match[str]) -> str:
+            if self._liberty and match.lastgroup == "comment":
+                return "\n" * match[0].count("\n") or " "
+            kept.append(self._rewritten(match, bundle))
+            # Decoded text holds no zero. The line ends are only there to be counted.
+            return "\0" + (" " if match.lastgroup == "comment" else '"') + "\n" * match[0].count("\n") + "\0"
+
+        code = self._respelled(_PIECES.sub(set_aside, text))
+        bare = code.replace("\0", "")
+        # A comment of several lines does not end a formula, so it is no way round the limits.
+        _check_size(re.sub("\0[^\0]*\0", " ", code))
+        if line := _line_of(r"\bimport\b", bare):
+            raise InputError(f'cannot read line {line[0]} as Antimony: write import "FILE"', "malformed")
+        if line := _line_of(r"\w*[^\t\n\x20-\x7e]\w*", bare):
+            self._stray = (
+                f"cannot read line {line[0]} as Antimony: {line[1]!r} has a character that ids cannot hold. "
+                'Use ASCII, and give the full name with: id is "name"'
+            )
+        self._count_modules(bare)
+        self.unclear_counts += _COUNT_OR_SPECIES.finditer(bare)
+        pieces = iter(kept)
+        return re.sub("\0[^\0]*\0", lambda _: next(pieces), self._numbers.hide(code)) + "\n"
+
+    def restore(self, text: str) -> str:
+        """Return what Antimony wrote, without the stand-ins."""
+        return self._numbers.restore(text).replace(_NO_IMPORT, "import")
 
     def explain(self, message: str, text: str) -> str:
         """Put the parser's message in the user's terms, and quote the line."""
+        if self._stray:
+            return self._stray
         for name, copy in self._copies.items():
             message = message.replace(copy.as_posix(), name)
-        message = " ".join(self.numbers.restore(message).split())
+        message = " ".join(self.restore(message).split())
         place = re.match(r"Error in model string, line (\d+): (.*)", message)
         if place is None:
             return f"cannot read this as Antimony: {message}"
@@ -107,28 +167,40 @@ class _Staging:
         number = min(len(lines), max(1, int(place[1]) - ("end of line" in place[2].partition("expecting")[0])))
         cause = place[2].replace("text string", "name")
         line = lines[number - 1].strip()
-        reserved = [word for word in _RESERVED.split() if re.search(rf"\b{word}\s*=", line)]
+        reserved = [word for word in (*_RESERVED, "sin", "exp") if re.search(rf"\b{word}\s*=", line)]
         reserved += re.findall(r"unexpected .?'([A-Za-z]\w+)'", cause)
         hint = (
             f"\n`{reserved[0]}` is a word of Antimony's own. If it is a name here, choose another." if reserved else ""
         )
         return f"cannot read line {number} as Antimony: {cause[:400]}\n    {line[:200]}{hint}"
 
-    def _rewritten(self, match: re.Match[str] | None, bundle: Bundle) -> str:
-        if match is None or match.lastgroup == "comment":
-            return ""
+    def _respelled(self, code: str) -> str:
+        if self._liberty >= _Liberty.SIGNS:
+            code = spelling.without_concentration_brackets(plain(code).translate(_SPACES).replace("**", "^"))
+            ids = spelling.respellings(code, set(_RESERVED) - {"pi"})
+            code = spelling.respelled(code, ids)
+            self.notes += spelling.respelling_notes(ids)
+        if self._liberty >= _Liberty.REACTIONS:
+            self.is_typed = typed_networks.has_one_way_arrows(code)
+            code, notes = typed_networks.in_antimony(code)
+            self.notes += notes
+        return code
+
+    def _rewritten(self, match: re.Match[str], bundle: Bundle) -> str:
         if match.lastgroup == "file":
             return f'import "{self._stage(bundle.follow(match["file"])).as_posix()}"'
-        if match.lastgroup == "notes":
-            return '""' + " \\\n" * match[0].count("\n")
-        return f'"{match[match.lastgroup or 0]}"'
+        if self._liberty and match.lastgroup == "notes":
+            # Antimony does not count the lines of a note, so its message would name the wrong one.
+            return '""' + "\n" * match[0].count("\n")
+        piece = f'"{match["curly"]}"' if match.lastgroup == "curly" else match[0]
+        return piece.replace("import", _NO_IMPORT)
 
     def _stage(self, bundle: Bundle) -> Path:
         if bundle.name not in self._copies:
             path = self._copies[bundle.name] = self._folder / f"{len(self._copies)}.txt"
             try:
                 text = decode(gunzipped(bundle.data)).text
-                text = self.numbers.hide(self._load_sbml(bundle)) if is_xml(text) else self.prepare(text, bundle)
+                text = self._numbers.hide(self._load_sbml(bundle)) if is_xml(text) else self.prepare(text, bundle)
             except InputError as error:
                 raise InputError(f"in {bundle.name}, {error}", error.code) from None
             path.write_text(text, encoding="utf-8")
@@ -146,16 +218,13 @@ class _Staging:
                 self.sizes[module] = self.sizes.get(module, 0) + 1
 
 
-def _check_code(code: str) -> None:
-    for number, line in enumerate(code.replace("\\\n", " ").split("\n"), 1):
-        if strange := re.search(r"\w*[^\t\x20-\x7e]\w*", line):
-            raise InputError(
-                f"cannot read line {number} as Antimony: {strange[0]!r} has a character that ids cannot hold. "
-                'Use ASCII, and give the full name with: id is "name"',
-                "malformed",
-            )
-        if re.search(r"\bimport\b", line):
-            raise InputError(f'cannot read line {number} as Antimony: write import "FILE"', "malformed")
+def _line_of(pattern: str, code: str) -> tuple[int, str] | None:
+    match = re.search(pattern, code)
+    return (code.count("\n", 0, match.start()) + 1, match[0]) if match else None
+
+
+def _check_size(code: str) -> None:
+    for number, line in enumerate(re.sub(r"\\[ \t]*\n", " ", code).split("\n"), 1):
         depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", line))
         operators = max(len(re.findall(r"[-+*/^!%&|<>]", statement)) for statement in line.split(";"))
         if max(depths, default=0) > limits.XML_DEPTH // 4 or operators > limits.XML_DEPTH:

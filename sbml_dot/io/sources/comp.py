@@ -2,19 +2,29 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ... import isolation, limits
+from ...equations.description import Obstacle
 from ...errors import InputError
-from ..sbml import library
-from ..sbml.extraction import members
+from ..sbml import library, mending
+from ..sbml.digits import LongNumbers
+from ..sbml.extraction import package_obstacles
+from ..sbml.library import members
 from ..sbml.screening import screen
 from .bundle import Bundle
 from .decoding import decode, gunzipped, with_declaration
-from .digits import LongNumbers
 from .hierarchy import require_flattenable
 
 _Module = tuple[str, str]
+
+
+class Flattened(NamedTuple):
+    """Plain SBML, with what was met in the files that it came from."""
+
+    text: str
+    obstacles: tuple[Obstacle, ...]
+    notes: tuple[str, ...]
 
 
 def is_hierarchical(document: Any) -> bool:
@@ -22,19 +32,20 @@ def is_hierarchical(document: Any) -> bool:
     return bool(document.isPackageEnabled("comp"))
 
 
-def flattened(text: str, bundle: Bundle) -> str:
+def flattened(text: str, bundle: Bundle) -> Flattened:
     """Return screened comp SBML as one plain model."""
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
         staging = _Staging(Path(folder))
         path = staging.stage(text, bundle)
         require_flattenable(staging.sizes, staging.uses, limits.FLATTENED_ELEMENTS)
         try:
-            return staging.numbers.restore(isolation.run(_flatten, str(path)))
+            flat = staging.numbers.restore(isolation.run(_flatten, str(path)))
         except InputError as error:
             message = str(error)
             for name, copy in staging.copies.items():
                 message = message.replace(f"file:{copy}", name).replace(str(copy), name)
-            raise InputError(message, error.code) from None
+            raise InputError(" ".join([f"{message}.", *(o.message for o in staging.obstacles)]), error.code) from None
+    return Flattened(flat, tuple(dict.fromkeys(staging.obstacles)), tuple(staging.notes))
 
 
 class _Staging:
@@ -43,13 +54,18 @@ class _Staging:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self.numbers = LongNumbers()
+        self.obstacles: list[Obstacle] = []
+        self.notes: list[str] = []
         self.copies: dict[str, Path] = {}
         self.sizes: dict[_Module, int] = {}
         self.uses: dict[_Module, list[_Module]] = {}
 
     def stage(self, text: str, bundle: Bundle) -> Path:
         path = self.copies[bundle.name] = self._folder / f"{len(self.copies)}.xml"
-        document = library.parse(self.numbers.hide(text), needs_model=not bundle.trail)
+        hidden = self.numbers.hide(text)
+        document, _, notes = mending.parse(hidden, hidden, needs_model=not bundle.trail)
+        self.notes += [f"In {bundle.name}: {note}" for note in notes if bundle.trail]
+        self.obstacles += package_obstacles(document)
         models = [document.getModel()] if document.isSetModel() else []
         self.uses[bundle.name, ""] = [(bundle.name, model.getId()) for model in models if model.getId()]
         if plugin := document.getPlugin("comp"):
@@ -86,7 +102,8 @@ def _flatten(path: str) -> str:
     properties = libsbml.ConversionProperties()
     properties.addOption("flatten comp", True)
     properties.addOption("performValidation", False)
-    properties.addOption("abortIfUnflattenable", "requiredOnly")
+    # A required package that is stripped here has become an obstacle already.
+    properties.addOption("abortIfUnflattenable", "none")
     if document.convert(properties) != libsbml.LIBSBML_OPERATION_SUCCESS:
         raise InputError(f"the comp model cannot be flattened: {library.describe_errors(document)}", "invalid")
     return library.serialised(document)

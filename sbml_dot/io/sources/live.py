@@ -70,6 +70,36 @@ def changed_values(runner: Any, description: Description) -> dict[str, Fraction]
         changed |= {k: v for k, v in more.items() if isinstance(description.quantities[k].initial, Fraction)} or more
 
 
+def changed_counts(runner: Any, description: Description) -> dict[tuple[str, int], Fraction]:
+    """Return the stoichiometries that were set, by reaction and by place among its reactants and then products.
+
+    RoadRunner keeps only the net count of each species, so a change goes to the reference that has an id, if any.
+    """
+    model, derivatives = runner.model, Derivatives(description)
+    free = description.quantities.keys() - description.assignment_rules.keys() - description.rate_rules.keys()
+    # A species that a rule or a conservation law determines has a row of zeros. Those of a law come last.
+    end = runner.getNumIndFloatingSpecies() if runner.conservedMoietyAnalysis else None
+    rows = {name: row for row, name in enumerate(model.getFloatingSpeciesIds()[:end]) if name in free}
+    columns = {name: column for column, name in enumerate(model.getReactionIds())}
+    changed = {}
+    for process in (process for process in description.processes if process.id in columns):
+        references = [(name, -1, count) for name, count in process.reactants]
+        references += [(name, 1, count) for name, count in process.products]
+        for species in {name for name, _, _ in references} & rows.keys():
+            own = {place: (sign, count) for place, (name, sign, count) in enumerate(references) if name == species}
+            values = {
+                place: sign * value
+                for place, (sign, count) in own.items()
+                if (isinstance(count, Fraction) or count in free) and (value := derivatives.initial(count)) is not None
+            }
+            live = float(model.getStoichiometry(rows[species], columns[process.id]))
+            net = sum(values.values(), Fraction(0))
+            if len(values) == len(own) and not _same(net, live) and (exact := decimal_of(live)) is not None:
+                place = max(own, key=lambda place: isinstance(own[place][1], str))
+                changed[process.id, place] = own[place][0] * (exact - net + values[place])
+    return changed
+
+
 def _same(ours: Fraction | None, live: float) -> bool:
     # RoadRunner reads a missing value as zero.
     return math.isclose(0 if ours is None else double_of(ours), live, rel_tol=1e-14)

@@ -20,7 +20,7 @@ def is_text(source: str) -> bool:
     """Tell a model's text from the name of a file, whether or not that exists."""
     if "\n" in source or not source.strip():
         return True
-    has_syntax = source.lstrip("\ufeff ").startswith("<") or "->" in source or "=" in source
+    has_syntax = source.lstrip("\ufeff ").startswith("<") or re.search("->|<-|[=→⟶⇒⇌⇄↔]", source) is not None
     # os.path answers False where pathlib raises, as for a name that is too long.
     return has_syntax and not os.path.lexists(source) and not _FILE_NAME.fullmatch(source)
 

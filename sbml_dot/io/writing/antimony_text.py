@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from ...crn.complexes import Coefficient, Complex
 from ...equations.description import Description, Quantity
+from .. import antimony_library
 from ..annotation import COMMENT, as_text
 from ..sbml import library
 from ..sbml.building import sbml_of
@@ -62,15 +63,10 @@ def _spellings(ids: list[str]) -> dict[str, str]:
 
 def _accepted(ids: Iterable[str]) -> set[str]:
     """Return the ids that Antimony leaves alone when it imports them."""
-    import antimony
-
     probe = sbml_of(Description("_probe_", quantities={name: Quantity(name) for name in ids}))
-    antimony.clearPreviousLoads()
-    try:
+    with antimony_library.emptied() as antimony:
         antimony.loadSBMLString(probe)
         return set(antimony.getSymbolNamesOfType(antimony.getMainModuleName(), _ALL_SYMBOLS))
-    finally:
-        antimony.clearPreviousLoads()
 
 
 def _side(side: Complex, ids: Mapping[str, str]) -> str:

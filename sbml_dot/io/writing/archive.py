@@ -3,40 +3,41 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from ...equations.model import Model
+from ...errors import OutputError
 from ..annotation import element
 from ..sbml import library
 from ..sbml.building import runnable_sbml
 from ..sbml.mathml import node_of
-from ..sources.omex import MANIFEST, TARGET_ENTRY
+from ..sources.omex import EXPERIMENT_ENTRY, MANIFEST, ORIGINAL_ENTRY, TARGET_ENTRY
 from .target import Names, Target
 
-_ORIGINAL_ENTRY = "original.xml"
-_EXPERIMENT_ENTRY = "comparison.sedml"
 _FORMATS = "http://identifiers.org/combine.specifications/"
 _CVODE, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = "KISAO:0000019", "KISAO:0000209", "KISAO:0000211"
+_TARGET_NAMESPACE = "http://www.sbml.org/sbml/level3/version2/core"
 _MOST_CURVES = 10
 
 
 def to_omex(target: Target, target_sbml: str, duration: float) -> bytes:
     """Return the archive. Its original has the values that were set, and no events if they were ignored."""
-    original, paths = _observable(target.model)
+    original, namespace, paths = _observable(target.model)
     manifest = element(
         "omexManifest",
         element("content", location=".", format=f"{_FORMATS}omex"),
-        element("content", location=_ORIGINAL_ENTRY, format=f"{_FORMATS}sbml"),
+        element("content", location=ORIGINAL_ENTRY, format=f"{_FORMATS}sbml"),
         element("content", location=TARGET_ENTRY, format=f"{_FORMATS}sbml"),
-        element("content", location=_EXPERIMENT_ENTRY, format=f"{_FORMATS}sed-ml", master=True),
+        element("content", location=EXPERIMENT_ENTRY, format=f"{_FORMATS}sed-ml", master=True),
         xmlns=f"{_FORMATS}omex-manifest",
     )
     entries = {
         MANIFEST: _document(manifest),
-        _ORIGINAL_ENTRY: original,
+        ORIGINAL_ENTRY: original,
         TARGET_ENTRY: target_sbml,
-        _EXPERIMENT_ENTRY: _document(_experiment(target, paths, duration)),
+        EXPERIMENT_ENTRY: _document(_experiment(target, namespace, paths, duration)),
     }
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
@@ -48,12 +49,18 @@ def to_omex(target: Target, target_sbml: str, duration: float) -> bytes:
     return stream.getvalue()
 
 
-def _observable(model: Model) -> tuple[str, dict[str, str]]:
-    """Return the original's SBML, and the path in it of each variable.
+def _observable(model: Model) -> tuple[str, str, dict[str, str]]:
+    """Return the original's SBML, its namespace, and the path in it of each variable.
 
-    Simulators read a species in SED-ML as a concentration, so an amount is read through a parameter.
+    Simulators read a species in SED-ML as a concentration, so an amount is read through a parameter. So is a
+    stoichiometry.
     """
     document = library.restored().readSBMLFromString(runnable_sbml(model))
+    # Level 1 has names for ids, and simulators follow no XPath by name.
+    if document.getLevel() == 1 and not document.setLevelAndVersion(2, 4, False):
+        raise OutputError(
+            f"the original cannot be brought from Level 1 to Level 2: {library.describe_errors(document)}"
+        )
     own = document.getModel()
     names = Names(
         [*model.description.quantities, *model.description.functions, *(p.id for p in model.description.processes)]
@@ -61,20 +68,26 @@ def _observable(model: Model) -> tuple[str, dict[str, str]]:
     paths = {}
     for variable in model.variables:
         name = variable.id
-        if variable.kind == "amount":
-            name = names.new(f"{name}_amount")
+        if variable.kind == "amount" or _kind(own, name) is None:
+            name = names.new(f"{name}_{variable.kind}")
             parameter, rule = own.createParameter(), own.createAssignmentRule()
             parameter.setId(name)
             parameter.setConstant(False)
             rule.setVariable(name)
             rule.setMath(node_of(variable.id))
-        paths[variable.id] = _path(own.getElementBySId(name).getElementName(), name)
-    return library.serialised(document), paths
+        paths[variable.id] = _path("original", _kind(own, name) or "", name)
+    return library.serialised(document), document.getURI(), paths
 
 
-def _path(kind: str, name: str) -> str:
+def _kind(model: Any, name: str) -> str | None:
+    """Return which list holds an id. Looking it up in the whole model could find a unit or a local parameter."""
+    kinds = {"species": model.getSpecies, "parameter": model.getParameter, "compartment": model.getCompartment}
+    return next((kind for kind, find in kinds.items() if find(name) is not None), None)
+
+
+def _path(prefix: str, kind: str, name: str) -> str:
     plural = "Species" if kind == "species" else f"{kind.title()}s"
-    return f"/sbml:sbml/sbml:model/sbml:listOf{plural}/sbml:{kind}[@id='{name}']"
+    return "".join(f"/{prefix}:{step}" for step in ("sbml", "model", f"listOf{plural}", kind)) + f"[@id='{name}']"
 
 
 def _document(root: Element) -> str:
@@ -82,7 +95,7 @@ def _document(root: Element) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def _experiment(target: Target, paths: Mapping[str, str], duration: float) -> Element:
+def _experiment(target: Target, namespace: str, paths: Mapping[str, str], duration: float) -> Element:
     variables = list(enumerate(target.model.variables))
     scale = target.conjugacy.scale
     smallest = min((float(v.initial) for _, v in variables if v.initial and v.initial > 0), default=1.0)
@@ -91,7 +104,7 @@ def _experiment(target: Target, paths: Mapping[str, str], duration: float) -> El
     settings = (element("algorithmParameter", kisaoID=term, value=value) for term, value in tolerances.items())
     algorithm = element("algorithm", element("listOfAlgorithmParameters", *settings), kisaoID=_CVODE)
     course = {"initialTime": 0, "outputStartTime": 0, "outputEndTime": duration, "numberOfPoints": 200}
-    files = {"original": _ORIGINAL_ENTRY, "target": TARGET_ENTRY}
+    files = {"original": ORIGINAL_ENTRY, "target": TARGET_ENTRY}
     columns = [("time", "time")]
     columns += [pair for n, v in variables for pair in ((f"x{n}", v.id), (f"mapped{n}", f"c times target {v.id}"))]
     curves = (
@@ -117,7 +130,7 @@ def _experiment(target: Target, paths: Mapping[str, str], duration: float) -> El
             _generator("time", "original", 1.0, symbol="urn:sedml:symbol:time"),
             *(_generator(f"x{n}", "original", 1.0, target=paths[v.id]) for n, v in variables),
             *(
-                _generator(f"mapped{n}", "target", float(scale[v.id]), target=_path("species", v.id))
+                _generator(f"mapped{n}", "target", float(scale[v.id]), target=_path("sbml", "species", v.id))
                 for n, v in variables
             ),
         ),
@@ -130,7 +143,8 @@ def _experiment(target: Target, paths: Mapping[str, str], duration: float) -> El
         ),
         **{
             "xmlns": "http://sed-ml.org/sed-ml/level1/version3",
-            "xmlns:sbml": "http://www.sbml.org/sbml/level3/version2/core",
+            "xmlns:sbml": _TARGET_NAMESPACE,
+            "xmlns:original": namespace,
         },
         level=1,
         version=3,

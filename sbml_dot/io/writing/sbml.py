@@ -10,7 +10,7 @@ from ...errors import InternalError
 from ..annotation import as_text
 from ..sbml import library
 from ..sbml.building import add_description, sbml_of
-from ..sbml.extraction import members
+from ..sbml.library import members
 from .target import Target
 
 # Past this, single calls of libsbml take long enough to overrun a time limit.

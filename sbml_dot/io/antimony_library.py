@@ -1,0 +1,20 @@
+"""The Antimony library, whose state is global and whose calls let other threads run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .. import isolation
+
+
+@contextmanager
+def emptied() -> Iterator[Any]:
+    """Yield the library with nothing loaded, to this thread alone, and leave it so."""
+    import antimony
+
+    with isolation.exclusive():
+        antimony.clearPreviousLoads()
+        try:
+            yield antimony
+        finally:
+            antimony.clearPreviousLoads()
