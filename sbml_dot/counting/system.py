@@ -11,8 +11,8 @@ from ..equations.field import Field, Monomial, Signomial, Symbol, Total
 
 # What an upper bound rests on.
 Method = Literal["kernel", "deficiency-one", "two-states", "branch-and-prune", "elimination", "continuum"]
-# Why the bounds do not meet.
-Stop = Literal["time-limit", "interrupted", "singular", "too-large"]
+# Why the bounds do not meet. "presumed": the laws could not be expanded for negative values (`Field.presumed`).
+Stop = Literal["time-limit", "interrupted", "singular", "too-large", "presumed"]
 
 
 @dataclass(frozen=True)

@@ -179,7 +179,8 @@ def _focused(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) ->
 
 def _peeled(ring: Ring, equations: Sequence[Polynomial]) -> tuple[list[Polynomial], list[int]]:
     """Set aside each equation that has an unknown to itself, in turn. Return the others, and those unknowns."""
-    core, peeled = list(equations), []
+    core = list(equations)
+    peeled: list[int] = []
     while True:
         uses = Counter(x for p in core for x in ring.held(p))
         own = [(p.degrees()[x], k, x) for k, p in enumerate(core) for x in ring.held(p) if uses[x] == 1]

@@ -7,6 +7,7 @@ from ...errors import InternalError
 from ..system import Count, System
 from .elimination import eliminated
 from .ring import Budget, TooLargeError, UndecidedError
+from .slices import continuum_by_slice
 
 # Some tens of milliseconds at the most.
 QUICK = Budget(degree=80, words=4000, total=40_000)
@@ -26,7 +27,7 @@ def count_exactly(system: System, *, seed: int = 0, quick: bool = False) -> Coun
     if count or quick:
         return count
     try:
-        return isolation.run(_attempt, system, FULL, seed)
+        return continuum_by_slice(system, seed) or isolation.run(_attempt, system, FULL, seed)
     except InternalError:
         return None
 

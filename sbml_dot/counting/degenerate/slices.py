@@ -1,0 +1,58 @@
+"""Prove a continuum where there are fewer equations than variables, whatever their size or exponents.
+
+Fixing the spare variables makes the system square. If that has a root with a regular Jacobian, the implicit function
+theorem gives a root for all values near those.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ...arrays import Array
+from ...equations.signomials import constant, floats_at, named, subtract
+from ..roots.finding import find_roots
+from ..roots.newton import Balances
+from ..rows import is_one_sided, row_of, tight
+from ..system import Count, System
+
+_TRIES = 8
+# Unknowns. Each step solves dense equations.
+_LARGEST = 300
+_NUDGE = 1e-5
+
+
+def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
+    """Return a proof that there are infinitely many positive roots, if one is found."""
+    spare = len(system.variables) - len(system.equations)
+    rows = [row_of(terms) for terms in (*system.equations, *system.sum_equations())]
+    if spare <= 0 or not rows or not all(rows) or any(map(is_one_sided, rows)) or len(system.unknowns) > _LARGEST:
+        return None
+    logs = {name: float(tight(symbol).log()) for name, symbol in system.symbols.items()}
+    balances, size = Balances(system.unknowns, rows, logs), len(system.unknowns)
+    guess = floats_at({name: system.start.get(name) or 1.0 for name in system.variables}, system.sums, system.symbols)
+    centre = np.log([guess[name] if 0 < guess[name] < math.inf else 1.0 for name in system.unknowns])
+    starts = centre + np.arange(_TRIES)[:, None] * np.random.default_rng(seed).normal(size=(_TRIES, size))
+    points, errors = balances.descend(starts)
+    near = [point for point in points[errors < 1e-8] if np.abs(point).max() < 200]
+    for point in sorted(near, key=lambda point: np.abs(point - centre).max())[:3]:
+        values = dict(zip(system.variables, map(float, np.exp(point)), strict=False))
+        ahead, behind = (balances.evaluate(point + step * np.eye(size))[0] for step in (_NUDGE, -_NUDGE))
+        free = [system.variables[i] for i in _coordinates((ahead - behind).T, len(system.variables), spare)]
+        fixed = [subtract(named(name), constant(Fraction(f"{values[name]:.12g}"))) for name in free]
+        square = replace(system, equations=(*system.equations, *fixed), start=values)
+        if roots := find_roots(square, seed=seed, starts=[values], tries=1):
+            return Count(1, None, (roots[0],), ("continuum",), continuum=True, free=tuple(free))
+    return None
+
+
+def _coordinates(jacobian: Array, variables: int, count: int) -> list[int]:
+    """Return the variables that change most independently along the null space."""
+    tangents, chosen = np.linalg.svd(jacobian)[2][-count:, :variables], []
+    for _ in range(count):
+        lengths = np.linalg.norm(tangents, axis=0)
+        chosen.append(int(lengths.argmax()))
+        unit = tangents[:, chosen[-1]] / lengths.max()
+        tangents = tangents - np.outer(unit, unit @ tangents)
+    return sorted(chosen)

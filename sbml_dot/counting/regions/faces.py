@@ -1,0 +1,84 @@
+"""The steady states with given signs, as the positive roots of a system of their own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from flint import arb, ctx
+
+from ...equations.field import Field, Signomial
+from ...equations.signomials import Terms, enclose, names_in, negated, scaled
+from ..system import Root, System, steady_system
+from .shapes import independent
+from .signs import Signs
+
+
+@dataclass(frozen=True)
+class Face:
+    """The points of a class at which each variable and sum has the sign given."""
+
+    field: Field
+    signs: Signs
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether every variable and sum is positive."""
+        return all(sign > 0 for sign in self.signs.values())
+
+    @property
+    def zero(self) -> tuple[str, ...]:
+        """The variables that are zero."""
+        return tuple(name for name in self.field.variables if not self.signs[name])
+
+    def system(self) -> System:
+        """Return the equations for the sizes of the names that are not zero. They are linearly independent."""
+        whole = steady_system(self.field)
+        if self.is_positive:
+            return whole
+        sums = {name: self._restricted(terms) for name, terms in whole.sums.items()}
+        vanishing = [terms for name, terms in sums.items() if not self.signs[name]]
+        rows = [*map(self._restricted, (*whole.equations[::-1], *whole.implied)), *vanishing]
+        equations, implied = independent(rows)
+        sums = _needed(
+            {name: scaled(terms, self.signs[name]) for name, terms in sums.items() if self.signs[name]}, rows
+        )
+        variables = [name for name in whole.variables if self.signs[name]]
+        return System((*variables, *sums), equations, sums, implied, whole.symbols, self.guess(whole.start))
+
+    def guess(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Return a guess at a state as a guess at a root of `system`."""
+        return {name: abs(value) for name, value in values.items() if self.signs.get(name)}
+
+    def _restricted(self, terms: Signomial) -> Terms:
+        kept = {monomial: c for monomial, c in terms.items() if all(self.signs.get(name, 1) for name, _ in monomial)}
+        return negated(kept, {name for name in names_in(kept) if self.signs.get(name, 1) < 0})
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A root of a face's system, as a point of the whole class."""
+
+    face: Face
+    root: Root
+
+    def enclosure(self, bits: int = 60) -> Mapping[str, arb]:
+        """Return a ball around the value of each variable and sum. A zero is exact."""
+        sizes, field, signs = self.root.enclosure(bits), self.face.field, self.face.signs
+        if self.face.is_positive:
+            return sizes
+        with ctx.workprec(bits + 32):
+            values = {name: symbol.enclosure() for name, symbol in field.symbols.items()}
+            for name in (*field.variables, *field.sums):
+                if name in sizes:
+                    values[name] = sizes[name] * signs[name]
+                else:
+                    values[name] = enclose(field.sums[name], values) if signs[name] else arb(0)
+        return {name: values[name] for name in signs}
+
+
+def _needed(sums: Mapping[str, Terms], rows: Sequence[Signomial]) -> dict[str, Terms]:
+    """Leave out each sum that nothing holds, unless it could fail to be positive."""
+    used = set(names_in(*rows))
+    for name, terms in reversed(list(sums.items())):
+        if name in used or min(terms.values(), default=0) <= 0:
+            used |= {name, *names_in(terms)}
+    return {name: terms for name, terms in sums.items() if name in used}

@@ -1,0 +1,78 @@
+"""Count the positive roots of a system that need not be square."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import networkx as nx
+from flint import ctx
+
+from ... import clock
+from ...equations.field import Monomial, Signomial
+from ...equations.signomials import enclose, names_in
+from ...errors import TimeLimitError
+from ...exact.elimination import rational, reduced, transposed
+from ..degenerate import count_exactly
+from ..kernel import has_positive_kernel
+from ..ladder import count_roots
+from ..system import Count, Root, System
+
+
+def independent(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple[Signomial, ...]]:
+    """Return a basis of the rows' span, drawn from the rows, and the other rows that are not zero."""
+    rows = [row for row in rows if row]
+    index: dict[Monomial, int] = {}
+    vectors = [{index.setdefault(monomial, len(index)): rational(c) for monomial, c in row.items()} for row in rows]
+    basis = reduced(transposed(vectors).values(), priority=lambda k: k)
+    return tuple(rows[k] for k in sorted(basis)), tuple(row for k, row in enumerate(rows) if k not in basis)
+
+
+def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, float]] = ()) -> Count:
+    """Return proved bounds, also when the clock ends. The equations must be linearly independent."""
+    excess, bound = len(system.equations) - len(system.variables), Count(stop="singular")
+    try:
+        if count := count_exactly(system, seed=seed, quick=True):
+            return count
+        if not has_positive_kernel([*system.equations, *system.sum_equations()]):
+            return Count(0, 0, methods=("kernel",))
+        if not excess:
+            return count_roots(system, seed=seed, starts=starts)
+        if excess > 0 and (square := _square_part(system)):
+            with clock.limit(clock.remaining() / 2):
+                bound = _sifted(system, count_roots(square, seed=seed, starts=starts))
+        if bound.settled or bound.stop == "interrupted":
+            return bound
+        return count_exactly(system, seed=seed) or bound
+    except TimeLimitError:
+        return replace(bound, stop="time-limit")
+
+
+def _square_part(system: System) -> System | None:
+    """Return the system with one equation for each variable, if they can be matched."""
+    held = {name: {name} for name in system.variables}
+    for name, terms in system.sums.items():
+        held[name] = {x for other in names_in(terms) for x in held.get(other, ())}
+    # Variables are numbered too, since the order of a set of strings differs from run to run.
+    numbers = {name: -1 - i for i, name in enumerate(system.variables)}
+    graph = nx.empty_graph(numbers.values())
+    for k, terms in enumerate(system.equations):
+        graph.add_edges_from((x, k) for x in sorted(numbers[x] for name in names_in(terms) for x in held.get(name, ())))
+    matched = sorted(k for k in nx.bipartite.maximum_matching(graph, numbers.values()) if k >= 0)
+    if not matched or len(matched) < len(numbers):
+        return None
+    return replace(system, equations=tuple(system.equations[k] for k in matched), implied=())
+
+
+def _sifted(system: System, part: Count) -> Count:
+    """Return the upper bound that a count for some of the equations gives. Balls cannot show that the rest hold."""
+    stop = part.stop or "singular"
+    if part.at_most is None:
+        return Count(stop=stop)
+    most = part.at_most - sum(_fails(system, root) for root in part.roots)
+    return Count(0, most, methods=part.methods, ranged=part.ranged, stop=stop if most else None)
+
+
+def _fails(system: System, root: Root) -> bool:
+    point = root.enclosure(200)
+    with ctx.workprec(256):
+        values = {name: symbol.enclosure() for name, symbol in system.symbols.items()} | dict(point)
+        return any(abs(enclose(terms, values)) > 0 for terms in system.equations)

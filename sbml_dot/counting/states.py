@@ -1,0 +1,114 @@
+"""Count a model's steady states in a region, and judge their stability."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from contextvars import Context
+from dataclasses import replace
+from functools import partial
+
+from .. import clock
+from ..equations.field import Field
+from ..errors import TimeLimitError
+from .census import Census, Family, Region, State
+from .ladder import Proof, count_roots
+from .regions.faces import Face, Placed
+from .regions.shapes import count_any
+from .regions.signs import has_both_signs
+from .regions.survey import Survey, surveyed
+from .stability import stability
+from .system import Count, System
+from .two_states import at_most_one_root
+
+# What is kept back from the count for stability: a share of the time, up to some seconds.
+_KEPT_SHARE, _KEPT_SECONDS = 0.05, 2.0
+# What stability may take when the time is up, or after Ctrl-C.
+_GRACE_SECONDS = 0.2
+
+
+def census(
+    field: Field,
+    *,
+    region: Region = "positive",
+    seed: int = 0,
+    starts: Sequence[Mapping[str, float]] = (),
+    proofs: Sequence[Proof] = (),
+) -> Census:
+    """Return proved bounds on the steady states in the class of the initial state. Every total needs a value.
+
+    When the clock ends, and on Ctrl-C, this returns the bounds and the states that it has, and `stop` says so.
+
+    Args:
+        starts: Guesses at states.
+        proofs: Sources of a bound on the positive states, which are called only if they are needed.
+    """
+    if any(map(has_both_signs, field.sums.values())):
+        # A state that a theorem promises may lie across a pole.
+        proofs = [partial(_upper_bound, proof) for proof in proofs]
+
+    def count(face: Face) -> Count:
+        if face.is_positive:
+            system = face.system()
+            return count_roots(system, seed=seed, starts=starts, proofs=[*proofs, partial(_two_states, system)])
+        return count_any(face.system(), seed=seed, starts=[face.guess(start) for start in starts])
+
+    with clock.limit(max(clock.remaining() * (1 - _KEPT_SHARE), clock.remaining() - _KEPT_SECONDS)):
+        survey = surveyed(field, region, count)
+    # The states must be given even when the time is up, and only a new context is free of the limit.
+    found = Context().run(_enclosed, survey)
+    if survey.stop != "interrupted" and clock.remaining() > _GRACE_SECONDS:
+        _judge(survey, found, clock.remaining())
+    else:
+        Context().run(_judge, survey, found, _GRACE_SECONDS)
+    return _summed(survey, found)
+
+
+def _two_states(system: System) -> Count | None:
+    return Count(0, 1, methods=("two-states",)) if at_most_one_root(system) else None
+
+
+def _upper_bound(proof: Proof) -> Count | None:
+    count = proof()
+    return count and Count(0, count.at_most, methods=count.methods, ranged=count.ranged)
+
+
+def _enclosed(survey: Survey) -> list[list[State]]:
+    """Return the states of each face, in the order of its roots."""
+
+    def state(root: Placed) -> State:
+        balls, signs = root.enclosure(), root.face.signs
+        return State({name: float(balls[name]) or signs[name] * math.ulp(0) for name in root.face.field.variables})
+
+    return [[state(Placed(face, root)) for root in count.roots] for face, count in survey.counts]
+
+
+def _judge(survey: Survey, found: list[list[State]], seconds: float) -> None:
+    """Give the states their stability, as far as the time allows."""
+    try:
+        with suppress(TimeLimitError), clock.limit(seconds):
+            for (face, count), states in zip(survey.counts, found, strict=True):
+                for k, root in enumerate(count.roots):
+                    states[k] = State(states[k].values, *stability(face.field, Placed(face, root)))
+    except KeyboardInterrupt:
+        survey.stop = "interrupted"
+
+
+def _summed(survey: Survey, found: list[list[State]]) -> Census:
+    isolated: list[State] = []
+    families = []
+    for (face, count), states in zip(survey.counts, found, strict=True):
+        if count.continuum:
+            families.append(Family(face.zero, count.free, next(iter(states), None)))
+        else:
+            isolated += sorted(states, key=lambda state: list(state.values.values()))
+    counts = [count for _, count in survey.counts]
+    bounds = [count.at_most for count in counts if count.at_most is not None]
+    summed = Census(
+        at_least=sum(count.at_least for count in counts),
+        at_most=sum(bounds) if survey.complete and len(bounds) == len(counts) else None,
+        states=tuple(isolated),
+        families=tuple(families),
+        methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
+        ranged=any(count.ranged for count in counts),
+    )
+    return replace(summed, stop=survey.stop or next((c.stop for c in counts if c.stop and not c.settled), None))
