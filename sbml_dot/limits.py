@@ -11,6 +11,8 @@ FLATTENED_ELEMENTS = 500_000
 ANTIMONY_STATEMENTS = 100_000
 DEGREE = 200
 TERMS = 20_000
+# Sums within the denominators and roots of sums, or irrational constants within one another.
+NESTING = 50
 NUMBER_BITS = 8000
 # Term products and function steps: a base for the whole model, and an allowance for each formula.
 WORK = 100_000

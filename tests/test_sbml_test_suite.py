@@ -38,7 +38,7 @@ def faults(path):
     state |= {name: float(value or 0) + 0 * times for name, value in model.held_constant.items()}
 
     def value(name):
-        terms = derivatives.current(name).items()
+        terms = derivatives.current(name).polynomial.items()
         return sum((float(c) * np.prod([state[k] ** n for k, n in m], axis=0) for m, c in terms), 0 * times)
 
     for name, wanted in zip(names, expected, strict=True):

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from .. import clock
 from ..crn.conclusions import Conclusion
 from ..crn.notation import listing
-from ..equations.formula.evaluation import unset
+from ..equations.formula.refusals import unset
 from ..equations.model import Adjustments, Model
 from ..errors import OptionError, TimeLimitError
 from ..io import reading

@@ -1,202 +1,248 @@
-"""The time derivative of every quantity, by the rules of SBML."""
+"""The time derivatives as signomials, at the model's values or with its parameters as symbols."""
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
-from graphlib import CycleError, TopologicalSorter
+from functools import partial
+from typing import NamedTuple
 
 from .. import clock
-from .description import Description, Process, Quantity
-from .formula.algebra import Opaque, Polynomial, Value, number_of, polynomial_of
-from .formula.evaluation import TIME, Definition, Evaluator, circular, unset
-from .formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
+from . import signomials
+from .description import Description
+from .field import Fixing
+from .formula.algebra import Algebra, Mark, Value, Zero
+from .formula.evaluation import Evaluator, Scope
+from .formula.expression import ONE, Expression
+from .formula.polynomials import polynomial_of, root_of
+from .formula.refusals import TIME, Opaque, RefusalError, unset
+from .parameters import Symbols, Values, structural
+from .rules import AT_START, Part, Rules, rules_of
+from .signomials import Terms
 
-# After an id, it stands for the first value of that id.
-_AT_START = "(0)"
 _NO_LAW = Opaque("no-law", "is missing, so the model has no complete equations")
 
 
-@dataclass(frozen=True)
-class Part:
-    """What one reaction, one rule or the growth of a compartment adds to one derivative."""
+class Expansion(NamedTuple):
+    """A formula as a signomial, and as a polynomial in the variables. Either may be the reason why it is none."""
+
+    signomial: Terms | Opaque
+    polynomial: Terms | Opaque
+    marks: frozenset[Mark]
+
+
+class TurnedOff(NamedTuple):
+    """A reaction or rate rule that lacks all its terms (`whole`) or some, because the ids `zeros` have the value 0."""
 
     origin: str
-    place: str
-    formula: Expression
+    whole: bool
+    zeros: tuple[str, ...]
 
 
 class Derivatives:
     """Expands the derivatives, and folds into the constants each variable whose derivative is zero.
 
+    Args:
+        numbers: Makes the parameters symbols, except for these. `symbolic` finds out which they must be.
+        kept: Constant species that are variables all the same.
+        still: Variables whose derivative is known to be zero.
+
     Attributes:
         variables: The ids that change in time, in the model's order.
-        terms: The value of each part of each variable's derivative.
-        folded: Whether something that could change is constant with these values.
+        terms: The expansion of each part of each variable's derivative.
+        inputs: The names that some derivative depends on.
+        balanced: The folded variables whose derivative has terms, which cancel.
+        fixed: The parameters that the derivatives use as numbers, where others are symbols.
     """
 
-    def __init__(self, description: Description) -> None:
-        self._description = description
-        self._parts = _parts(description)
-        laws = {p.id: p.law for p in description.processes if p.law}
-        # Named, so that each is worked out once and not for every reaction.
-        yields = {_yield_symbol(q): Definition(yield_factor(q)) for q in description.quantities.values()}
-        self._definitions = {**laws, **description.assignment_rules, **yields}
-        self._lawless = {p.id for p in description.processes if not p.law}
-        starts = {q.id: Definition(q.initial) for q in description.quantities.values() if q.initial is not None}
-        self._add_rates_of_change([*self._definitions.values(), *starts.values(), *description.rate_rules.values()])
-        self._starts = starts | self._definitions
-        _refuse_cycles({**self._starts, **description.functions})
-        self._definitions |= _inert_species(description, self._parts)
-        self.variables = [
-            name for name in description.quantities if name in self._parts and name not in self._definitions
-        ]
-        self.folded = False
+    def __init__(
+        self,
+        source: Description | Rules,
+        numbers: Mapping[str, Fixing] | None = None,
+        kept: Collection[str] = (),
+        still: Collection[str] = (),
+    ) -> None:
+        rules = source if isinstance(source, Rules) else rules_of(source)
+        self.rules, self.algebra, self.kept, self.still = rules, Algebra(), frozenset(kept), frozenset(still)
+        self.is_symbolic = numbers is not None
+        self._meaning = Values(rules, self.algebra) if numbers is None else Symbols(rules, self.algebra, numbers)
+        self._lawless = {p.id for p in rules.description.processes if not p.law}
+        candidates = (rules.parts.keys() | self.kept) - rules.definitions.keys() - self.still
+        self.variables = [name for name in rules.description.quantities if name in candidates]
+        self.balanced = set(still)
         self._start = self._at_start()
-        self.terms: dict[str, list[tuple[Part, Polynomial | Opaque]]] = {}
         self._expand()
-        while still := {name for name in self.variables if self._is_still(name)}:
-            self.variables = [name for name in self.variables if name not in still]
-            self.folded |= any(self._could_move(name) for name in still)
-            if not still & self.inputs():
+        while folded := {name for name in self.variables if name not in self.kept and self._is_still(name)}:
+            self.variables = [name for name in self.variables if name not in folded]
+            self.balanced |= {name for name in folded if any(each.signomial for _, each in self.terms[name])}
+            if not folded & (self._inputs() | self._marked()):
                 self.terms = {name: self.terms[name] for name in self.variables}
                 break
+            if self.is_symbolic:
+                self._start = self._at_start()
             self._expand()
-        # Taken now, because reading the initial state would set them for no reason.
-        self.irregular = self._now.irregular or self._start.irregular or self.folded
-        self.rounded = self._now.rounded or self._start.rounded
+        self.inputs = frozenset(self._inputs())
+        # Copied now, because reading the initial state adds those that only it uses.
+        self.fixed = dict(self._meaning.fixed)
+
+    def start(self, formula: Expression) -> Terms | Opaque:
+        """Return the value of a formula at time zero, exactly."""
+        return self._start.expand(formula)[0]
 
     def initial(self, formula: Expression) -> Fraction | None:
-        """Return the value of a formula at time zero, if it has one."""
-        return formula if isinstance(formula, Fraction) else number_of(self._start.expand(formula))
+        """Return the value of a formula at time zero, if it has one. It is rounded if it is not rational."""
+        return formula if isinstance(formula, Fraction) else self.number(self.start(formula))
 
-    def current(self, name: str) -> Value:
-        """Return the value of a name at any time, in terms of the variables."""
-        return self._now.value(name)
+    def number(self, value: Terms | Opaque) -> Fraction | None:
+        """Return the number that `value` is, if it is constant. It is rounded if it is not rational."""
+        if isinstance(value, Opaque) or not self.algebra.constants.holds(value):
+            return None
+        if len(value) == 1 and () in value:
+            return value[()]
+        try:
+            return self.algebra.constants.rounded(value)
+        except RefusalError:
+            return None
 
-    def inputs(self) -> set[str]:
-        """Return the names that some derivative depends on."""
-        polynomials = [value for terms in self.terms.values() for _, value in terms if isinstance(value, dict)]
-        found = {name for polynomial in polynomials for monomial in polynomial for name, _ in monomial}
-        opaque = [part for terms in self.terms.values() for part, value in terms if isinstance(value, Opaque)]
-        return found | self.reached(Definition(Apply("plus", tuple(part.formula for part in opaque))).needs)
+    def current(self, formula: Expression) -> Expansion:
+        """Return the value of a formula at any time, in terms of the variables."""
+        if not isinstance(formula, str):
+            return self._expansion(formula)
+        if formula not in self._named:
+            self._named[formula] = self._expansion(formula)
+        return self._named[formula]
 
-    def reached(self, names: Iterable[str], at_start: bool = False) -> set[str]:
-        """Return `names` and all that their formulas use, directly or not."""
-        definitions = self._starts if at_start else self._definitions
-        found, pending = set(), list(names)
-        while pending:
-            name = pending.pop()
-            if name not in found:
-                found.add(name)
-                if definition := definitions.get(name) or self._description.functions.get(name):
-                    pending += definition.needs
-        return found
+    def species(self, drop_outputs: bool) -> list[str]:
+        """Return the variables, with or without those that no derivative depends on."""
+        return [name for name in self.variables if name in self.inputs or not drop_outputs]
+
+    def _inputs(self) -> set[str]:
+        names, opaque = set(), []
+        for part, (signomial, polynomial, _) in self.parts_of(self.terms):
+            if isinstance(signomial, Opaque):
+                opaque.append(part)
+            else:
+                terms = signomial if isinstance(polynomial, Opaque) else polynomial
+                names.update([name for monomial in terms for name, _ in monomial])
+        return self.algebra.variables_in(names) | self.rules.used_by(opaque)
+
+    def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Part, Expansion]]:
+        """Yield the parts of these variables' derivatives."""
+        return (each for name in variables for each in self.terms[name])
+
+    def held(self) -> dict[str, Fraction | None]:
+        """Return the species, and the quantities under a rate rule, that are constant, with their values."""
+        description = self.rules.description
+        moving = {*self.variables, *description.assignment_rules}
+        return {
+            name: self.initial(name)
+            for name, q in description.quantities.items()
+            if name not in moving and (q.compartment or name in description.rate_rules)
+        }
+
+    def turned_off(self) -> Iterator[TurnedOff]:
+        """Yield the reactions and rate rules from which a zero takes terms, in the model's order."""
+        description = self.rules.description
+        acting = {part.origin for parts in self.rules.parts.values() for part in parts}
+        rates: dict[str, Expression] = {p.id: p.id for p in description.processes if p.id in acting}
+        for origin, rate in (rates | {name: rule.formula for name, rule in description.rate_rules.items()}).items():
+            value, _, marks = self.current(rate)
+            zeros = value.causes if isinstance(value, Zero) else {name for kind, name in marks if kind == "dropped"}
+            if zeros:
+                yield TurnedOff(origin, not value, tuple(sorted(zeros)))
 
     def _at_start(self) -> Evaluator:
-        def outside(name: str) -> Value:
-            if name in self._description.quantities:
-                return unset(name)
-            if name in self._lawless:
-                return _NO_LAW
-            return Opaque("undefined", f"uses {name.rstrip(chr(39))}, which the model does not define")
+        settle = partial(self._meaning.settle_start, frozenset(self.variables))
+        functions = self.rules.description.functions
+        return Evaluator(self.algebra, Scope(self.rules.starts, functions, partial(self._missing, settle), settle, {}))
 
-        return Evaluator(self._starts, self._description.functions, outside, time={})
+    def _missing(self, settle: partial[Value], name: str) -> Value:
+        if name in self.rules.description.quantities:
+            return settle(name, unset(name))
+        if name in self._lawless:
+            return _NO_LAW
+        return Opaque("undefined", f"uses {name.rstrip(chr(39))}, which the model does not define")
+
+    def _outside(self, variables: frozenset[str], name: str) -> Value:
+        if name in variables:
+            return {((name, 1),): ONE}
+        name = name.removesuffix(AT_START)
+        return self._meaning.settle_constant(variables, name, self._start.value(name))
 
     def _expand(self) -> None:
-        moving = set(self.variables)
-
-        def outside(name: str) -> Value:
-            return {((name, 1),): ONE} if name in moving else self._start.value(name.removesuffix(_AT_START))
-
-        self._now = Evaluator(self._definitions, self._description.functions, outside, TIME)
-        self.terms = {}
+        rules, outside = self.rules, partial(self._outside, frozenset(self.variables))
+        scope = Scope(rules.definitions, rules.description.functions, outside, self._meaning.settle, TIME)
+        self._now = Evaluator(self.algebra, scope)
+        self._named: dict[str, Expansion] = {}
+        self.terms: dict[str, list[tuple[Part, Expansion]]] = {}
         for name in self.variables:
             clock.check()
-            self.terms[name] = [(part, polynomial_of(self._now.expand(part.formula))) for part in self._parts[name]]
+            self.terms[name] = [(part, self._part(part)) for part in rules.parts.get(name, ())]
+
+    def _part(self, part: Part) -> Expansion:
+        """Expand a part. Mostly that is to scale a law which is expanded already."""
+        number = ONE
+        for factor in part.factors:
+            value = (
+                {(): factor}
+                if isinstance(factor, Fraction)
+                else self._now.value(factor)
+                if isinstance(factor, str)
+                else {}
+            )
+            if not (isinstance(value, dict) and len(value) == 1 and () in value):
+                return self._expansion(part.formula)
+            if value[()] is not ONE:
+                number = value[()] if number is ONE else number * value[()]
+        whole = self.current(part.rate)
+        if number is ONE:
+            return whole
+        signomial = _scaled(whole.signomial, number)
+        same = whole.polynomial is whole.signomial
+        return Expansion(signomial, signomial if same else _scaled(whole.polynomial, number), whole.marks)
+
+    def _expansion(self, formula: Expression) -> Expansion:
+        signomial, marks = self._now.expand(formula)
+        if isinstance(signomial, Opaque):
+            return Expansion(signomial, signomial, marks)
+        try:
+            polynomial = polynomial_of(signomial, self.algebra)
+        except RefusalError as error:
+            polynomial = error.opaque
+        # Even if the root cancels, the law has no value at some positive states.
+        bounds = [name for kind, name in marks if kind == "radicand" and name in self.algebra.mixed]
+        if bounds and not isinstance(polynomial, Opaque):
+            polynomial = root_of(min(bounds), None, self.algebra)
+        return Expansion(signomial, polynomial, marks)
+
+    def _marked(self) -> set[str]:
+        marks = {mark for _, each in self.parts_of(self.terms) for mark in each.marks}
+        return self.algebra.variables_in(name for kind, name in marks if kind != "dropped")
 
     def _is_still(self, name: str) -> bool:
-        total: dict[object, Fraction] = {}
-        for _, value in self.terms[name]:
-            if isinstance(value, Opaque):
+        forms = []
+        for _, (signomial, polynomial, _) in self.terms[name]:
+            if isinstance(signomial, Opaque):
                 return False
-            for monomial, coefficient in value.items():
-                total[monomial] = total[monomial] + coefficient if monomial in total else coefficient
-        return not any(total.values())
-
-    def _could_move(self, name: str) -> bool:
-        return any(value for _, value in self.terms[name])
-
-    def _add_rates_of_change(self, users: Collection[Definition]) -> None:
-        """Define the derivatives that rateOf, or a species in a changing compartment, asks for."""
-        wanted = {name[:-1] for user in users for name in user.needs if name.endswith("'")}
-        wanted |= {q.compartment for q in self._description.quantities.values() if q.compartment}
-        for name in sorted(wanted & self._description.quantities.keys()):
-            if name in self._description.assignment_rules:
-                formula = apply("drift", name)
-            else:
-                formula = Apply("plus", tuple(part.formula for part in self._parts.get(name, ())))
-            self._definitions[rate_symbol(name)] = Definition(formula)
+            forms.append(signomial if isinstance(polynomial, Opaque) else polynomial)
+        monomials = [monomial for form in forms for monomial in form]
+        # A monomial that occurs once cannot cancel.
+        return 2 * len(set(monomials)) <= len(monomials) and not signomials.add(*forms)
 
 
-def net_stoichiometry(process: Process) -> dict[str, Expression]:
-    """Return how many of each species the reaction makes, leaving out those that it surely leaves alone."""
-    counts: dict[str, list[Expression]] = {}
-    for name, count in process.products:
-        counts.setdefault(name, []).append(count)
-    for name, count in process.reactants:
-        counts.setdefault(name, []).append(-count if isinstance(count, Fraction) else apply("minus", count))
-    net: dict[str, Expression] = {}
-    for name, listed in counts.items():
-        numbers = [count for count in listed if isinstance(count, Fraction)]
-        if len(listed) == 1:
-            net[name] = listed[0]
-        else:
-            net[name] = sum(numbers, ZERO) if len(numbers) == len(listed) else Apply("plus", tuple(listed))
-    return {name: count for name, count in net.items() if count}
+def symbolic(rules: Rules, kept: Collection[str] = (), still: Collection[str] = ()) -> Derivatives:
+    """Return the derivatives with as many parameters as symbols as can be, whatever their values.
+
+    Each expansion finds more that are needed as numbers, such as an exponent, until one finds none.
+    """
+    numbers = structural(rules)
+    while True:
+        derivatives = Derivatives(rules, numbers, kept, still)
+        needed = derivatives.algebra.constants.needed
+        if needed.keys() <= numbers.keys():
+            return derivatives
+        numbers = needed | numbers
 
 
-def yield_factor(species: Quantity) -> Expression:
-    """Return the change in a species' value for each unit of it that a reaction makes."""
-    factor: Expression = species.conversion_factor or ONE
-    if species.kind == "concentration" and species.compartment:
-        return apply("divide", factor, species.compartment)
-    return factor
-
-
-def _yield_symbol(species: Quantity) -> str:
-    return f"{species.conversion_factor or 1}/{(species.kind == 'concentration' and species.compartment) or 1}"
-
-
-def _parts(description: Description) -> dict[str, list[Part]]:
-    ruled = {*description.rate_rules, *description.assignment_rules}
-    parts = {name: [Part(name, f"the rate rule for {name}", r.formula)] for name, r in description.rate_rules.items()}
-    for process in description.processes:
-        place = f"the rate law of reaction {process.id}"
-        for name, count in net_stoichiometry(process).items():
-            species = description.quantities[name]
-            if not (species.boundary or species.constant or name in ruled):
-                formula = apply("times", count, _yield_symbol(species), process.id)
-                parts.setdefault(name, []).append(Part(process.id, place, formula))
-    for name, species in description.quantities.items():
-        volume = species.compartment
-        if volume in ruled and volume and species.kind == "concentration" and name not in ruled:
-            dilution = apply("minus", apply("divide", apply("times", name, rate_symbol(volume)), volume))
-            parts.setdefault(name, []).append(Part(volume, f"the dilution in compartment {volume}", dilution))
-    return parts
-
-
-def _inert_species(description: Description, parts: Mapping[str, list[Part]]) -> dict[str, Definition]:
-    """Define each concentration that only dilution changes as its constant amount over the volume."""
-    return {
-        name: Definition(apply("divide", apply("times", name + _AT_START, volume + _AT_START), volume))
-        for name, listed in parts.items()
-        if (volume := description.quantities[name].compartment) and [part.origin for part in listed] == [volume]
-    }
-
-
-def _refuse_cycles(definitions: Mapping[str, Definition]) -> None:
-    graph = {name: d.needs for name, d in definitions.items() if not isinstance(d.formula, Fraction)}
-    try:
-        TopologicalSorter(graph).prepare()
-    except CycleError as error:
-        raise circular(error.args[1][::-1]) from None
+def _scaled(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:
+    if isinstance(value, Opaque):
+        return value
+    return {monomial: number if c is ONE else c * number for monomial, c in value.items()}

@@ -1,7 +1,8 @@
 """What reading a source gives."""
 
+import dataclasses
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,7 +11,11 @@ from ..crn.network import Conjugacy, Network
 from ..crn.notation import listing, number_text, polynomial_text
 from ..crn.system import Dynamics, Flux, System
 from ..errors import UnsupportedError
+from .derivatives import TurnedOff
 from .description import Description, Kind, Obstacle
+from .field import Field, Total
+from .forms import Forms
+from .formula.expression import Expression
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,7 @@ class Variable:
 class Adjustments:
     """How the reader is to depart from the model as written."""
 
-    set: Mapping[str, Fraction] = field(default_factory=dict)
+    set: Mapping[str, Fraction] = dataclasses.field(default_factory=dict)
     ignore_events: bool = False
     drop_outputs: bool = False
 
@@ -53,9 +58,9 @@ class Origin:
 
     source: str
     checksum: str
-    sbml: str = field(repr=False)
+    sbml: str = dataclasses.field(repr=False)
     files: tuple[Path, ...] = ()
-    state: Mapping[str, Fraction] = field(default_factory=dict)
+    state: Mapping[str, Fraction] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -66,14 +71,21 @@ class Kinetics:
         fluxes: The terms of each reaction and rule.
         own: The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ.
         complexes: The model's own complexes, as drawn and as its laws imply.
-        hides_terms: Whether other positive rate constants could bring a flux that is not listed, or
-            reverse one: a constant is zero, or terms of opposite sign met.
+        inexact: The parts of the system whose constants are irrational, and were rounded. The true equations are
+            the system plus Σ ε_j·inexact_j, with every |ε_j| below 1e-15, and they have the system's terms and signs.
     """
 
     fluxes: tuple[Flux, ...]
     own: Conjugacy
     complexes: tuple[Complex, ...]
-    hides_terms: bool
+    inexact: tuple[Flux, ...]
+    _forms: Forms = dataclasses.field(repr=False, compare=False)
+
+    @property
+    def hides_terms(self) -> bool:
+        """Whether other positive rate constants could bring a flux that is not listed, or reverse one."""
+        general = self._forms.general_fluxes
+        return general is None or len(general) != len(self.fluxes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,6 +122,7 @@ class Model:
     outputs: tuple[str, ...]
     adjustments: Adjustments
     notes: tuple[str, ...]
+    _forms: Forms = dataclasses.field(compare=False)
 
     @property
     def id(self) -> str:
@@ -146,8 +159,60 @@ class Model:
     @property
     def dynamics(self) -> Dynamics:
         """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
-        fluxes = None if self.required_kinetics.hides_terms else self.required_kinetics.fluxes
-        return Dynamics(self._polynomial(), fluxes, {variable.id: variable.initial for variable in self.variables})
+        if self.kinetics is None:
+            raise self._unsupported()
+        return Dynamics(self._polynomial(), self.general_fluxes, {v.id: v.initial for v in self.variables})
+
+    @property
+    def field(self) -> Field | None:
+        """The equations as signomials, at the model's values; None if there are `field_obstacles`."""
+        return self._forms.field[0]
+
+    @property
+    def field_obstacles(self) -> tuple[Obstacle, ...]:
+        """Every reason why the model is not an autonomous system of sums, quotients and real powers."""
+        return self._forms.field[1]
+
+    @property
+    def symbolic(self) -> Field | None:
+        """The equations as signomials in the parameters too, each of which keeps its sign; None if there are none.
+
+        What varies is the `ids` of its symbols. A parameter that has no value is taken to be positive.
+        """
+        return self._forms.symbolic
+
+    @property
+    def general_fluxes(self) -> tuple[Flux, ...] | None:
+        """Fluxes of which the equations are a positive combination whatever the rate constants; None unless proved."""
+        return self._forms.general_fluxes
+
+    @property
+    def accidental_totals(self) -> tuple[Total, ...] | None:
+        """The totals of `field` that other values of the parameters would not conserve; None if that is not known."""
+        return self._forms.accidental_totals
+
+    @property
+    def catalysts(self) -> tuple[str, ...]:
+        """The constant species that the laws hold as whole powers, and whose values are not zero or negative."""
+        return self._forms.catalysts
+
+    @property
+    def turned_off(self) -> tuple[TurnedOff, ...]:
+        """The reactions and rate rules from which a value of zero takes terms."""
+        return tuple(self._forms.given.turned_off())
+
+    @property
+    def frozen(self) -> tuple[str, ...]:
+        """The parameters in use that are computed once, from the initial state."""
+        return self._forms.frozen
+
+    def initial(self, formula: Expression) -> Fraction | None:
+        """Return the value of an id or a formula at time zero, if it has one; rounded if it is not rational."""
+        return self._forms.given.initial(formula)
+
+    def field_at(self, values: Mapping[str, Fraction]) -> tuple[Field | None, tuple[Obstacle, ...]]:
+        """Return `field` and `field_obstacles` with these values set too, at less cost than reading again."""
+        return self._forms.at({self.description.resolve(name): value for name, value in values.items()}).field
 
     def ode_text(self) -> str:
         """Return the exact equations, one to a line. Raises UnsupportedError if they are not polynomial."""

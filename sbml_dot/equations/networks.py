@@ -6,9 +6,10 @@ from fractions import Fraction
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.system import Flux, System
-from .derivatives import Derivatives, net_stoichiometry, yield_factor
+from .derivatives import Derivatives
 from .description import Description, Process
 from .formula.expression import ONE, ZERO, Apply, Expression, walk
+from .rules import net_stoichiometry, yield_factor
 
 
 def drawn_network(description: Description, derivatives: Derivatives, species: Sequence[str]) -> Network:
@@ -42,7 +43,7 @@ def drawn_network(description: Description, derivatives: Derivatives, species: S
 def _directions(process: Process, description: Description, derivatives: Derivatives) -> tuple[bool, bool]:
     if process.law is None:
         return True, process.reversible
-    rate = derivatives.current(process.id)
+    rate = derivatives.current(process.id).polynomial
     if isinstance(rate, dict) and rate:
         signs = {coefficient.numerator > 0 for coefficient in rate.values()}
         return True in signs, False in signs
@@ -51,7 +52,7 @@ def _directions(process: Process, description: Description, derivatives: Derivat
     # Antimony's -> marks every reaction reversible, so ask whether the law could be negative.
     used = [process.law] + [
         definition
-        for name in derivatives.reached(process.law.needs)
+        for name in derivatives.rules.reached(process.law.needs)
         if (definition := description.assignment_rules.get(name) or description.functions.get(name))
     ]
     return True, any(_may_be_negative(node) for definition in used for node in walk(definition.formula))

@@ -1,252 +1,365 @@
-"""Exact arithmetic on what a formula can be: a polynomial, a quotient of two, or something else."""
+"""Exact arithmetic on what a formula can be: a signomial, a product that is not yet multiplied out, or neither."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
-
-from flint import fmpq, fmpq_mpoly_ctx
+from typing import Literal, NamedTuple
 
 from ... import clock, limits
+from ..field import Monomial, Signomial
+from ..signomials import Exponent, Terms, merged, raised
+from .constants import Constants, require_small, sign_of_terms
 from .expression import ONE, ZERO
-
-# Exponents may be negative, so that dividing by a single term needs no quotient.
-Monomial = tuple[tuple[str, int], ...]
-Polynomial = dict[Monomial, Fraction]
-
-# Larger quotients do not come from a mass-action law, and are not worth expanding.
-_QUOTIENT_TERMS = 24
+from .refusals import Opaque, RefusalError
 
 
-@dataclass(frozen=True)
-class Quotient:
-    """A fraction whose denominator has several terms. It may yet cancel."""
+class Zero(Terms):
+    """The signomial 0, with the ids whose value 0 makes it so."""
 
-    numerator: Polynomial
-    denominator: Polynomial
-
-
-@dataclass(frozen=True)
-class Opaque:
-    """Not a polynomial. `why` completes the sentence "the formula ..."; `remedy` is a flag that helps."""
-
-    code: str
-    why: str
-    remedy: str | None = None
+    def __init__(self, causes: Iterable[str] = ()) -> None:
+        self.causes = frozenset(causes)
 
 
-Value = Polynomial | Quotient | Opaque
+class Product(NamedTuple):
+    """One term times whole positive powers of sums. Kept apart, the factors can be inverted and can cancel."""
+
+    lead: Terms
+    factors: tuple[tuple[Terms, int], ...]
 
 
-class LimitError(Exception):
-    """An expansion grew past a limit. The text completes the sentence "the formula ..."."""
+Value = Terms | Product | Opaque
+# What a value does not show of its formula. The first three are as in `Field`; "dropped" is a zero that took a term.
+Mark = tuple[Literal["divisor", "radicand", "presumed", "dropped"], str]
 
-
-def constant(number: Fraction) -> Polynomial:
-    """Return a number as a polynomial."""
-    return {(): number} if number else {}
+_UNIT: Terms = {(): ONE}
+# A sum with a name costs its own terms and one more unknown, so a power is multiplied out if that adds no more terms.
+_EXTRA_TERMS = 4
 
 
 def number_of(value: Value) -> Fraction | None:
-    """Return the number that `value` is, if it is one."""
+    """Return the rational that `value` is, if it is one."""
     if isinstance(value, dict) and len(value) <= 1:
         return value.get(()) if value else ZERO
     return None
 
 
-def variables_of(value: Polynomial | Quotient) -> list[str]:
-    """Return the variables that occur, sorted."""
-    monomials = value if isinstance(value, dict) else [*value.numerator, *value.denominator]
-    return sorted({name for monomial in monomials for name, _ in monomial})
-
-
-def polynomial_of(value: Value) -> Polynomial | Opaque:
-    """Return `value` as a true polynomial, or say why it is none."""
-    if isinstance(value, Quotient):
-        value = _cancelled(value)
-    if isinstance(value, dict):
-        divisors = sorted({name for monomial in value for name, n in monomial if n < 0})
-        if divisors:
-            return Opaque("non-polynomial", f"divides by {', '.join(divisors)}")
-        if any(sum(n for _, n in monomial) > limits.DEGREE for monomial in value):
-            return Opaque("limit", f"has a degree past the limit of {limits.DEGREE}")
-    return value
-
-
 class Algebra:
-    """The arithmetic, within a budget of work. `cancelled` tells whether opposite signs ever met."""
+    """The arithmetic of one expansion, within a budget of work.
+
+    Attributes:
+        sums: What each named sum equals. Up to a term as a factor, equal sums have one name.
+        mixed: The sums that need not be positive where the variables are.
+        marks: Those of the formula in hand.
+    """
 
     def __init__(self) -> None:
+        self.constants = Constants()
+        self.sums: dict[str, Terms] = {}
+        self.mixed: set[str] = set()
+        self.marks: list[Mark] = []
         self.budget = limits.WORK
-        self.cancelled = False
+        self._names: dict[frozenset[tuple[Monomial, Fraction]], str] = {}
+        self._lengths: dict[str, int] = {}
+        self._variables: dict[str, frozenset[str]] = {}
+        self._depths: dict[str, int] = {}
 
     def spend(self, steps: int) -> None:
         """Take `steps` from the budget before doing them."""
         if steps > self.budget:
-            raise LimitError("takes more work to expand than the reader's limit allows")
+            raise RefusalError("limit", "takes more work to expand than the reader's limit allows")
         self.budget -= steps
         if steps > 100:
             clock.check()
 
-    def add(self, values: Iterable[Value]) -> Value:
+    def variables_in(self, names: Iterable[str]) -> set[str]:
+        """Return the variables among `names`, and those that the sums among them hold."""
+        found: set[str] = set()
+        for name in names:
+            if name in self._variables:
+                found |= self._variables[name]
+            elif name not in self.constants.symbols:
+                found.add(name)
+        return found
+
+    def variables_of(self, f: Signomial) -> set[str]:
+        """Return the variables that f depends on."""
+        return self.variables_in({name for monomial in f for name, _ in monomial})
+
+    def add(self, values: Sequence[Value]) -> Value:
         """Return the sum."""
-        total: Polynomial = {}
-        quotients = []
         for value in values:
             if isinstance(value, Opaque):
                 return value
-            if isinstance(value, Quotient):
-                quotients.append(value)
-            else:
-                self.spend(len(value) - 1 if value else 0)
-                self._accumulate(total, value.items())
-        result: Value = total
-        for quotient in quotients:
-            result = self._add_quotient(result, quotient)
-        return result
+        nonzero = [value for value in values if value and not isinstance(value, Opaque)]
+        if len(nonzero) < len(values):
+            if not nonzero:
+                return _zero(values)
+            self.marks += [("dropped", cause) for cause in _zero(values).causes]
+        if len(nonzero) == 1:
+            return nonzero[0]
+        total: Terms = {}
+        for each in nonzero:
+            terms = self.expanded(each)
+            if len(terms) > 1:
+                self.spend(len(terms) - 1)
+            _accumulate(total, terms.items())
+        return total
 
     def negate(self, value: Value) -> Value:
         """Return minus `value`."""
-        if isinstance(value, dict):
-            self.spend(len(value) - 1 if value else 0)
-            return {monomial: -coefficient for monomial, coefficient in value.items()}
-        return self.multiply(value, constant(-ONE))
+        if isinstance(value, Product):
+            return Product({monomial: -c for monomial, c in value.lead.items()}, value.factors)
+        if isinstance(value, Opaque) or not value:
+            return value
+        self.spend(len(value) - 1)
+        return {monomial: -c for monomial, c in value.items()}
 
     def multiply(self, left: Value, right: Value) -> Value:
         """Return the product. Zero times anything defined is zero, as when a constant turns a term off."""
-        if isinstance(left, dict) and isinstance(right, dict):
-            return self._product(left, right)
+        if isinstance(left, dict) and isinstance(right, dict) and len(left) == 1 == len(right):
+            return self.product(left, right)
         for value, other in ((left, right), (right, left)):
             if isinstance(value, Opaque) and (other != {} or value.code in ("undefined", "limit")):
                 return value
-        if isinstance(left, Opaque) or isinstance(right, Opaque):
-            return {}
-        (a, b), (c, d) = _parts(left), _parts(right)
-        if len(a) * len(c) + len(b) * len(d) > _QUOTIENT_TERMS:
-            return _divides_by(b if len(b) > 1 else d)
-        return _quotient(self._product(a, c), self._product(b, d))
+        if isinstance(left, Opaque) or isinstance(right, Opaque) or not left or not right:
+            return _zero((left, right))
+        (a, some), (b, others) = _factored(left), _factored(right)
+        if len(some) + len(others) > limits.DEGREE:
+            raise RefusalError("limit", f"multiplies more sums than the limit of {limits.DEGREE}")
+        return Product(self.product(a, b), some + others)
 
     def invert(self, value: Value) -> Value:
         """Return one over `value`."""
         if isinstance(value, Opaque):
             return value
-        numerator, denominator = _parts(value)
-        if not numerator:
+        if not value:
             return Opaque("undefined", "divides by zero")
-        if len(numerator) > 1:
-            return Quotient(denominator, numerator)
-        ((monomial, coefficient),) = numerator.items()
-        inverse = ONE if coefficient is ONE else 1 / coefficient
-        return self._product(denominator, {tuple((name, -n) for name, n in monomial): inverse})
+        term, factors = _factored(value)
+        for terms, n in factors:
+            term = self.product(term, self._term_power(self.as_term(terms), n))
+        ((monomial, c),) = term.items()
+        self.marks += [("divisor", name) for name, n in monomial if n > 0 and name not in self.constants.symbols]
+        return self._term(tuple((name, -n) for name, n in monomial), ONE if c is ONE else 1 / c)
 
-    def power(self, base: Value, exponent: int) -> Value:
-        """Return `base` to a whole power."""
+    def power(self, base: Value, exponent: Fraction) -> Value:
+        """Return `base` to a rational power."""
+        if exponent < 0 and exponent.denominator != 1:
+            return self.invert(self.power(base, -exponent))
         if exponent < 0:
             base, exponent = self.invert(base), -exponent
         if isinstance(base, Opaque) and (exponent or base.code == "undefined"):
             return base
-        if isinstance(base, dict) and len(base) == 1 and exponent:
-            ((monomial, coefficient),) = base.items()
-            _require_small(coefficient, exponent)
-            return {tuple((name, n * exponent) for name, n in monomial): coefficient**exponent}
-        if exponent > limits.DEGREE and base != {}:
-            raise LimitError(f"raises a sum to a power past the limit of {limits.DEGREE}")
-        result: Value = constant(ONE)
-        for _ in range(min(exponent, limits.DEGREE)):
-            result = self.multiply(result, base)
+        if isinstance(base, Opaque) or not exponent:
+            return _UNIT
+        if not base:
+            return base
+        lead, factors = _factored(base)
+        if any(n * exponent > limits.DEGREE for _, n in factors):
+            raise RefusalError("limit", f"raises a sum to a power past the limit of {limits.DEGREE}")
+        if exponent.denominator != 1:
+            return self._root(lead, factors, exponent)
+        lead = self._term_power(lead, exponent.numerator)
+        return Product(lead, tuple((terms, n * exponent.numerator) for terms, n in factors)) if factors else lead
+
+    def expanded(self, value: Terms | Product) -> Terms:
+        """Multiply out, except for the sums that cancel and those whose powers would have many terms."""
+        if isinstance(value, dict):
+            return value
+        result, rest = value.lead, []
+        for terms, n in value.factors:
+            if term := self._better_named(terms, n, result):
+                result = self.product(result, self._term_power(term, n))
+            else:
+                rest += [terms] * n
+        for terms in rest:
+            result = self.product(result, terms)
         return result
 
-    def _add_quotient(self, value: Value, quotient: Quotient) -> Value:
-        if isinstance(value, Opaque):
-            return value
-        (a, b), (c, d) = _parts(value), _parts(quotient)
-        if b != d:
-            if len(a) * len(d) + len(b) * (len(c) + len(d)) > _QUOTIENT_TERMS:
-                return _divides_by(d)
-            a, c, d = self._product(a, d), self._product(c, b), self._product(b, d)
-        total = dict(a)
-        self._accumulate(total, c.items())
-        return _quotient(total, d)
-
-    def _product(self, left: Polynomial, right: Polynomial) -> Polynomial:
+    def product(self, left: Signomial, right: Signomial) -> Terms:
+        """Return the product of two signomials, multiplied out."""
         steps = len(left) * len(right)
         if steps == 1:
             ((m, a),), ((n, b),) = left.items(), right.items()
-            return {_merged(m, n) if m and n else m or n: _times(a, b)}
+            return self._term(merged(m, n), _times(a, b)) if m and n else {m or n: _times(a, b)}
         self.spend(steps)
-        product: Polynomial = {}
-        self._accumulate(product, [(_merged(m, n), _times(a, b)) for m, a in left.items() for n, b in right.items()])
+        terms = [(merged(m, n), _times(a, b)) for m, a in left.items() for n, b in right.items()]
+        product: Terms = {}
+        _accumulate(product, [self.constants.term(*term) for term in terms] if self.constants.primes else terms)
         return product
 
-    def _accumulate(self, total: Polynomial, terms: Iterable[tuple[Monomial, Fraction]]) -> None:
-        for monomial, coefficient in terms:
-            present = total.get(monomial)
-            if present is None:
-                total[monomial] = coefficient
-                continue
-            self.cancelled |= (present.numerator > 0) != (coefficient.numerator > 0)
-            if summed := present + coefficient:
-                _require_small(summed)
-                total[monomial] = summed
+    def unfolded(self, f: Signomial) -> Terms:
+        """Return f with the whole part of each positive power of a sum multiplied out."""
+        total: Terms = {}
+        for monomial, c in f.items():
+            sums = [(name, math.floor(n)) for name, n in monomial if name in self.sums and n >= 1]
+            terms = {merged(monomial, raised(tuple(sums), -1)): c}
+            for name, n in sums:
+                for _ in range(n):
+                    terms = self.product(terms, self.sums[name])
+            _accumulate(total, (self.unfolded(terms) if sums else terms).items())
+        return total
+
+    def as_term(self, f: Terms) -> Terms:
+        """Return a nonzero signomial as one term, by giving its sum a name."""
+        if len(f) == 1:
+            return f
+        unit, rest = self._normalised(f)
+        if term := self._known(rest):
+            return self.product(unit, term)
+        if not self.constants.holds(rest):
+            return self.product(unit, {((self._name(rest), 1),): ONE})
+        if sign_of_terms(rest) is None and self.constants.fix(rest, "function"):
+            raise RefusalError("undefined", "holds a sum of parameters that can change its sign")
+        if self.constants.sign(rest) < 0:
+            unit, rest = _negated(unit), _negated(rest)
+        name = self._names[frozenset(rest.items())] = self.constants.name("plus", rest)
+        self._lengths[name] = len(rest)
+        return self.product(unit, {((name, 1),): ONE})
+
+    def is_positive(self, f: Signomial) -> bool:
+        """Tell whether every term of f is positive where the variables are."""
+        return sign_of_terms(f) == 1 and not any(self._may_be_negative(item) for monomial in f for item in monomial)
+
+    def _may_be_negative(self, item: tuple[str, Exponent]) -> bool:
+        return item[0] in self.mixed and item[1] % 2 == 1
+
+    def _term(self, monomial: Monomial, c: Fraction) -> Terms:
+        return dict([self.constants.term(monomial, c)]) if self.constants.primes else {monomial: c}
+
+    def _term_power(self, term: Terms, exponent: int) -> Terms:
+        if exponent == 1:
+            return term
+        ((monomial, c),) = term.items()
+        require_small(c, exponent)
+        for name, n in monomial:
+            if name in self.constants.primes:
+                require_small(Fraction(self.constants.primes[name]), n * exponent)
+        return self._term(raised(monomial, exponent), ONE if c is ONE else c**exponent)
+
+    def _normalised(self, f: Terms, keep_sign: bool = False) -> tuple[Terms, Terms]:
+        """Return f as a term times a sum that has no common monomial, and whose last coefficient is ±1."""
+        self.spend(len(f))
+        rows = [dict(monomial) for monomial in f]
+        shared = {name for row in rows for name, n in row.items() if n < 0} | set(rows[0]).intersection(*rows[1:])
+        names = sorted(shared - self.mixed if keep_sign else shared)
+        common = tuple((name, min(row.get(name, 0) for row in rows)) for name in names)
+        if common:
+            inverse = tuple((name, -n) for name, n in common)
+            f = {merged(monomial, inverse): c for monomial, c in f.items()}
+        last = f[max(f)]
+        last = abs(last) if keep_sign else last
+        return ({common: ONE}, f) if last == 1 else ({common: last}, {m: c / last for m, c in f.items()})
+
+    def _known(self, rest: Terms) -> Terms | None:
+        """Return a normalised sum as ± its name, if it has one."""
+        if name := self._names.get(frozenset(rest.items())):
+            return {((name, 1),): ONE}
+        if sign_of_terms(rest) is None and (name := self._names.get(frozenset(_negated(rest).items()))):
+            return {((name, 1),): -ONE}
+        return None
+
+    def _name(self, rest: Terms) -> str:
+        key = frozenset(rest.items())
+        if key not in self._names:
+            inner = {name for monomial in rest for name, _ in monomial}
+            depth = 1 + max(self._depths.get(name, 0) for name in inner)
+            if depth > limits.NESTING:
+                raise RefusalError("limit", f"nests quotients and roots past the limit of {limits.NESTING}")
+            name = self._names[key] = f"#z{len(self.sums) + 1}"
+            self.sums[name], self._lengths[name], self._depths[name] = rest, len(rest), depth
+            self._variables[name] = frozenset(self.variables_in(inner))
+            if not self.is_positive(rest):
+                self.mixed.add(name)
+        return self._names[key]
+
+    def _better_named(self, terms: Terms, n: int, lead: Terms) -> Terms | None:
+        """Return a factor as one term, if `lead` holds the same sum or the power would have many terms."""
+        alike = [name for name, _ in next(iter(lead)) if self._lengths.get(name) == len(terms)]
+        if alike:
+            unit, rest = self._normalised(terms)
+            if (term := self._known(rest)) and next(iter(term))[0][0] in alike:
+                return self.product(unit, term)
+        if n == 1 or math.comb(n + len(terms) - 1, n) <= len(terms) + _EXTRA_TERMS:
+            return None
+        numeric = self.constants.holds(terms) and not self.constants.ids_in(terms)
+        return self.as_term(terms) if not numeric and self._has_one_sign(terms) else None
+
+    def _has_one_sign(self, f: Terms) -> bool:
+        return self.is_positive(f) or self.is_positive(_negated(f))
+
+    def _root(self, lead: Terms, factors: Iterable[tuple[Terms, int]], exponent: Fraction) -> Value:
+        """Return a power that is not whole. Only positive factors come out from under it, since (a²)^½ is not a."""
+        under = []
+        for terms, n in factors:
+            if self._has_one_sign(terms) or self.constants.holds(self._normalised(terms)[1]):
+                lead = self.product(lead, self._term_power(self.as_term(terms), n))
             else:
-                del total[monomial]
-        if len(total) > limits.TERMS:
-            raise LimitError(f"has more terms than the limit of {limits.TERMS}")
+                under.append((terms, n))
+        ((monomial, c),) = lead.items()
+        under += [({((x, 1 if n > 0 else -1),): ONE}, abs(int(n))) for x, n in monomial if self._is_unsigned(x, n)]
+        lead = {tuple(item for item in monomial if not self._is_unsigned(*item)): abs(c)}
+        if under:
+            lead = self.product(lead, self._radicand(under, c > 0))
+        elif c < 0:
+            return Opaque("undefined", "takes a root of a negative number")
+        ((monomial, c),) = lead.items()
+        whole = [(x, n) for x, n in monomial if x not in self.constants.symbols and n.denominator == 1]
+        alone = len(whole) == 1 and whole[0][1] % 2 == 1
+        self.marks += [("radicand" if alone or x in self.mixed else "presumed", x) for x, _ in whole]
+        if any(name in self.constants.primes for name, _ in monomial) and exponent > limits.DEGREE:
+            raise RefusalError("limit", f"has an exponent past the limit of {limits.DEGREE}")
+        powers, c = self.constants.root(c, exponent) if c != 1 else ((), ONE)
+        return self._term(merged(raised(monomial, exponent), powers), c)
+
+    def _is_unsigned(self, name: str, exponent: Exponent) -> bool:
+        return name in self.mixed and exponent.denominator == 1
+
+    def _radicand(self, factors: list[tuple[Terms, int]], positive: bool) -> Terms:
+        """Return ± a product of factors of unknown sign as a term that is positive wherever it is."""
+        power = 1
+        if len(factors) == 1 and factors[0][1] % 2:
+            power, factors = factors[0][1], [(factors[0][0], 1)]
+        whole = _UNIT if positive else _negated(_UNIT)
+        for terms, n in factors:
+            for _ in range(n):
+                whole = self.product(whole, terms)
+        if whole not in ({((name, n),): ONE} for name, n in next(iter(whole)) if n % 2):
+            unit, rest = self._normalised(whole, keep_sign=True)
+            whole = self.product(unit, {((self._name(rest), 1),): ONE})
+        return self._term_power(whole, power)
+
+
+def _factored(value: Terms | Product) -> tuple[Terms, tuple[tuple[Terms, int], ...]]:
+    if isinstance(value, Product):
+        return value
+    return (value, ()) if len(value) == 1 else (_UNIT, ((value, 1),))
+
+
+def _zero(values: Iterable[Value]) -> Zero:
+    return Zero(cause for value in values if isinstance(value, Zero) for cause in value.causes)
+
+
+def _negated(f: Signomial) -> Terms:
+    return {monomial: -c for monomial, c in f.items()}
 
 
 def _times(a: Fraction, b: Fraction) -> Fraction:
     if a is ONE or b is ONE:
         return b if a is ONE else a
     product = a * b
-    _require_small(product)
+    require_small(product)
     return product
 
 
-def _require_small(number: Fraction, exponent: int = 1) -> None:
-    if (max(number.numerator.bit_length(), number.denominator.bit_length()) - 1) * exponent > limits.NUMBER_BITS:
-        raise LimitError(f"holds a number longer than the limit of {limits.NUMBER_BITS} bits")
-
-
-def _merged(left: Monomial, right: Monomial) -> Monomial:
-    if not left or not right:
-        return left or right
-    exponents = dict(left)
-    for name, n in right:
-        exponents[name] = exponents.get(name, 0) + n
-    return tuple(sorted(item for item in exponents.items() if item[1]))
-
-
-def _parts(value: Polynomial | Quotient) -> tuple[Polynomial, Polynomial]:
-    return (value, constant(ONE)) if isinstance(value, dict) else (value.numerator, value.denominator)
-
-
-def _quotient(numerator: Polynomial, denominator: Polynomial) -> Value:
-    return Quotient(numerator, denominator) if numerator else {}
-
-
-def _divides_by(denominator: Polynomial) -> Opaque:
-    return Opaque("non-polynomial", f"divides by a sum that holds {', '.join(variables_of(denominator))}")
-
-
-def _cancelled(quotient: Quotient) -> Polynomial | Opaque:
-    """Divide out the denominator, if it is a factor of the numerator."""
-    numerator, denominator = quotient.numerator, quotient.denominator
-    names = variables_of(numerator)
-    exponents = [n for monomial in (*numerator, *denominator) for _, n in monomial]
-    shift = -min(0, *exponents)
-    hopeless = len(numerator) < 2 or not set(variables_of(denominator)) <= set(names)
-    if hopeless or len(names) > _QUOTIENT_TERMS or max(exponents) + shift > 12:
-        return _divides_by(denominator)
-    ring = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
-    top, bottom = (
-        ring.from_dict(
-            {tuple(dict(m).get(x, 0) + shift for x in names): fmpq(c.numerator, c.denominator) for m, c in p.items()}
-        )
-        for p in (numerator, denominator)
-    )
-    result, remainder = divmod(top, bottom)
-    if not remainder.is_zero():
-        return _divides_by(denominator)
-    return {
-        tuple((name, int(n)) for name, n in zip(names, powers, strict=True) if n): Fraction(int(c.p), int(c.q))
-        for powers, c in result.to_dict().items()
-    }
+def _accumulate(total: Terms, terms: Iterable[tuple[Monomial, Fraction]]) -> None:
+    for monomial, c in terms:
+        present = total.get(monomial)
+        if present is None:
+            total[monomial] = c
+        elif summed := present + c:
+            require_small(summed)
+            total[monomial] = summed
+        else:
+            del total[monomial]
+    if len(total) > limits.TERMS:
+        raise RefusalError("limit", f"has more terms than the limit of {limits.TERMS}")

@@ -1,19 +1,25 @@
-"""Expand formulas that refer to one another into polynomials."""
+"""Expand formulas that refer to one another into signomials."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
+from typing import TypeVar
 
 from ... import clock, limits
 from ...errors import InputError
+from ..field import Fixing
+from ..signomials import Terms
 from . import numeric
-from .algebra import Algebra, LimitError, Opaque, Value, constant, number_of, polynomial_of, variables_of
-from .expression import ONE, Apply, Expression, names_in
-
-TIME = Opaque("time-dependent", "depends on time")
+from .algebra import Algebra, Mark, Value, number_of
+from .expression import ONE, Apply, Expression, names_in, rate_symbol
+from .refusals import TIME, Opaque, RefusalError, unset
 
 _OPERAND_COUNTS = {"minus": (1, 2), "divide": (2,), "power": (2,), "root": (2,), "delay": (2,)}
+# Stands until the expansion is repeated with those parameters as numbers.
+_NEEDS_NUMBERS = Opaque("undefined", "needs the value of a parameter")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,34 +32,32 @@ class Definition:
     @cached_property
     def needs(self) -> list[str]:
         """The global names that the formula uses."""
-        return [name for name in names_in(self.formula) if name not in self.local]
+        return [name for name in names_in(self.formula) if name.removesuffix("'") not in self.local]
 
 
-def unset(name: str) -> Opaque:
-    """Return the value of a name that was given none."""
-    return Opaque("undefined", f"needs {name}, which has no value", f"--set {name}=VALUE")
+@dataclass(frozen=True)
+class Scope:
+    """What the names of a formula mean.
+
+    Attributes:
+        outside: Gives the value of a name that has no definition.
+        settle: Takes an id and the value of its definition, and returns what the id is to stand for.
+    """
+
+    definitions: Mapping[str, Definition]
+    functions: Mapping[str, Definition]
+    outside: Callable[[str], Value]
+    settle: Callable[[str, Value], Value]
+    time: Value
 
 
 class Evaluator:
-    """Gives each name its value, once: by its definition if it has one, else by asking `outside`."""
+    """Gives each name its value, once."""
 
-    def __init__(
-        self,
-        definitions: Mapping[str, Definition],
-        functions: Mapping[str, Definition],
-        outside: Callable[[str], Value],
-        time: Value,
-    ) -> None:
-        self.algebra = Algebra()
-        self.rounded = False
-        self._definitions, self._functions, self._outside, self._time = definitions, functions, outside, time
+    def __init__(self, algebra: Algebra, scope: Scope) -> None:
+        self._algebra, self._scope = algebra, scope
         self._values: dict[str, Value] = {}
-        self._irregular = False
-
-    @property
-    def irregular(self) -> bool:
-        """Whether a term could appear, vanish or change sign if the constants took other positive values."""
-        return self._irregular or self.algebra.cancelled
+        self._marks: dict[str, frozenset[Mark]] = {}
 
     def value(self, name: str) -> Value:
         """Return the value of a name."""
@@ -73,60 +77,97 @@ class Evaluator:
                 path[needed] = iter(self._needs(needed))
         return self._values[name]
 
-    def expand(self, formula: Expression, local: Mapping[str, Value] | None = None) -> Value:
-        """Return the value of a formula."""
-        self.algebra.budget += limits.WORK_PER_FORMULA
+    def expand(self, formula: Expression) -> tuple[Terms | Opaque, frozenset[Mark]]:
+        """Return a formula multiplied out, and its marks."""
+        return self._apart(self._flat, formula, {})
+
+    def _apart(self, work: Callable[..., T], *arguments: object) -> tuple[T | Opaque, frozenset[Mark]]:
+        """Work on one formula, with its own allowance and its own marks."""
+        algebra = self._algebra
+        algebra.budget += limits.WORK_PER_FORMULA
+        outer, algebra.marks = algebra.marks, []
         try:
-            return self._evaluate(formula, local or {})
-        except LimitError as error:
-            return Opaque("limit", str(error))
+            return work(*arguments), frozenset(algebra.marks)
+        except RefusalError as error:
+            return error.opaque, frozenset()
         except RecursionError:
-            return Opaque("limit", "nests functions past the reader's limit")
+            return Opaque("limit", "nests functions past the reader's limit"), frozenset()
+        finally:
+            algebra.marks = outer
 
     def _needs(self, name: str) -> Sequence[str]:
-        definition = self._definitions.get(name)
+        definition = self._scope.definitions.get(name)
         return definition.needs if definition else ()
 
     def _define(self, name: str) -> Value:
-        definition = self._definitions.get(name)
+        definition = self._scope.definitions.get(name)
         if definition is None:
-            return self._noted(self._outside(name))
+            return self._scope.outside(name)
         clock.check()
+        value, marks = self._apart(self._settled, name, definition)
+        if marks:
+            self._marks[name] = marks
+        return value
+
+    def _settled(self, name: str, definition: Definition) -> Value:
+        settle = self._scope.settle
         local = {
-            key: unset(f"{name}.{key}") if number is None else self._noted(constant(number))
+            key: settle(f"{name}.{key}", unset(f"{name}.{key}") if number is None else {(): number} if number else {})
             for key, number in definition.local.items()
         }
-        return self._noted(self.expand(definition.formula, local))
+        # A law's own parameters are constant, whatever a global one of the same id does.
+        local |= {rate_symbol(key): {} for key in definition.local}
+        return settle(name, self._evaluate(definition.formula, local))
 
-    def _noted(self, value: Value) -> Value:
-        number = number_of(value)
-        self._irregular |= number is not None and number.numerator <= 0
-        return value
+    def _flat(self, node: Expression, local: Mapping[str, Value]) -> Terms | Opaque:
+        value = self._evaluate(node, local)
+        return value if isinstance(value, Opaque) else self._algebra.expanded(value)
 
     def _evaluate(self, node: Expression, local: Mapping[str, Value]) -> Value:
         if isinstance(node, str):
-            return local[node] if node in local else self.value(node)
+            if node in local:
+                return local[node]
+            value = self.value(node)
+            if node in self._marks:
+                self._algebra.marks += self._marks[node]
+            return value
         if not isinstance(node, Apply):
-            return constant(node)
+            return {(): node} if node else {}
         operator, operands = node
+        marks = self._algebra.marks
+        before = len(marks)
         if operator == "call":
-            return self._call(str(operands[0]), [self._evaluate(each, local) for each in operands[1:]])
-        if operator == "piecewise":
-            return self._choose(operands, local)
-        if len(operands) not in _OPERAND_COUNTS.get(operator, (len(operands),)):
-            return Opaque("undefined", f"gives '{operator}' {len(operands)} operands")
-        return self._operate(operator, [self._evaluate(each, local) for each in operands])
+            value = self._call(str(operands[0]), [self._evaluate(each, local) for each in operands[1:]])
+        elif operator == "piecewise":
+            value = self._choose(operands, local)
+        elif len(operands) not in _OPERAND_COUNTS.get(operator, (len(operands),)):
+            value = Opaque("undefined", f"gives '{operator}' {len(operands)} operands")
+        elif operator == "divide":
+            value = self._divide(operands[0], operands[1], local)
+        else:
+            value = self._operate(operator, [self._evaluate(each, local) for each in operands])
+        if not value and operator in ("times", "divide", "call"):
+            # What is turned off sets no bounds to where the equations hold.
+            del marks[before:]
+        return value
+
+    def _divide(self, top: Expression, bottom: Expression, local: Mapping[str, Value]) -> Value:
+        algebra = self._algebra
+        numerator = self._evaluate(top, local)
+        before = len(algebra.marks)
+        denominator = self._evaluate(bottom, local)
+        # A zero that takes a term from a denominator turns nothing off.
+        algebra.marks[before:] = [mark for mark in algebra.marks[before:] if mark[0] != "dropped"]
+        return algebra.multiply(numerator, algebra.invert(denominator))
 
     def _operate(self, operator: str, values: list[Value]) -> Value:
-        algebra = self.algebra
+        algebra = self._algebra
         if operator == "times":
-            return reduce(algebra.multiply, values) if values else constant(ONE)
+            return reduce(algebra.multiply, values) if values else {(): ONE}
         if operator == "plus":
             return algebra.add(values)
         if operator == "minus":
             return algebra.add([*values[:-1], algebra.negate(values[-1])])
-        if operator == "divide":
-            return algebra.multiply(values[0], algebra.invert(values[1]))
         if operator == "power":
             return self._power(values[0], values[1])
         if operator == "root":
@@ -135,63 +176,82 @@ class Evaluator:
 
     def _special(self, operator: str, values: list[Value]) -> Value:
         if operator == "time":
-            return self._time
+            return self._scope.time
         if operator == "nonfinite":
             return Opaque("undefined", "holds a value that is infinite or not a number")
         if operator == "delay":
-            at_start = self._time is not TIME
-            undelayed = at_start or number_of(values[0]) is not None or values[1] == {}
+            undelayed = self._scope.time != TIME or self._is_constant(values[0]) or values[1] == {}
             return values[0] if undelayed else Opaque("time-dependent", "has a delay")
         if operator == "drift":
-            still = number_of(values[0]) is not None
+            still = self._is_constant(values[0])
             return {} if still else Opaque("non-polynomial", "needs the rate of change of a value that a rule assigns")
         return self._function(operator, values)
 
+    def _is_constant(self, value: Value) -> bool:
+        return not isinstance(value, Opaque) and self._algebra.constants.holds(self._algebra.expanded(value))
+
     def _power(self, base: Value, exponent: Value) -> Value:
-        number = number_of(exponent)
-        if number is not None and number.denominator == 1:
-            return self.algebra.power(base, int(number))
-        if number is not None and number_of(base) is None and not isinstance(base, Opaque):
-            held = ", ".join(variables_of(base))
-            return Opaque("non-polynomial", f"raises {held} to the power {float(number):g}, which is not whole")
-        return self._function("power", [base, exponent])
+        algebra = self._algebra
+        if isinstance(exponent, Opaque):
+            return base if isinstance(base, Opaque) else exponent
+        exponent = algebra.expanded(exponent)
+        if (number := number_of(exponent)) is not None:
+            return algebra.power(base, number)
+        if isinstance(base, Opaque):
+            return base
+        if held := algebra.variables_of(exponent):
+            return Opaque("non-polynomial", f"has {', '.join(sorted(held))} in an exponent")
+        base = algebra.expanded(base)
+        held = algebra.variables_of(base)
+        if held or not algebra.is_positive(base):
+            if algebra.constants.fix(exponent, "exponent") or (not held and algebra.constants.fix(base, "function")):
+                return _NEEDS_NUMBERS
+            if held:
+                return Opaque("non-polynomial", f"raises {', '.join(sorted(held))} to a power that is not rational")
+        return numeric.compute("power", [base, exponent], algebra)
 
     def _function(self, name: str, values: list[Value]) -> Value:
         if name not in numeric.NAMES:
             return Opaque("non-polynomial", f"uses '{name}', which this reader does not evaluate")
-        numbers = []
+        if not numeric.takes(name, len(values)):
+            return Opaque("undefined", f"gives '{name}' {len(values)} operands")
+        operands = self._operands(name, values)
+        return operands if isinstance(operands, Opaque) else numeric.compute(name, operands, self._algebra)
+
+    def _operands(self, function: str, values: list[Value]) -> list[Terms] | Opaque:
+        """Return the operands of a function, if all are constant."""
+        switches = function == "piecewise" or function in numeric.RELATIONS
+        operands = []
         for value in values:
-            number = number_of(value)
-            if number is None:
-                return _applied(name, value)
-            numbers.append(number)
-        computed = numeric.compute(name, numbers)
-        if computed is None:
-            return Opaque("undefined", f"applies '{name}' where it has no finite value")
-        self.rounded |= computed[1]
-        self._irregular |= name not in ("power", "exp", "pi", "exponentiale")
-        return constant(computed[0])
+            if isinstance(value, Opaque):
+                return value
+            operands.append(self._algebra.expanded(value))
+            if held := ", ".join(sorted(self._algebra.variables_of(operands[-1]))):
+                why = f"switches on the value of {held}" if switches else f"applies '{function}' to {held}"
+                return Opaque("non-polynomial", why)
+        # Of these functions, only exp has one sign whatever its operand is.
+        fixing: Fixing = "condition" if switches or function in numeric.LOGIC else "function"
+        fixed = [function != "exp" and self._algebra.constants.fix(operand, fixing) for operand in operands]
+        return _NEEDS_NUMBERS if any(fixed) else operands
 
     def _choose(self, operands: tuple[Expression, ...], local: Mapping[str, Value]) -> Value:
-        self._irregular = True
         for piece, condition in zip(operands[::2], operands[1::2], strict=False):
-            value = self._evaluate(condition, local)
-            number = number_of(value)
-            if number is None:
-                return _applied("piecewise", value)
-            if number:
+            tested = self._operands("piecewise", [self._evaluate(condition, local)])
+            if isinstance(tested, Opaque):
+                return tested
+            if self._algebra.constants.sign(tested[0]):
                 return self._evaluate(piece, local)
         if len(operands) % 2:
             return self._evaluate(operands[-1], local)
         return Opaque("undefined", "has a piecewise function of which no piece applies")
 
     def _call(self, name: str, arguments: list[Value]) -> Value:
-        function = self._functions.get(name)
+        function = self._scope.functions.get(name)
         if function is None:
             return Opaque("undefined", f"calls {name}, which the model does not define")
         if len(arguments) != len(function.local):
             return Opaque("undefined", f"gives {name} {len(arguments)} arguments, not {len(function.local)}")
-        self.algebra.spend(10)
+        self._algebra.spend(10)
         return self._evaluate(function.formula, dict(zip(function.local, arguments, strict=True)))
 
 
@@ -199,17 +259,3 @@ def circular(names: Sequence[str]) -> InputError:
     """Build the error for definitions that need one another."""
     shown = names if len(names) <= 8 else [*names[:4], "...", *names[-2:]]
     return InputError(f"these definitions are circular or recursive: {' needs '.join(shown)}", "invalid")
-
-
-def _applied(function: str, value: Value) -> Opaque:
-    if isinstance(value, Opaque):
-        return value
-    divided = polynomial_of(value)
-    if isinstance(divided, Opaque):
-        return divided
-    held = ", ".join(variables_of(value))
-    if function == "power":
-        return Opaque("non-polynomial", f"has {held} in a power that is not a whole number")
-    if function in ("piecewise", "eq", "neq", "lt", "leq", "gt", "geq"):
-        return Opaque("non-polynomial", f"switches on the value of {held}")
-    return Opaque("non-polynomial", f"applies '{function}' to {held}")

@@ -1,0 +1,84 @@
+"""Which signomials are polynomials in the variables, once their sums are multiplied out or have cancelled."""
+
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from ... import limits
+from ..field import Signomial
+from ..signomials import Terms, names_in
+from .algebra import Algebra
+from .expression import ONE
+from .refusals import Opaque
+
+# Larger quotients do not come from a mass-action law, and are not worth dividing.
+_QUOTIENT_TERMS = 24
+_QUOTIENT_DEGREE = 12
+
+
+def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
+    """Return f as a polynomial whose coefficients may hold symbols, or say why it is none."""
+    symbols, sums = algebra.constants.symbols, algebra.sums
+    powers = [item for monomial in f for item in monomial if item[0] not in symbols]
+    if all(type(n) is int and n > 0 and name not in sums for name, n in powers):
+        too_high = any(sum(n for name, n in m if name not in symbols) > limits.DEGREE for m in f)
+        return Opaque("limit", f"has a degree past the limit of {limits.DEGREE}") if too_high else f
+    for name, n in powers:
+        if n.denominator != 1:
+            return root_of(name, abs(n), algebra)
+    if below := [name for name, n in powers if n < 0 and name in sums]:
+        quotient = _divided(f, below, algebra)
+        if quotient is None:
+            return Opaque("non-polynomial", f"divides by a sum that holds {_held(below[0], algebra)}")
+        return polynomial_of(quotient, algebra)
+    if any(name in sums for name, _ in powers):
+        return polynomial_of(algebra.unfolded(f), algebra)
+    return Opaque("non-polynomial", f"divides by {', '.join(sorted({name for name, n in powers if n < 0}))}")
+
+
+def root_of(name: str, exponent: int | Fraction | None, algebra: Algebra) -> Opaque:
+    """Return the refusal of a power that is not whole."""
+    power = "a power that" if exponent is None else f"the power {float(exponent):g}, which"
+    return Opaque("non-polynomial", f"raises {_held(name, algebra)} to {power} is not whole")
+
+
+def _held(name: str, algebra: Algebra) -> str:
+    return ", ".join(sorted(algebra.variables_in([name])))
+
+
+def _divided(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
+    """Return f without sums, if their product divides the numerator over it."""
+    sums = {name: algebra.sums[name] for name in below}
+    if len(f) > _QUOTIENT_TERMS or not all(_may_cancel(name, f, algebra) for name in sums):
+        return None
+    common = tuple((name, -min(dict(m).get(name, 0) for m in f)) for name in sorted(sums))
+    size = len(f)
+    for name, n in common:
+        size *= len(sums[name]) ** min(int(n), _QUOTIENT_DEGREE)
+    if size > _QUOTIENT_TERMS**2:
+        return None
+    top, bottom = algebra.unfolded(algebra.product(f, {common: ONE})), algebra.unfolded({common: ONE})
+    exponents = [n for monomial in (*top, *bottom) for _, n in monomial]
+    names = names_in(top, bottom)
+    if len(names) > _QUOTIENT_TERMS or any(n.denominator != 1 or abs(n) > _QUOTIENT_DEGREE for n in exponents):
+        return None
+    ring = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
+    shift = -min(0, *exponents)
+    numerator, denominator = (
+        ring.from_dict({tuple(dict(m).get(x, 0) + shift for x in names): fmpq(*c.as_integer_ratio()) for m, c in p})
+        for p in (top.items(), bottom.items())
+    )
+    result, remainder = divmod(numerator, denominator)
+    if not remainder.is_zero():
+        return None
+    return {
+        tuple((name, int(n)) for name, n in zip(names, powers, strict=True) if n): Fraction(int(c.p), int(c.q))
+        for powers, c in result.to_dict().items()
+    }
+
+
+def _may_cancel(name: str, f: Signomial, algebra: Algebra) -> bool:
+    """Make the quick tests: several terms stand over the sum, and between them they hold all its variables."""
+    over = [monomial for monomial in f if dict(monomial).get(name, 0) < 0]
+    others = {x for monomial in over for x, _ in monomial if x != name}
+    return len(over) > 1 and algebra.variables_in([name]) <= algebra.variables_in(others)

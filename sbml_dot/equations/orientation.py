@@ -1,0 +1,30 @@
+"""The signs that a field takes its sums to have."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+
+from . import signomials
+from .field import Field
+from .symbols import Constant, Parameter
+
+
+def flipped(field: Field, sums: Collection[str]) -> Field:
+    """Return the same vector field with these sums standing for their negatives, which is to take the other sign."""
+    if not sums:
+        return field
+    return replace(
+        field,
+        derivatives={name: signomials.negated(f, sums) for name, f in field.derivatives.items()},
+        sums={z: signomials.scaled(signomials.negated(f, sums), -1 if z in sums else 1) for z, f in field.sums.items()},
+    )
+
+
+def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -> str:
+    """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
+    words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)} | dict(
+        labels or {}
+    )
+    for inner in signomials.names_in(field.sums[name]):
+        if inner in field.sums:
+            words[inner] = f"({sum_text(field, inner, labels)})"
+    return signomials.text(field.sums[name], words)

@@ -1,0 +1,125 @@
+"""What each id stands for in an expansion: its value, or a symbol."""
+
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+
+from .field import Fixing
+from .formula.algebra import Algebra, Value, Zero, number_of
+from .formula.constants import sign_of_terms
+from .formula.expression import ONE, names_in
+from .formula.refusals import Opaque, unset
+from .rules import AT_START, Rules
+from .signomials import Terms, scaled
+from .symbols import Parameter
+
+# A longer sum of parameters is one symbol, so that formulas which build on one another stay small.
+_LONG_SUM = 8
+
+
+class Values:
+    """Every parameter stands for its value."""
+
+    def __init__(self, rules: Rules, algebra: Algebra) -> None:
+        self._rules, self._algebra = rules, algebra
+        self.fixed: dict[str, Fixing] = {}
+
+    def settle(self, name: str, value: Value) -> Value:
+        """Return what `name` stands for, given the value of its definition."""
+        if value or not self._is_quantity(name) or (isinstance(value, Zero) and value.causes):
+            return value
+        return Zero([name])
+
+    def settle_start(self, variables: Collection[str], name: str, value: Value) -> Value:
+        """Return what `name` stands for at time zero."""
+        return self.settle(name, value)
+
+    def settle_constant(self, variables: Collection[str], name: str, value: Value) -> Value:
+        """Return what a constant stands for after time zero."""
+        return value
+
+    def _is_quantity(self, name: str) -> bool:
+        return name in self._rules.description.quantities or "." in name
+
+
+class Symbols(Values):
+    """Every nonzero parameter that is not among `numbers` stands for a positive symbol times its sign.
+
+    Attributes:
+        fixed: The parameters that were used as numbers.
+    """
+
+    def __init__(self, rules: Rules, algebra: Algebra, numbers: Mapping[str, Fixing]) -> None:
+        super().__init__(rules, algebra)
+        self._numbers = numbers
+
+    def settle(self, name: str, value: Value) -> Value:
+        """Return what `name` stands for, given the value of its definition."""
+        return self._settled(name, value, name if self._is_given(name) else None)
+
+    def settle_start(self, variables: Collection[str], name: str, value: Value) -> Value:
+        """Return what `name` stands for at time zero, when a variable's value is a parameter too."""
+        return self._settled(name, value, name + AT_START) if name in variables else self.settle(name, value)
+
+    def settle_constant(self, variables: Collection[str], name: str, value: Value) -> Value:
+        """Return a constant that is computed from the initial state as a parameter of its own, if it has one sign."""
+        constants = self._algebra.constants
+        if isinstance(value, Opaque):
+            return value
+        terms = self._algebra.expanded(value)
+        if not any(key in variables for key in constants.ids_in(terms)):
+            return value
+        if sign_of_terms(terms) is not None:
+            return self._parameter(name, name, terms)
+        constants.fix(terms, "function")
+        return value
+
+    def _settled(self, name: str, value: Value, symbol: str | None) -> Value:
+        algebra, why = self._algebra, self._numbers.get(name)
+        if not self._is_quantity(name):
+            return value
+        if isinstance(value, Opaque):
+            return self._parameter(symbol, name, None) if symbol and not why and value == unset(name) else value
+        if not value:
+            self.fixed |= dict.fromkeys([name] if symbol else [], "zero")
+            return super().settle(name, value)
+        terms = algebra.expanded(value)
+        if not algebra.constants.holds(terms):
+            return value
+        if why:
+            self.fixed[name] = why
+            algebra.constants.fix(terms, why)
+        elif symbol:
+            return self._parameter(symbol, name, terms)
+        elif len(terms) > _LONG_SUM and sign_of_terms(terms) is not None:
+            return algebra.as_term(terms)
+        return value
+
+    def _is_given(self, name: str) -> bool:
+        """Tell whether a value is the user's to give, and does not follow from others."""
+        description = self._rules.description
+        definition, quantity = self._rules.starts.get(name), description.quantities.get(name)
+        if definition is None or quantity is None or isinstance(definition.formula, Fraction):
+            return True
+        return all(other in description.functions or other == quantity.compartment for other in definition.needs)
+
+    def _parameter(self, symbol: str, name: str, value: Terms | None) -> Terms:
+        constants = self._algebra.constants
+        if value is None:
+            sign, parameter = 1, Parameter(name, None)
+        elif (number := number_of(value)) is not None:
+            sign, parameter = 1 if number.numerator > 0 else -1, Parameter(name, number)
+        else:
+            sign = constants.sign(value)
+            parameter = Parameter(name, constants.rounded(value), constants.constant("plus", scaled(value, sign)))
+        constants.symbols[symbol] = parameter
+        return {((symbol, 1),): ONE if sign > 0 else -ONE}
+
+
+def structural(rules: Rules) -> dict[str, Fixing]:
+    """Return the ids that are numbers in any case: volumes, stoichiometries and conversion factors."""
+    quantities = rules.description.quantities.values()
+    references = (each for p in rules.description.processes for each in (*p.reactants, *p.products))
+    counts = [name for _, count in references if not isinstance(count, Fraction) for name in names_in(count)]
+    counts += [q.conversion_factor for q in quantities if q.conversion_factor]
+    numbers: dict[str, Fixing] = dict.fromkeys(counts, "stoichiometry")
+    return numbers | {q.compartment: "volume" for q in quantities if q.compartment}
