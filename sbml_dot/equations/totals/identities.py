@@ -1,0 +1,86 @@
+"""Totals by exact identities, with weights that may hold symbols."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from .. import signomials
+from ..field import Monomial, Signomial
+from ..formula.algebra import Algebra
+from ..formula.expression import ONE
+from ..signomials import Terms
+from .echelon import echelon_of, reduced
+
+# Weights by position, each total under the position that no other holds.
+Basis = dict[int, dict[int, Terms]]
+
+
+def proved(
+    rows: Mapping[int, Signomial], own: int, related: set[Monomial], algebra: Algebra
+) -> dict[int, Terms] | None:
+    """Return the total of these rows that holds `own`, if an exact identity shows it."""
+    symbols = algebra.constants.symbols
+    lowest: dict[str, int] = {}
+    for name, n in (item for monomial in related for item in monomial if item[0] in algebra.sums):
+        lowest[name] = min(lowest.get(name, 0), math.floor(n))
+    denominator = {signomials.raised(tuple(sorted(lowest.items())), -1): ONE}
+    columns: dict[tuple[bool, Monomial], dict[int, Terms]] = defaultdict(dict)
+    for i, row in rows.items():
+        cancelling = {m: c for m, c in row.items() if signomials.split(m, symbols)[1] in related}
+        numerator = algebra.unfolded(algebra.product(cancelling, denominator))
+        for over, terms in ((False, {m: c for m, c in row.items() if m not in cancelling}), (True, numerator)):
+            for monomial, c in terms.items():
+                constant, rest = signomials.split(monomial, symbols)
+                columns[over, rest].setdefault(i, {})[constant] = c
+    echelon = solved(columns.values(), algebra, never=own)
+    total = {own: {(): ONE}}
+    for column, row in echelon.items():
+        weight = signomials.scaled(algebra.product(row.get(own, {}), total[own]), -1)
+        if len(row[column]) > 1:
+            total = {i: algebra.product(w, row[column]) for i, w in total.items()}
+        else:
+            weight = algebra.product(weight, _inverse(row[column], algebra))
+        total |= {column: weight} if weight else {}
+    for entries in columns.values():
+        if signomials.add(*(algebra.product(total[i], entry) for i, entry in entries.items() if i in total)):
+            return None
+    return total
+
+
+def _inverse(term: Terms, algebra: Algebra) -> Terms:
+    ((monomial, c),) = term.items()
+    return dict([algebra.constants.term(signomials.raised(monomial, -1), 1 / c)])
+
+
+def divided(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int, Terms]:
+    """Divide a row by its entry in `column`, if that is one term."""
+    if len(row[column]) > 1:
+        return row
+    inverse = _inverse(row[column], algebra)
+    return {i: algebra.product(entry, inverse) for i, entry in row.items()}
+
+
+def solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int | None = None) -> Basis:
+    """Return the reduced echelon form of rows whose entries are constants. It divides by single terms only."""
+
+    def ease(column: int, entry: Terms) -> int | None:
+        if column == never:
+            return None
+        # A sum could be zero: at other values of its parameters, or for all that its enclosures show.
+        usable = len(entry) == 1 or (not algebra.constants.ids_in(entry) and algebra.constants.sign(entry))
+        return len(entry) if usable else None
+
+    cleared = partial(_cleared_terms, algebra)
+    return reduced(echelon_of(rows, ease, cleared), cleared)
+
+
+def _cleared_terms(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
+    factor = signomials.scaled(row[column], -1)
+    if len(pivot[column]) == 1:
+        factor, result = algebra.product(factor, _inverse(pivot[column], algebra)), dict(row)
+    else:
+        result = {i: algebra.product(entry, pivot[column]) for i, entry in row.items()}
+    for i, entry in pivot.items():
+        result[i] = signomials.add(result.get(i, {}), algebra.product(factor, entry))
+    return {i: entry for i, entry in result.items() if entry}

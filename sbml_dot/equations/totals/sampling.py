@@ -1,0 +1,133 @@
+"""Where totals can lie, by enclosures of the derivatives and their gradients at random points."""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from flint import acb, arb, ctx
+
+from ... import clock
+from .. import signomials
+from ..field import Monomial, Signomial
+from ..formula.algebra import Algebra
+from .echelon import echelon_of, reduced
+
+# An arb, or an acb where a sum under a root can be negative at a random point.
+Ball = Any
+
+_ACCURACY_BITS = 40
+
+
+class Sampler:
+    """Samples `rows`, the derivatives by position. In the symbolic form the parameters are random too."""
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        rows: Mapping[int, Signomial],
+        sums: Mapping[str, Signomial],
+        algebra: Algebra,
+        symbolic: bool,
+    ) -> None:
+        self._names, self._rows, self._sums, self._draw = names, rows, sums, random.Random(0)
+        powers = {item for f in (*rows.values(), *sums.values()) for monomial in f for item in monomial}
+        self._kind: Any = acb if any(x in algebra.mixed and n.denominator != 1 for x, n in powers) else arb
+        symbols = algebra.constants.symbols
+        self._symbols = {
+            name: self._random() if symbolic and symbols[name].ids else self._kind(symbols[name].enclosure())
+            for name in sorted({name for name, _ in powers if name in symbols})
+        }
+
+    def kernel(self) -> dict[int, dict[int, Ball]]:
+        """Return vectors that span a space which holds every total, each under the position where it alone is 1."""
+        echelon: list[tuple[int, dict[int, Ball]]] = []
+        while len(echelon) < len(self._rows):
+            rows = [row for _, row in echelon] + self._conditions()
+            grown = echelon_of(rows, _ease, _cleared_balls)
+            if len(grown) <= len(echelon):
+                break
+            echelon = grown
+        free = self._rows.keys() - {column for column, _ in echelon}
+        kernel = {i: {i: self._kind(1)} for i in sorted(free)}
+        for column, row in reduced(echelon, _cleared_balls).items() if free else ():
+            for i, ball in row.items():
+                if i != column and not ball.contains(0):
+                    kernel[i][column] = -ball / row[column]
+        return kernel
+
+    def confirms(self, kernel: Iterable[Mapping[int, Ball]]) -> bool:
+        """Tell whether these vectors are totals at a new point too, and not what lack of precision left over."""
+        holders: dict[int, list[tuple[int, Ball]]] = defaultdict(list)
+        for k, weights in enumerate(kernel):
+            for i, weight in weights.items():
+                if weight.rel_accuracy_bits() < _ACCURACY_BITS:
+                    return False
+                holders[i].append((k, weight))
+        for condition in self._conditions() if holders else ():
+            products: dict[int, Ball] = defaultdict(self._kind)
+            for i, ball in condition.items():
+                for k, weight in holders[i]:
+                    products[k] += weight * ball
+            if not all(ball.contains(0) for ball in products.values()):
+                return False
+        return True
+
+    def related(self, weights: Mapping[int, Ball]) -> set[Monomial]:
+        """Return the monomials, without symbols, that a total leaves standing: they must cancel as functions."""
+        left: dict[Monomial, Ball] = defaultdict(self._kind)
+        for i, weight in weights.items():
+            for monomial, c in self._rows[i].items():
+                symbols, rest = signomials.split(monomial, self._symbols)
+                factors = (signomials.enclose_power(self._symbols[name], n) for name, n in symbols)
+                left[rest] += math.prod(factors, start=weight * signomials.ball(c))
+        return {monomial for monomial, ball in left.items() if not ball.contains(0)}
+
+    def _random(self) -> Ball:
+        return self._kind(self._draw.uniform(0.5, 2))
+
+    def _conditions(self) -> list[dict[int, Ball]]:
+        """Return f and each x·∂f/∂x at a new point. A total is orthogonal to all of them."""
+        values = self._symbols | {name: self._random() for name in self._names}
+        # The derivatives of each name's logarithm by the logarithms of the variables; "" is for the value itself.
+        slopes: dict[str, dict[str, Ball]] = {name: {name: 1} for name in self._names}
+        known: dict[Monomial, dict[str, Ball]] = {}
+
+        def jet(f: Signomial) -> dict[str, Ball]:
+            total: dict[str, Ball] = {}
+            for monomial, c in f.items():
+                if monomial not in known:
+                    powers = (signomials.enclose_power(values[name], n) for name, n in monomial)
+                    value = math.prod(powers, start=self._kind(1))
+                    known[monomial] = parts = {"": value}
+                    for name, n in monomial:
+                        for x, slope in slopes.get(name, {}).items():
+                            parts[x] = parts.get(x, 0) + value * slope * (n if type(n) is int else signomials.ball(n))
+                factor = signomials.ball(c)
+                for x, ball in known[monomial].items():
+                    total[x] = total[x] + factor * ball if x in total else factor * ball
+            return total
+
+        for name, terms in self._sums.items():
+            parts = jet(terms)
+            values[name] = parts.pop("")
+            slopes[name] = {x: ball / values[name] for x, ball in parts.items()}
+        conditions: dict[str, dict[int, Ball]] = defaultdict(dict)
+        for i, row in self._rows.items():
+            clock.check()
+            for x, ball in jet(row).items():
+                conditions[x][i] = ball
+        return list(conditions.values())
+
+
+def _ease(column: int, ball: Ball) -> int | None:
+    return None if ball.contains(0) else int(2 * ball.rel_accuracy_bits() < ctx.prec)
+
+
+def _cleared_balls(row: dict[int, Ball], pivot: dict[int, Ball], column: int) -> dict[int, Ball]:
+    factor, result = -row[column] / pivot[column], dict(row)
+    for i, ball in pivot.items():
+        result[i] = result[i] + factor * ball if i in result else factor * ball
+    del result[column]
+    return result
