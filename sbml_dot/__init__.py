@@ -1,4 +1,4 @@
-"""Find a linearly conjugate network that satisfies the Deficiency One Theorem for a mass-action model.
+"""Learn how many steady states a model has, and which are stable, with proof.
 
 Only the names in `__all__` are public. They load on first use, so that `sbml-dot --help` is quick.
 """
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from .api.conversion import convert
     from .api.result import Result
     from .api.sources import from_matrices, from_odes, from_reactions, read
+    from .api.steady.pipeline import steady_states
+    from .api.steady.result import SteadyStates
     from .api.verification import Verification, verify
     from .batches.records import Records, load
     from .batches.run import batch
@@ -39,6 +41,7 @@ __all__ = [
     "Records",
     "Result",
     "SbmlDotError",
+    "SteadyStates",
     "TimeLimitError",
     "UnsupportedError",
     "Verification",
@@ -51,6 +54,7 @@ __all__ = [
     "from_reactions",
     "load",
     "read",
+    "steady_states",
     "verify",
 ]
 
@@ -59,6 +63,8 @@ _HOMES = {
     "api.conversion": ("convert",),
     "api.result": ("Result",),
     "api.sources": ("from_matrices", "from_odes", "from_reactions", "read"),
+    "api.steady.pipeline": ("steady_states",),
+    "api.steady.result": ("SteadyStates",),
     "api.verification": ("Verification", "verify"),
     "batches.records": ("Records", "load"),
     "batches.run": ("batch",),

@@ -6,6 +6,9 @@ import sbml_dot
 
 BINDING = "A + B -> C; k1*A*B - k2*C; k1 = 0.3; k2 = 0.1; A = 1; B = 2; C = 0"
 BINDING_ODE = "dA/dt = -0.3 A*B + 0.1 C\ndB/dt = -0.3 A*B + 0.1 C\ndC/dt = 0.3 A*B - 0.1 C"
+CUBIC = "dx/dt = k - 11 x + 6 x^2 - x^3; k = 6"
+# The line x = 1, and a circle around k = 3, x = 3.
+ISOLA = "dx/dt = (1 - x) * ((x - 3)^2 + (k - 3)^2 - 1); k = 3"
 AWKWARD_NAMES = ["<script>", "$x^$", 'a"b']
 
 

@@ -12,7 +12,6 @@ from pathlib import Path
 from pebble import ProcessExpired, ProcessPool
 
 from .. import isolation
-from ..api.result import Result
 from ..errors import InternalError
 from ..report.findings import Reason
 from . import work
@@ -32,7 +31,7 @@ class _Worker:
         self._future: Future[Outcome] | None = None
 
     def start(self, task: Task) -> "Future[Outcome]":
-        future: Future[Outcome] = self._pool.schedule(work.convert, [task])
+        future: Future[Outcome] = self._pool.schedule(work.do, [task])
         self._future = future
         return future
 
@@ -63,7 +62,7 @@ class Crew:
                 return outcome
         except TimeoutError:
             message = f"The work did not stop at the time limit of {options.time_limit:g} s, and was ended."
-            outcome = Outcome(Result(source, options, "undecided", Reason("time-limit", message)).to_record())
+            outcome = work.unanswered(source, options, "undecided", Reason("time-limit", message))
         except Exception as error:
             cause = f"exit status {error.exitcode}" if isinstance(error, ProcessExpired) else repr(error)
             message = f"{source}: its process crashed, was killed, or needed over {task.memory_limit} MB ({cause})"

@@ -12,53 +12,52 @@ from filelock import FileLock, Timeout
 from ..errors import OutputError
 from ..io import files
 from ..report.records import to_json
-from .records import JOURNAL, Record, parse_record
-from .work import Outcome
+from .records import JOURNAL, Record, parse_record, task_of
+from .work import REPORT, TARGET, Outcome
 
-_TARGET, _REPORT = ".dot.xml", ".html"
 # Failures of the moment, not of the model. The next run tries these again.
-_PASSING = ("crash", "memory", "download", "scheduler", "missing-extra")
+_PASSING = ("crash", "memory", "download", "scheduler", "missing-extra", "interrupted")
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
 class _Entry(NamedTuple):
     offset: int
     fingerprint: str | None
-    stem: str | None
+    files: frozenset[str]
 
 
 class Folder:
     """Holds a few words on each record. The records themselves stay on disk."""
 
-    def __init__(self, path: Path, journal: BinaryIO, inputs: Iterable[Path]) -> None:
-        self._path, self._journal = path, journal
+    def __init__(self, path: Path, journal: BinaryIO, inputs: Iterable[Path], task: str) -> None:
+        self._path, self._journal, self._task = path, journal, task
         self._entries: dict[str, _Entry] = {}
         # The source that each stem belongs to, in lower case since some file systems ignore case.
         self._owners: dict[str, str | None] = {"index": None}
         for given in inputs:
-            if given.resolve().parent == path.resolve() and given.name.endswith((_TARGET, _REPORT)):
-                self._owners[given.name.removesuffix(_TARGET).removesuffix(_REPORT).lower()] = None
+            if given.resolve().parent == path.resolve() and given.name.endswith((TARGET, REPORT)):
+                self._owners[_stem_of(given.name)] = None
         self._recover()
 
     def has(self, source: str, fingerprint: str) -> bool:
         """Tell whether this very work is done, and its files are still there."""
         entry = self._entries.get(source)
-        return bool(entry and entry.fingerprint == fingerprint and all(p.is_file() for p in self._files(entry.stem)))
+        return bool(entry and entry.fingerprint == fingerprint and all((self._path / f).is_file() for f in entry.files))
 
-    def output_for(self, source: str) -> str:
-        """Reserve a name for a source's target: its own name if that is free, else with a hash of its path."""
+    def stem_for(self, source: str) -> str:
+        """Reserve a name for a source's files: its own name if that is free, else with a hash of its path."""
         name = re.split(r"[/\\:]", source)[-1].removesuffix(".gz")
         stem = re.sub(r"[^\w.-]+", "_", re.sub(r"\.[A-Za-z]+$", "", name)).strip(".")[:50] or "model"
         if _DEVICES.fullmatch(stem) or self._owners.setdefault(stem.lower(), source) != source:
             stem += "-" + hashlib.sha256(source.encode(errors="backslashreplace")).hexdigest()[:10]
-        return stem + _TARGET
+        return stem
 
     def add(self, outcome: Outcome, fingerprint: str) -> None:
-        """Write a find's files and then the record, so that no record ever lacks them."""
-        stem = _stem_of(outcome.record)
-        for path, text in zip(self._files(stem), (outcome.sbml, outcome.report), strict=False):
-            files.write(path, text or "")
-        record = Record(outcome.record, report=stem and stem + _REPORT, fingerprint=fingerprint)
+        """Write the files and then the record, so that no record ever lacks them."""
+        for name, text in outcome.files.items():
+            files.write(self._path / name, text)
+        report = next((name for name in outcome.files if name.endswith(REPORT)), None)
+        record = Record(outcome.record, report=report, fingerprint=fingerprint)
         before = self._entries.get(record.source)
         try:
             offset = self._journal.seek(0, 2)
@@ -68,11 +67,11 @@ class Folder:
         except OSError as error:
             raise files.unwritable(self._path / JOURNAL, error) from None
         self._enter(record, offset)
-        # A target of the input as it was would mislead.
-        if before and before.stem and before.stem != stem and self._owners.get(before.stem.lower()) is not None:
-            for path in self._files(before.stem):
+        # Files about the input as it was would mislead.
+        for name in before.files.difference(outcome.files) if before else ():
+            if self._owners.get(_stem_of(name)) is not None:
                 with suppress(OSError):
-                    path.unlink()
+                    (self._path / name).unlink()
 
     def compact(self, sources: Iterable[str]) -> None:
         """Leave one record for each source, in order of source. Nothing can be added after this.
@@ -107,23 +106,22 @@ class Folder:
             draft.unlink()
 
     def _enter(self, record: Record, offset: int) -> None:
-        stem = _stem_of(record)
+        if (task := task_of(record)) != self._task:
+            raise OutputError(f"{self._path} holds the results of {task}, which would be lost. Choose another folder")
+        names = frozenset(Path(str(record[key])).name for key in ("output", "report") if record.get(key))
         passing = (record.get("reason") or {}).get("code") in _PASSING
-        self._entries[record.source] = _Entry(offset, None if passing else record.get("fingerprint"), stem)
-        if stem:
-            self._owners.setdefault(stem.lower(), record.source)
-
-    def _files(self, stem: str | None) -> list[Path]:
-        return [self._path / (stem + suffix) for suffix in (_TARGET, _REPORT)] if stem else []
+        self._entries[record.source] = _Entry(offset, None if passing else record.get("fingerprint"), names)
+        for name in names:
+            self._owners.setdefault(_stem_of(name), record.source)
 
 
-def _stem_of(record: dict[str, object]) -> str | None:
-    return Path(str(record["output"])).name.removesuffix(_TARGET) if record.get("output") else None
+def _stem_of(name: str) -> str:
+    return name.removesuffix(TARGET if name.endswith(TARGET) else REPORT).lower()
 
 
 @contextmanager
-def opened(path: Path, inputs: Iterable[Path]) -> Iterator[Folder]:
-    """Lock a folder, making it if need be. The system frees the lock however the run ends."""
+def opened(path: Path, inputs: Iterable[Path], task: str) -> Iterator[Folder]:
+    """Lock a folder for a task, making it if need be. The system frees the lock however the run ends."""
     lock = FileLock(path / ".lock", timeout=0)
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -132,7 +130,7 @@ def opened(path: Path, inputs: Iterable[Path]) -> Iterator[Folder]:
         if strangers and not (path / JOURNAL).exists():
             raise OutputError(f"{path} has its own {strangers[0]}, which a batch would replace. Choose another folder")
         with (path / JOURNAL).open("ab", buffering=0) as journal:
-            yield Folder(path, journal, inputs)
+            yield Folder(path, journal, inputs, task)
     except Timeout:
         raise OutputError(
             f"another run is writing to {path}. Wait for it, or choose another folder", "locked"

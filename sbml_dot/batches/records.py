@@ -15,31 +15,12 @@ from ..report.html import as_fragment
 from ..report.outline import Outline, Section
 from ..report.text import as_text
 from ..version import FORMAT
+from .tables import TABLES, Table
 
 if TYPE_CHECKING:
     import pandas as pd
 
 JOURNAL = "results.jsonl"
-
-# Each column of the table, and its path in a record.
-COLUMNS = {
-    "source": "source",
-    "id": "model.id",
-    "name": "model.name",
-    "status": "status",
-    "reason": "reason.code",
-    "steady_state": "steady_state.verdict",
-    "all_rates": "all_rates",
-    "any_complexes": "any_complexes",
-    "own_network": "own_network",
-    "deficiency_before": "before.deficiency",
-    "deficiency": "deficiency",
-    "simulation": "simulation.verdict",
-    "simulation_error": "simulation.error",
-    "output": "output",
-    "report": "report",
-    "message": "reason.message",
-}
 
 
 class Record(dict[str, Any]):
@@ -58,16 +39,14 @@ def parse_record(text: str | bytes, place: str) -> Record:
         raise InputError(f"{place} is not a record of sbml-dot", "invalid")
     if record.schema > FORMAT:
         raise InputError(f"{place} is in format {record.schema}, which needs a later sbml-dot", "newer-format")
+    if task_of(record) not in TABLES:
+        raise InputError(f"{place} is of the task {record.task!r}, which needs a later sbml-dot", "newer-format")
     return record
 
 
-def row_of(record: Record) -> dict[str, Any]:
-    """Return a record's row of the table."""
-    row = {}
-    for column, path in COLUMNS.items():
-        outer, _, inner = path.partition(".")
-        row[column] = (record.get(outer) or {}).get(inner) if inner else record.get(outer)
-    return row
+def task_of(record: Record) -> str:
+    """Return the task that a record is of. That of `convert` does not say."""
+    return str(record.get("task", "convert"))
 
 
 class Records(Sequence[Record]):
@@ -109,14 +88,16 @@ class Records(Sequence[Record]):
         """Return a row for each record, with the columns of results.csv."""
         import pandas as pd
 
-        return pd.DataFrame(map(row_of, self), columns=list(COLUMNS))
+        table = table_of(self)
+        return pd.DataFrame(map(table.row, self), columns=list(table.columns))
 
     def counts(self) -> dict[str, Counter[str]]:
-        """Return how many records have each status, reason and steady-state verdict."""
-        tallies: dict[str, Counter[str]] = {column: Counter() for column in ("status", "reason", "steady_state")}
-        for row in map(row_of, self):
+        """Return how many records have each status, each reason, and each verdict on steady states."""
+        table = table_of(self)
+        tallies: dict[str, Counter[str]] = {column: Counter() for column in table.tallied}
+        for row in map(table.row, self):
             for column, tally in tallies.items():
-                tally.update([row[column]] if row[column] else [])
+                tally.update([] if row[column] is None else [str(row[column])])
         return tallies
 
     def __str__(self) -> str:
@@ -148,6 +129,11 @@ class Records(Sequence[Record]):
                 raise InputError(f"{place} is damaged: {error}", "malformed") from None
 
 
+def table_of(records: Records) -> Table:
+    """Return the table of the first record's task. A batch folder holds one task only."""
+    return TABLES[task_of(records[0]) if records else "convert"]
+
+
 def _lines(path: Path) -> Iterator[bytes]:
     """Yield each record's text on one line."""
     if path.suffix != ".jsonl" and (lone := _one_line(path.read_bytes())):
@@ -167,7 +153,7 @@ def _one_line(text: bytes) -> bytes | None:
 
 
 def load(path: str | os.PathLike[str]) -> Records:
-    """Open stored records: a batch folder, its results.jsonl, or what `convert --json` printed.
+    """Open stored records: a batch folder, its results.jsonl, or what `--json` printed.
 
     >>> import sbml_dot, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

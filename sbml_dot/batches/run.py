@@ -12,39 +12,44 @@ from tqdm import tqdm
 
 from ..api.result import AnyPath
 from ..api.searching import parsed_scale
-from ..api.sources import adjustments_of
-from ..equations.formula.parsing import parse_complex
+from ..equations.formula.parsing import parse_complex, parse_number
 from ..errors import InputError, OptionError, SbmlDotError
-from ..options import MEMORY_LIMIT, Options
-from ..report.records import options_record, to_json
+from ..options import MEMORY_LIMIT, TASKS, CountOptions, Options
+from ..report import records as conversion_records
+from ..report.steady import records as count_records
 from ..version import VERSION
-from . import executors, folder, work
+from . import cluster, executors, folder, work
 from .inputs import Input, estimate, inputs_of
 from .records import Records, load
 from .summaries import write_summaries
 from .work import Outcome, Task
+
+_TASKS_PER_WORKER = 3
+_WATCH_SECONDS = 1.0
 
 
 def batch(
     paths: AnyPath | Iterable[AnyPath],
     output: AnyPath,
     *,
+    task: str = "convert",
     jobs: int | None = None,
     scheduler: str | None = None,
     memory_limit: int = MEMORY_LIMIT,
     progress: bool = False,
     **options: Any,
 ) -> Records:
-    """Convert many models into a folder, and return its records. The same call again does only what is missing.
+    """Do one task for many models, and return the records. The same call again does only what is missing.
 
     Args:
         paths: Files, folders, tar and zip archives, BioModels ids and examples.
-        output: The folder for results.jsonl, results.csv, index.html, and each find's target and report.
+        output: The folder for results.jsonl, results.csv, index.html, and each model's files.
+        task: "convert" or "steady-states".
         jobs: How many models to work on at once; by default one for each core.
         scheduler: The address of a Dask scheduler, whose workers then do the work.
         memory_limit: Megabytes for each model. It is enforced on Linux.
         progress: Show a progress bar on standard error.
-        **options: Those of `convert`.
+        **options: Those of `convert`, or those of `steady_states` but for `scan`.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as results:
@@ -52,11 +57,13 @@ def batch(
     ['found', 'none']
     """
     names = [os.fsdecode(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths)]
-    checked, place = Options.from_keywords(options), Path(output).expanduser()
+    if task not in TASKS:
+        raise OptionError(f"--task must be one of {', '.join(TASKS)}, not {task!r}")
+    checked, place = TASKS[task].from_keywords(options), Path(output).expanduser()
     _check(names, place, checked, {"--jobs": 1 if jobs is None else jobs, "--memory-limit": memory_limit})
     with (
-        executors.cluster(scheduler) if scheduler else executors.local(jobs) as executor,
-        folder.opened(place, map(Path, names)) as opened,
+        cluster.connected(scheduler) if scheduler else executors.local(jobs) as executor,
+        folder.opened(place, map(Path, names), task) as opened,
     ):
         total = estimate(names, place) if progress else None
         with _Bar(total=total, unit=" models", disable=not progress, file=sys.stderr, leave=False) as bar:
@@ -72,17 +79,30 @@ def batch(
     return records
 
 
-def _check(names: list[str], place: Path, options: Options, counts: dict[str, int]) -> None:
+def _check(names: list[str], place: Path, options: Options | CountOptions, counts: dict[str, int]) -> None:
     """Refuse at once what would fail for every model."""
     for flag, count in counts.items():
         if not isinstance(count, int) or count < 1:
             raise OptionError(f"{flag} must be a whole number, 1 or more, not {count!r}")
     if any(Path(name).resolve() == place.resolve() for name in names):
         raise OptionError(f"{place} is an input, so it cannot take the results. Try -o {place / 'results'}")
-    adjustments_of(options)
-    parsed_scale(options)
-    for text in options.add_complex:
-        parse_complex(text)
+    for name, value in options.set.items():
+        parse_number(value, f"--set {name}")
+    if isinstance(options, Options):
+        parsed_scale(options)
+        for text in options.add_complex:
+            parse_complex(text)
+    elif options.scan:
+        raise OptionError("--scan follows an id of one model, so a batch cannot take it. Use sbml-dot steady-states")
+
+
+def _settings(options: Options | CountOptions) -> bytes:
+    """Return all that decides a record, besides its model."""
+    if isinstance(options, Options):
+        record = conversion_records.options_record(options)
+    else:
+        record = count_records.options_record(options)
+    return conversion_records.to_json({"version": VERSION, **record}).encode()
 
 
 class _Bar(tqdm):  # type: ignore[misc]
@@ -94,48 +114,53 @@ class _Run:
     """Keeps the workers busy, with only a few models in memory at a time."""
 
     def __init__(
-        self, opened: folder.Folder, executor: executors.Executor, options: Options, memory_limit: int, bar: Any
+        self,
+        opened: folder.Folder,
+        executor: executors.Executor,
+        options: Options | CountOptions,
+        memory_limit: int,
+        bar: Any,
     ) -> None:
         self._folder, self._executor, self._options, self._memory_limit = (opened, executor, options, memory_limit)
         self._bar = bar
-        self._settings = to_json({"version": VERSION, **options_record(options)}).encode()
-        self._running: dict[Future[Outcome], tuple[str, str]] = {}
+        self._settings = _settings(options)
+        self._running: dict[Future[Outcome], str] = {}
         self.seen: set[str] = set()
 
     def take(self, given: Input) -> None:
         if given.source in self.seen:
             return
         self.seen.add(given.source)
-        fingerprint, output = self._fingerprint(given), self._folder.output_for(given.source)
+        fingerprint, stem = self._fingerprint(given), self._folder.stem_for(given.source)
         if self._folder.has(given.source, fingerprint):
             self._bar.update()
         elif isinstance(given.content, SbmlDotError):
             self._keep(work.failed(given.source, self._options, given.content), fingerprint)
         else:
-            future = self._executor.submit(Task(given.content, self._options, output, self._memory_limit))
-            self._running[future] = given.source, fingerprint
-            self._collect(patient=len(self._running) >= 3 * self._executor.capacity)
+            future = self._executor.submit(Task(given.content, self._options, stem, self._memory_limit))
+            self._running[future] = fingerprint
+            self._collect(0)
+            self._wait_for_fewer_than(_TASKS_PER_WORKER)
 
     def finish(self) -> None:
-        while self._running:
-            self._collect(patient=True)
+        self._wait_for_fewer_than(0)
 
-    def _collect(self, patient: bool) -> None:
-        for future in wait(self._running, None if patient else 0, FIRST_COMPLETED).done:
-            source, fingerprint = self._running.pop(future)
-            try:
-                outcome = future.result()
-            except Exception as error:
-                lost = InputError(f"{source}: the cluster could not run it ({error!r})", "scheduler")
-                outcome = work.failed(source, self._options, lost)
-            self._keep(outcome, fingerprint)
+    def _wait_for_fewer_than(self, tasks_per_worker: int) -> None:
+        while self._running and len(self._running) >= tasks_per_worker * self._executor.capacity():
+            self._collect(_WATCH_SECONDS)
+
+    def _collect(self, seconds: float) -> None:
+        done = wait(self._running, seconds, FIRST_COMPLETED).done
+        # What was finished is kept before a failure ends the run.
+        for future in sorted(done, key=lambda each: each.exception() is not None):
+            self._keep(future.result(), self._running.pop(future))
 
     def _keep(self, outcome: Outcome, fingerprint: str) -> None:
         self._folder.add(outcome, fingerprint)
         self._bar.update()
 
     def _fingerprint(self, given: Input) -> str:
-        """Return a digest of all that decides a record."""
+        """Return a digest of the settings and the model."""
         content = given.content
         parts = (
             [str(content).encode(errors="replace")]

@@ -10,16 +10,16 @@ from typing import Any
 from ..io import files
 from ..report.html import templates
 from ..report.text import printable
-from .records import COLUMNS, Records, row_of
+from .records import Records, table_of
 
 
 def write_summaries(records: Records) -> None:
     """Write both files beside the records."""
-    folder = records.path.parent
+    folder, table = records.path.parent, table_of(records)
     files.write(folder / "results.csv", _csv(records))
-    page = templates().get_template("index.html")
+    page = templates().get_template(table.template)
     place = _shared_folder(records[0].source, records[-1].source) if records else ""
-    values = {"total": len(records), "place": place, "counts": records.counts(), "rows": map(row_of, records)}
+    values = {"total": len(records), "place": place, "counts": records.counts(), "rows": map(table.row, records)}
     files.write(folder / "index.html", page.generate(values))
 
 
@@ -32,7 +32,8 @@ def _shared_folder(first: str, last: str) -> str:
 def _csv(records: Records) -> Iterator[str]:
     # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
     yield "\ufeff"
-    for row in chain([list(COLUMNS)], (row_of(record).values() for record in records)):
+    table = table_of(records)
+    for row in chain([list(table.columns)], (table.row(record).values() for record in records)):
         line = io.StringIO()
         csv.writer(line).writerow(map(_cell, row))
         yield line.getvalue()

@@ -1,47 +1,72 @@
 """One model's work, and what comes of it."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
 from ..api import pipeline
 from ..api.result import Result
+from ..api.steady import pipeline as steady_pipeline
+from ..api.steady.result import SteadyStates
 from ..errors import InternalError, SbmlDotError
 from ..io.sources.bundle import Bundle
-from ..options import Options
+from ..options import CountOptions, Options
+from ..report.findings import Reason
+
+TARGET, REPORT = ".dot.xml", ".html"
 
 
 @dataclass(frozen=True)
 class Task:
-    """A model with all that is needed to convert it on another machine. `output` is its target's file name."""
+    """A model with all that is needed to do it on another machine. The names of its files start with `stem`."""
 
     bundle: Bundle
-    options: Options
-    output: str
+    options: Options | CountOptions
+    stem: str
     memory_limit: int
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A record, and for a find the target and its report."""
+    """A record, and the text of each file that goes with it, by name."""
 
     record: dict[str, Any]
-    sbml: str | None = None
-    report: str | None = None
+    files: Mapping[str, str] = field(default_factory=dict)
 
 
-def convert(task: Task) -> Outcome:
+def do(task: Task) -> Outcome:
     """Return the outcome of a task, whatever is wrong with its model."""
     try:
-        result = pipeline.run(task.bundle, task.options)
-        if result.status != "found":
-            return Outcome(result.to_record())
-        result = replace(result, output=task.output)
-        return Outcome(result.to_record(), result.to_sbml(), result.to_html())
+        if isinstance(task.options, CountOptions):
+            return _count(task.bundle, task.options, task.stem)
+        return _convert(task.bundle, task.options, task.stem)
     except Exception as error:
         return failed(task.bundle.source, task.options, error)
 
 
-def failed(source: str, options: Options, error: Exception) -> Outcome:
+def _convert(bundle: Bundle, options: Options, stem: str) -> Outcome:
+    result = pipeline.run(bundle, options)
+    if result.status != "found":
+        return Outcome(result.to_record())
+    result = replace(result, output=stem + TARGET)
+    return Outcome(result.to_record(), {stem + TARGET: result.to_sbml(), stem + REPORT: result.to_html()})
+
+
+def _count(bundle: Bundle, options: CountOptions, stem: str) -> Outcome:
+    result = steady_pipeline.run(bundle, options)
+    return Outcome(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
+
+
+def failed(source: str, options: Options | CountOptions, error: Exception) -> Outcome:
     """Return the outcome of an error."""
     known = error if isinstance(error, SbmlDotError) else InternalError.of(error)
-    return Outcome(Result.of_error(source, options, known).to_record())
+    return unanswered(source, options, "error", Reason(known.code, str(known)))
+
+
+def unanswered(
+    source: str, options: Options | CountOptions, status: Literal["error", "undecided"], reason: Reason
+) -> Outcome:
+    """Return the outcome of a model of which nothing is known."""
+    if isinstance(options, CountOptions):
+        return Outcome(SteadyStates(source, options, status, reason).to_record())
+    return Outcome(Result(source, options, status, reason).to_record())

@@ -6,10 +6,10 @@ from dataclasses import fields
 from typing import Any
 
 from ..errors import OptionError
-from ..options import COMPLEXES, FORMULATIONS, MEMORY_LIMIT, SBML_LEVELS, TARGETS, Options
+from ..options import COMPLEXES, FORMULATIONS, MEMORY_LIMIT, REGIONS, SBML_LEVELS, TARGETS, TASKS, CountOptions, Options
 from ..version import VERSION
 
-_DEFAULTS = Options()
+_DEFAULTS = {**vars(Options()), **vars(CountOptions())}
 _MODEL = "an SBML, Antimony, ODE, COPASI, .gz or .omex file; a BioModels id; example:NAME; or - for standard input"
 _STATUSES = "exit status: 0 found, 1 none, 2 error, 3 unsupported, 4 undecided"
 
@@ -18,9 +18,9 @@ def parser() -> argparse.ArgumentParser:
     """Return the parser of every command."""
     top = argparse.ArgumentParser(
         prog="sbml-dot",
-        description="Learn whether a mass-action model has exactly one positive steady state, by finding a\n"
-        "linearly conjugate network that satisfies the Deficiency One Theorem.",
-        epilog="example:\n  sbml-dot convert example:brusselator -o target.xml",
+        description="Learn how many steady states a model has, and which are stable, with proof.",
+        epilog="example:\n  sbml-dot steady-states example:toggle-switch\n"
+        "  sbml-dot convert example:brusselator -o target.xml",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action="version", version=f"sbml-dot {VERSION}")
@@ -38,20 +38,35 @@ def parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
+    examples = [
+        "example:toggle-switch --plot states.png",
+        "example:schloegl --scan k3=5:7 --plot diagram.png",
+        "model.xml --region nonnegative --search-parameters",
+    ]
+    ending = "exit status: 0 counted, 2 error, 3 unsupported, 4 undecided"
+    _steady_states(command("steady-states", "count the steady states, and tell which are stable", examples, ending))
     examples = ["example:johnston-2 -o target.xml --report report.html", "model.ant --set k1=0.5 --drop-outputs"]
-    _convert(command("convert", "find a target network, or prove that there is none", examples, _STATUSES))
+    purpose = "find a network with the same dynamics that satisfies the Deficiency One Theorem"
+    _convert(command("convert", purpose, examples, _STATUSES))
     _analyze(command("analyze", "describe the network as written, for any kinetics", ["example:futile-cycle"]))
     ending = "exit status: 0 match, 1 mismatch, 2 error, 3 unsupported original, 4 out of time"
     _verify(command("verify", "check a written target against its original", ["model.xml target.xml"], ending))
     ending = "Run the same command again to resume. exit status: 0 once every input has its record, 2 error"
-    _batch(command("batch", "convert many models", ["models/ BIOMD0000000040 -o results --jobs 2"], ending))
+    examples = ["models/ BIOMD0000000040 -o results --jobs 2", "models/ -o counts --task steady-states"]
+    _batch(command("batch", "convert many models, or count their steady states", examples, ending))
     command("examples", "list the models that come with the package", [""])
     return top
 
 
 def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:
     """Return the flags that are options of the Python functions."""
-    given = {option.name: getattr(arguments, option.name) for option in fields(Options) if option.name in arguments}
+    task = getattr(arguments, "task", "convert")
+    own = {option.name for option in fields(TASKS[task])}
+    given = {name: value for name, value in vars(arguments).items() if name in own}
+    for name, value in vars(arguments).items():
+        if name in _DEFAULTS and name not in own and value not in (_DEFAULTS[name], []):
+            flag = "no-simulate" if name == "simulate" else name.replace("_", "-")
+            raise OptionError(f"--{flag} is not an option of --task {task}")
     return given | {flag: assignments(flag, given[flag]) for flag in ("set", "scale") if flag in given}
 
 
@@ -68,6 +83,26 @@ def assignments(flag: str, texts: Sequence[str]) -> dict[str, str]:
             raise OptionError(f"--{flag} takes ID=VALUE, as in --{flag} k1=0.5, not {text!r}")
         pairs[name] = value
     return pairs
+
+
+def _steady_states(command: argparse.ArgumentParser) -> None:
+    command.add_argument("model", metavar="MODEL", help=_MODEL)
+    command.set_defaults(task=CountOptions.task)
+    group = _counting(command.add_argument_group("what to count"))
+    group.add_argument("--scan", metavar="ID=LOW:HIGH", help="count along a parameter or an initial value")
+    _choice(group, "points", "of the scan", metavar="N", type=int)
+    group = command.add_argument_group("what to write")
+    group.add_argument("--plot", metavar="FILE", help="the states, or the scan's diagram, as .png, .svg or .pdf")
+    group.add_argument("--report", metavar="FILE.html", help="one page with the answer and its pictures")
+    _json(group)
+    _reading(command)
+    _choice(_control(command, simulates=False), "seed", "of the random starts", metavar="N", type=int)
+
+
+def _counting(group: Any) -> Any:
+    _choice(group, "region", "nonnegative takes in states with zeros, and real those below zero", choices=REGIONS)
+    group.add_argument("--search-parameters", action="store_true", help="look for values that give several states")
+    return group
 
 
 def _convert(command: argparse.ArgumentParser) -> None:
@@ -98,11 +133,15 @@ def _verify(command: argparse.ArgumentParser) -> None:
 def _batch(command: argparse.ArgumentParser) -> None:
     command.add_argument("paths", metavar="PATH", nargs="+", help="files, folders, tar or zip archives, BioModels ids")
     command.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder for the results")
+    command.add_argument("--task", choices=TASKS, default="convert", help="what to do (default: %(default)s)")
     command.add_argument("-j", "--jobs", metavar="N", type=int, help="models at a time (default: one per core)")
     command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     command.add_argument(
         "--memory-limit", metavar="MB", type=int, default=MEMORY_LIMIT, help="per model (default: %(default)s)"
     )
+    _counting(command.add_argument_group("what to count, with --task steady-states"))
+    # Taken only so that its refusal can say why.
+    command.add_argument("--scan", help=argparse.SUPPRESS)
     _conversion(command)
 
 
@@ -110,25 +149,26 @@ def _json(group: Any) -> None:
     group.add_argument("--json", action="store_true", help="print one JSON record in place of the text")
 
 
-def _conversion(command: argparse.ArgumentParser) -> None:
-    def choice(group: Any, name: str, purpose: str, **settings: Any) -> None:
-        default = getattr(_DEFAULTS, name.replace("-", "_"))
-        group.add_argument(f"--{name}", default=default, help=f"{purpose} (default: {default})", **settings)
+def _choice(group: Any, name: str, purpose: str, **settings: Any) -> None:
+    default = _DEFAULTS[name.replace("-", "_")]
+    group.add_argument(f"--{name}", default=default, help=f"{purpose} (default: {default})", **settings)
 
-    group = command.add_argument_group("what to look for")
-    choice(group, "target", "the theorem", choices=TARGETS)
+
+def _conversion(command: argparse.ArgumentParser) -> None:
+    group = command.add_argument_group("what to convert to")
+    _choice(group, "target", "the theorem", choices=TARGETS)
     group.add_argument("--weakly-reversible", action="store_true", help="require this of the target")
     group.add_argument("--equivalent", action="store_true", help="require the very same equations: c = 1")
     group.add_argument("--scale", metavar="ID=VALUE", action="append", default=[], help="fix one entry of c")
     group = command.add_argument_group("how to search")
-    choice(group, "complexes", "the sources alone, the model's own complexes, or any that help", choices=COMPLEXES)
-    choice(group, "max-degree", "the largest complex that auto tries", metavar="N", type=int)
+    _choice(group, "complexes", "the sources alone, the model's own complexes, or any that help", choices=COMPLEXES)
+    _choice(group, "max-degree", "the largest complex that auto tries", metavar="N", type=int)
     group.add_argument("--add-complex", metavar='"A + 2 B"', action="append", default=[], help="try this one too")
-    choice(group, "formulation", "published is the paper's MILP", choices=FORMULATIONS)
-    choice(group, "epsilon", "of the published MILP", metavar="E", type=float)
-    choice(group, "seed", "of the published MILP and the random starts", metavar="N", type=int)
+    _choice(group, "formulation", "published is the paper's MILP", choices=FORMULATIONS)
+    _choice(group, "epsilon", "of the published MILP", metavar="E", type=float)
+    _choice(group, "seed", "of the published MILP and the random starts", metavar="N", type=int)
     _reading(command)
-    choice(_control(command), "sbml-level", "of the written target", type=int, choices=SBML_LEVELS)
+    _choice(_control(command), "sbml-level", "of the written target", type=int, choices=SBML_LEVELS)
 
 
 def _reading(command: argparse.ArgumentParser) -> None:
@@ -140,14 +180,15 @@ def _reading(command: argparse.ArgumentParser) -> None:
     group.add_argument("--drop-outputs", action="store_true", help="leave out the species that no rate depends on")
 
 
-def _control(command: argparse.ArgumentParser) -> Any:
+def _control(command: argparse.ArgumentParser, simulates: bool = True) -> Any:
     group = command.add_argument_group("control")
     group.add_argument(
         "--time-limit",
         metavar="SECONDS",
         type=float,
-        default=_DEFAULTS.time_limit,
+        default=_DEFAULTS["time_limit"],
         help="per model (default: %(default)g)",
     )
-    group.add_argument("--no-simulate", dest="simulate", action="store_false", help="skip the trajectory check")
+    if simulates:
+        group.add_argument("--no-simulate", dest="simulate", action="store_false", help="skip the trajectory check")
     return group

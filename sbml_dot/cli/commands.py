@@ -3,28 +3,51 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ..api import analysis, conversion, verification
 from ..api.displayed import Displayed
 from ..api.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result, suffix_of
+from ..api.steady.pipeline import steady_states
+from ..api.steady.result import IMAGE_SUFFIXES, SteadyStates
 from ..errors import OptionError, SbmlDotError
 from ..io import files
 from ..io.sources import examples
-from ..options import Options
+from ..options import CountOptions, Options
+from ..report.findings import Reason
 from ..report.records import to_json
 from ..report.text import printable
 from ..version import FORMAT
 from .arguments import keywords_of
 from .progress import status_line
 
-_EXIT_STATUS = {"found": 0, "none": 1, "error": 2, "unsupported": 3, "undecided": 4}
+_EXIT_STATUS = {"found": 0, "counted": 0, "none": 1, "error": 2, "unsupported": 3, "undecided": 4}
+
+
+def _steady_states(arguments: Namespace) -> tuple[str, int]:
+    if arguments.plot:
+        suffix_of(arguments.plot, IMAGE_SUFFIXES, "a picture")
+    _check_outputs(arguments.model, [arguments.plot, arguments.report])
+    with status_line():
+        result = steady_states(arguments.model, **keywords_of(arguments))
+        text = _shown(result, arguments)
+        if arguments.plot and result.has_picture:
+            result.write_plot(arguments.plot)
+        if arguments.report:
+            result.write_report(arguments.report)
+    if arguments.plot and not result.has_picture:
+        print(f"sbml-dot: {harmless(arguments.plot)} was not written, since there is no state to show", file=sys.stderr)
+    return text, _EXIT_STATUS[result.status]
 
 
 def _convert(arguments: Namespace) -> tuple[str, int]:
-    _check_outputs(arguments)
+    if arguments.plot:
+        suffix_of(arguments.plot, PICTURE_SUFFIXES, "a picture")
+    if arguments.write_milp:
+        suffix_of(arguments.write_milp, MILP_SUFFIXES, "a MILP")
+    _check_outputs(arguments.model, [arguments.output, arguments.plot, arguments.report, arguments.write_milp])
     with status_line():
         result = conversion.convert(arguments.model, arguments.output, **keywords_of(arguments))
         extras = (
@@ -41,16 +64,11 @@ def _convert(arguments: Namespace) -> tuple[str, int]:
     return _shown(result, arguments), _EXIT_STATUS[result.status]
 
 
-def _check_outputs(arguments: Namespace) -> None:
+def _check_outputs(model: str, named: Sequence[str | None]) -> None:
     """Refuse a bad output before the work is done, not after."""
-    if arguments.plot:
-        suffix_of(arguments.plot, PICTURE_SUFFIXES, "a picture")
-    if arguments.write_milp:
-        suffix_of(arguments.write_milp, MILP_SUFFIXES, "a MILP")
-    named = (arguments.output, arguments.plot, arguments.report, arguments.write_milp)
     paths = [Path(name).expanduser() for name in named if name is not None]
     for path in paths:
-        files.require_writable(path, [Path(arguments.model)] if os.path.lexists(arguments.model) else [])
+        files.require_writable(path, [Path(model)] if os.path.lexists(model) else [])
     if len({path.resolve() for path in paths}) < len(paths):
         raise OptionError("two outputs have the same name, and one would be lost")
 
@@ -73,6 +91,7 @@ def _batch(arguments: Namespace) -> tuple[str, int]:
         records = batch(
             arguments.paths,
             arguments.output,
+            task=arguments.task,
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
             memory_limit=arguments.memory_limit,
@@ -104,6 +123,11 @@ def harmless(text: str) -> str:
 
 def error_record(arguments: Namespace, error: SbmlDotError) -> str:
     """Return what `--json` prints when a command fails."""
+    if arguments.command == "steady-states":
+        asked = CountOptions(region=arguments.region)
+        with suppress(OptionError):
+            asked = CountOptions(**keywords_of(arguments))
+        return SteadyStates(arguments.model, asked, "error", Reason(error.code, str(error))).to_json()
     if arguments.command != "convert":
         return to_json({"schema": FORMAT, "status": "error", "reason": {"code": error.code, "message": str(error)}})
     options = Options(target=arguments.target)
@@ -113,6 +137,7 @@ def error_record(arguments: Namespace, error: SbmlDotError) -> str:
 
 
 COMMANDS: dict[str, Callable[[Namespace], tuple[str, int]]] = {
+    "steady-states": _steady_states,
     "convert": _convert,
     "analyze": _analyze,
     "verify": _verify,

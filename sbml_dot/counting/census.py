@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from ..keyed import Keyed
 from .system import Method, Stop
 
 Region = Literal["positive", "nonnegative", "real"]
@@ -11,7 +12,7 @@ Stability = Literal["stable", "unstable", "unknown"]
 
 
 @dataclass(frozen=True)
-class State:
+class State(Keyed):
     """A steady state that is proved to exist.
 
     Attributes:
@@ -26,7 +27,7 @@ class State:
 
 
 @dataclass(frozen=True)
-class Family:
+class Family(Keyed):
     """Infinitely many steady states: the variables that are `zero` on them, and those that are `free` along them."""
 
     zero: tuple[str, ...]

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Section:
-    """Paragraphs, then a table whose first row is its head. Either may be empty."""
+    """Paragraphs, then a table whose first row is its head, then a command to copy. Any may be empty."""
 
     title: str
     paragraphs: Sequence[str] = ()
     table: Sequence[Sequence[str]] = ()
+    command: str = ""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ def as_text(outline: Outline) -> str:
                 break_on_hyphens=False,
             )
         lines += _table(section.table)
+        lines += [f"    {section.command}"] if section.command else []
     return "\n".join(map(printable, lines))
 
 

@@ -51,6 +51,39 @@ def test_every_input_gets_its_record_and_every_find_its_files(models, tmp_path, 
         assert "<svg" in (tmp_path / "out" / record.report).read_text()
 
 
+def test_a_batch_of_counts_has_its_records_and_pages_and_resumes(models, tmp_path, cli, converted):
+    (models / "wave.ode").write_text("dx/dt = time - x")
+    out, task = tmp_path / "out", ["--task", "steady-states"]
+    assert cli("batch", models, "-o", out, *task, "--jobs", 1).status == 0
+    records = sbml_dot.load(out)
+    for record in records:
+        check_record(record)
+    assert records.counts()["count"] == {"1": 3, "3": 1}
+    assert [record.status for record in records if not record.report] == ["error", "unsupported"]
+    assert list(records.to_frame()["stable"].dropna()) == [1, 1, 2, 1]
+
+    converted.clear()
+    (out / "schloegl.html").unlink()
+    assert list(sbml_dot.batch(models, out, task="steady-states")) == list(records)
+    assert (converted, "<svg" in (out / "schloegl.html").read_text()) == ([str(models / "schloegl.ant")], True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--task", "steady-states"], "holds the results of convert"),
+        (["--task", "steady-states", "--scan", "k=1:2"], "a batch cannot take it"),
+        (["--task", "steady-states", "--equivalent"], "--equivalent is not an option of --task steady-states"),
+        (["--region", "real"], "--region is not an option of --task convert"),
+    ],
+)
+def test_tasks_do_not_mix(flags, words, data, tmp_path, cli):
+    out = shutil.copytree(data / "format-1" / "batch", tmp_path / "out")
+    ran = cli("batch", "example:binding", "-o", out, *flags)
+    assert (ran.status, words in ran.err) == (2, True)
+    assert contents(out) == contents(data / "format-1" / "batch")
+
+
 def test_the_same_folder_from_one_job_and_from_two(models, tmp_path):
     for jobs in (1, 2):
         sbml_dot.batch(models, tmp_path / str(jobs), jobs=jobs)

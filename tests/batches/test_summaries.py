@@ -47,3 +47,12 @@ def test_the_index_counts_sorts_filters_and_links(results, browser):
     assert browser.get_log("browser") == []
     browser.find_element("css selector", "#models tr:not([hidden]) a:last-child").click()
     assert IMAGE in browser.find_element("tag name", "body").text
+
+
+def test_the_index_of_counts_filters_by_count(tmp_path, browser):
+    (tmp_path / "none.ode").write_text("dx/dt = 1 + x")
+    sbml_dot.batch(["example:repressilator", tmp_path / "none.ode"], tmp_path / "out", task="steady-states", jobs=1)
+    browser.get((tmp_path / "out" / "index.html").as_uri())
+    browser.find_element("xpath", "//button[.='0']").click()
+    (row,) = browser.find_elements("css selector", "#models tbody tr:not([hidden])")
+    assert row.text.split()[-6:] == ["counted", "0", "0", "0", "none", "report"]

@@ -23,14 +23,18 @@ BAD_FILES = {
 @pytest.mark.parametrize(
     ("arguments", "status", "word"),
     [
-        (["example:johnston-2"], 0, "found"),
-        (["example:johnston-2", "--equivalent"], 1, "none"),
-        (["example:michaelis-menten"], 3, "unsupported"),
-        (["example:johnston-2", "--time-limit", "1e-9"], 4, "undecided"),
+        (["convert", "example:johnston-2"], 0, "found"),
+        (["convert", "example:johnston-2", "--equivalent"], 1, "none"),
+        (["convert", "example:michaelis-menten"], 3, "unsupported"),
+        (["convert", "example:johnston-2", "--time-limit", "1e-9"], 4, "undecided"),
+        (["steady-states", "example:toggle-switch"], 0, "counted"),
+        (["steady-states", "example:enzyme"], 0, "counted"),
+        (["steady-states", "dx/dt = time - x"], 3, "unsupported"),
+        (["steady-states", "example:toggle-switch", "--time-limit", "1e-9"], 4, "undecided"),
     ],
 )
 def test_each_status_has_its_exit_code_text_and_record(cli, arguments, status, word):
-    text, data = cli("convert", *arguments), cli("convert", *arguments, "--json")
+    text, data = cli(*arguments), cli(*arguments, "--json")
     assert (text.status, text.err, data.status, data.err) == (status, "", status, "")
     assert text.out.startswith(f"{word.upper()}: ")
     assert data.record["status"] == word
@@ -38,7 +42,7 @@ def test_each_status_has_its_exit_code_text_and_record(cli, arguments, status, w
 
 
 @pytest.mark.parametrize("kind", BAD_FILES)
-@pytest.mark.parametrize("command", [["convert"], ["analyze"], ["verify", "example:binding"]])
+@pytest.mark.parametrize("command", [["convert"], ["steady-states"], ["analyze"], ["verify", "example:binding"]])
 def test_a_bad_file_gives_one_message(cli, command, kind, tmp_path):
     content, words = BAD_FILES[kind]
     path = tmp_path / "model.xml"
@@ -50,8 +54,9 @@ def test_a_bad_file_gives_one_message(cli, command, kind, tmp_path):
     assert words in ran.err
 
 
-def test_an_error_has_a_record_too(cli):
-    ran = cli("convert", "absent.xml", "--json")
+@pytest.mark.parametrize("command", ["convert", "steady-states"])
+def test_an_error_has_a_record_too(cli, command):
+    ran = cli(command, "absent.xml", "--json")
     assert (ran.status, ran.record["status"], ran.record["reason"]["code"]) == (2, "error", "missing")
     check_record(ran.record)
 
@@ -93,6 +98,18 @@ def test_without_a_target_nothing_is_written_and_the_user_is_told(cli, tmp_path)
     assert "was not written" in ran.err
 
 
+def test_a_count_writes_what_it_can_and_never_over_its_input(cli, tmp_path):
+    (model := tmp_path / "m.ode").write_text("dx/dt = 1 + x")
+    ran = cli("steady-states", model, "--plot", tmp_path / "p.svg", "--report", tmp_path / "r.html")
+    assert (ran.status, "p.svg was not written" in ran.err) == (0, True)
+    assert [cli("steady-states", model, *flags).status for flags in (["--report", model], ["--plot", "p.dot"])] == [
+        2,
+        2,
+    ]
+    assert cli("steady-states", "example:schloegl", "--plot", tmp_path / "s.pdf").status == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["m.ode", "r.html", "s.pdf"]
+
+
 def test_analyze_succeeds_for_any_kinetics(cli):
     assert cli("analyze", "example:michaelis-menten", "--json").record["mass_action"] is False
     assert cli("analyze", "example:michaelis-menten").status == 0
@@ -108,7 +125,9 @@ def test_the_examples_are_listed(cli):
     assert "example:johnston-2" in cli("examples").out
 
 
-@pytest.mark.parametrize("command", [[], ["convert"], ["analyze"], ["verify"], ["batch"], ["examples"]])
+@pytest.mark.parametrize(
+    "command", [[], ["steady-states"], ["convert"], ["analyze"], ["verify"], ["batch"], ["examples"]]
+)
 def test_help_has_an_example(cli, command, capfd):
     with pytest.raises(SystemExit):
         cli(*command, "--help")
@@ -128,6 +147,7 @@ def loaded_by(*arguments):
 def test_only_what_is_needed_is_imported():
     assert not loaded_by("--help") & {"libsbml", "antimony", "mip", "roadrunner", "networkx", "flint", "numpy"}
     assert not loaded_by("convert", "example:johnston-2") & {"tellurium", "matplotlib", "pandas", "scipy", "requests"}
+    assert not loaded_by("steady-states", "example:toggle-switch") & {"roadrunner", "matplotlib", "pandas", "jinja2"}
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

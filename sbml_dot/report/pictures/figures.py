@@ -16,7 +16,7 @@ from .networks import ADDED, INK, TERMINAL, Panel, fits
 from .trajectories import draw_errors, draw_trajectories
 
 # A model's text is never mathtext or TeX, and stays text in the files.
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
     "axes.formatter.use_mathtext": False,
@@ -48,7 +48,7 @@ def figure_of(drawings: Sequence[Drawing], runs: Sequence[Run], names: Mapping[s
     legend_width = 0.75 + 0.068 * max((len(names.get(k, k)) for run in runs for k in run.species), default=0)
     width = max(sum(panel.width + _MARGIN for panel in panels) + _MARGIN, 8.2 + legend_width if runs else 0)
     height = 2 * _MARGIN + graphs_height + (_PLOTS_HEIGHT if runs else 0)
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(STYLE):
         figure = Picture(figsize=(width, height), facecolor="white")
 
         def axes_at(left: float, top: float, wide: float, high: float) -> Axes:
@@ -70,7 +70,7 @@ def figure_of(drawings: Sequence[Drawing], runs: Sequence[Run], names: Mapping[s
 def as_bytes(figure: Figure, kind: str, dpi: int = 150) -> bytes:
     """Return a figure as "png", "svg" or "pdf", with the same bytes each time."""
     stream = io.BytesIO()
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(stream, format=kind, dpi=dpi, metadata=_NO_DATE[kind])
     return stream.getvalue()

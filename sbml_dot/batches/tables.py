@@ -1,0 +1,92 @@
+"""Each task's records as the rows of a table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The columns of results.csv.
+
+    Attributes:
+        columns: For each column, its path in a record, or the function that computes it from one.
+        tallied: The columns whose values a summary counts.
+        template: The index page.
+    """
+
+    columns: Mapping[str, str | Callable[[Row], Any]]
+    tallied: tuple[str, ...]
+    template: str
+
+    def row(self, record: Row) -> Row:
+        """Return a record's row."""
+        return {name: _at(record, way) if isinstance(way, str) else way(record) for name, way in self.columns.items()}
+
+
+def _at(record: Row, path: str) -> Any:
+    outer, _, inner = path.partition(".")
+    return (record.get(outer) or {}).get(inner) if inner else record.get(outer)
+
+
+def _count(record: Row) -> int | str | None:
+    if record["status"] != "counted":
+        return None
+    return "infinite" if record["continuum"] else int(record["at_least"])
+
+
+def _states_that_are(stability: str) -> Callable[[Row], int | None]:
+    def count(record: Row) -> int | None:
+        states = record.get("states", ())
+        return sum(state["stability"] == stability for state in states) if states or _count(record) == 0 else None
+
+    return count
+
+
+_CONVERSIONS = Table(
+    {
+        "source": "source",
+        "id": "model.id",
+        "name": "model.name",
+        "status": "status",
+        "reason": "reason.code",
+        "steady_state": "steady_state.verdict",
+        "all_rates": "all_rates",
+        "any_complexes": "any_complexes",
+        "own_network": "own_network",
+        "deficiency_before": "before.deficiency",
+        "deficiency": "deficiency",
+        "simulation": "simulation.verdict",
+        "simulation_error": "simulation.error",
+        "output": "output",
+        "report": "report",
+        "message": "reason.message",
+    },
+    ("status", "reason", "steady_state"),
+    "index-convert.html",
+)
+_COUNTS = Table(
+    {
+        "source": "source",
+        "id": "model.id",
+        "name": "model.name",
+        "status": "status",
+        "reason": "reason.code",
+        "region": "region",
+        "count": _count,
+        "at_least": "at_least",
+        "at_most": "at_most",
+        "continuum": "continuum",
+        "stable": _states_that_are("stable"),
+        "unstable": _states_that_are("unstable"),
+        "all_parameters": "all_parameters.verdict",
+        "method": "method",
+        "report": "report",
+        "message": "reason.message",
+    },
+    ("status", "reason", "count", "all_parameters"),
+    "index-steady-states.html",
+)
+TABLES = {"convert": _CONVERSIONS, "steady-states": _COUNTS}

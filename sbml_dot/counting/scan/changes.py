@@ -1,0 +1,111 @@
+"""What differs between two counts, what it looks like, and where between them it may happen."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from ..census import Census, State
+from .branches import STEP, Chart, Point, zeros_of
+
+Kind = Literal["fold", "count", "hopf", "stability"]
+
+
+@dataclass(frozen=True)
+class Change:
+    """Two values at which the count, or a stability, is proved to differ.
+
+    Attributes:
+        kind: What it looks like, which is not proved. "count" and "stability" are the changes of no other kind.
+        states: Those that are seen to change: for a fold, in pairs that meet.
+    """
+
+    before: Point
+    after: Point
+    kind: Kind
+    states: tuple[State, ...]
+
+
+def number(census: Census) -> float:
+    """Return a settled count."""
+    return math.inf if census.families else census.at_least
+
+
+def is_judged(census: Census) -> bool:
+    """Tell whether the count is settled, and the stability of every state is known."""
+    known = sum(state.stability != "unknown" for state in census.states)
+    return census.settled and not census.families and known == census.at_least
+
+
+def turning(before: Point, after: Point, chart: Chart) -> list[tuple[State, State]]:
+    """Return the states that change stability between two judged points of one count."""
+    old, new = before.census.states, after.census.states
+    # Unless the tallies differ, the pairing alone may be at fault.
+    if _tally(before.census) == _tally(after.census):
+        return []
+    return [(one, other) for one, other in chart.pairs(old, new) if one.stability != other.stability]
+
+
+def _tally(census: Census) -> Counter[tuple[tuple[str, ...], str]]:
+    return Counter((zeros_of(state), state.stability) for state in census.states)
+
+
+def change_of_count(before: Point, after: Point, chart: Chart) -> Change:
+    """Return the change between two points of different counts."""
+    fewer, more = sorted((before.census.states, after.census.states), key=len)
+    lasting = {id(state) for _, state in chart.pairs(fewer, more)}
+    new = [state for state in more if id(state) not in lasting]
+    meeting: list[State] = []
+    for one, other in sorted(combinations(new, 2), key=lambda pair: chart.distance(*pair)):
+        gap = chart.distance(one, other)
+        # In a pitchfork the two are as near to a third.
+        alone = all(chart.distance(one, third) > gap for third in fewer)
+        if gap <= STEP and alone and one not in meeting and other not in meeting:
+            meeting += [one, other]
+    if meeting and len(meeting) == abs(number(after.census) - number(before.census)):
+        return Change(before, after, "fold", tuple(meeting))
+    return Change(before, after, "count", tuple(new))
+
+
+def change_of_stability(before: Point, after: Point, chart: Chart) -> Change:
+    """Return the change between two points that `turning` tells apart."""
+    unstable = tuple(
+        max(pair, key=lambda state: state.stability == "unstable") for pair in turning(before, after, chart)
+    )
+    spirals = all(state.eigenvalues and state.eigenvalues[0].imag for state in unstable)
+    return Change(before, after, "hopf" if spirals else "stability", unstable)
+
+
+def forecast(far: Point, near: Point, chart: Chart) -> Fraction | None:
+    """Return the first value past `near` at which something that shrinks from `far` to `near` would reach zero."""
+    pairs = chart.pairs(far.census.states, near.census.states)
+    old, new = (_gauges([pair[side] for pair in pairs], chart) for side in (0, 1))
+    steps = [new[key] / (old[key] - new[key]) for key in old.keys() & new.keys() if 0 < new[key] < old[key] < math.inf]
+    return near.value + (near.value - far.value) * Fraction(min(steps)) if steps else None
+
+
+def _gauges(states: list[State], chart: Chart) -> Mapping[object, float]:
+    return dict(_near_fold(states, chart)) | dict(_near_edge(states))
+
+
+def _near_fold(states: list[State], chart: Chart) -> Iterator[tuple[object, float]]:
+    """The squared distance of two states is linear in the parameter near their fold."""
+    places = chart.places(states)
+    for i, j in combinations(range(len(states)), 2):
+        yield (i, j), float(np.sum((places[i] - places[j]) ** 2))
+
+
+def _near_edge(states: list[State]) -> Iterator[tuple[object, float]]:
+    """So is the real part of a spiral near a Hopf point, and a value or its inverse where a state leaves the region."""
+    for i, state in enumerate(states):
+        if spiral := next((z for z in state.eigenvalues if z.imag), None):
+            yield (i, None), abs(spiral.real)
+        for name, value in state.values.items() if len(states) == 1 else ():
+            if value:
+                yield (name, "zero"), abs(value)
+                yield (name, "infinity"), 1 / abs(value)

@@ -1,0 +1,202 @@
+"""Count on a grid, and then between neighbours that differ."""
+
+import bisect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+
+from ... import clock
+from ...errors import TimeLimitError
+from ..census import Census
+from ..system import Stop
+from . import changes
+from .branches import STEP, Branch, Chart, Point, branches
+from .changes import Change
+from .grid import geometric, grid, is_logarithmic, near
+
+# Counts at a value, from guesses at its states.
+CountAt = Callable[[Fraction, Sequence[Mapping[str, float]]], Census]
+
+TOLERANCE = Fraction(1, 10**4)
+# No bracket of zero is tight relative to its ends, so it is narrowed to this share of the range.
+_AT_ZERO = Fraction(1, 10**9)
+_FORECASTS = 6
+_MISSES = 3
+# Counts to keep time for, beyond the grid's; and how many even shares of the time one count may take.
+_SPARE, _GREED = 10, 3
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Counts along a parameter. Nothing is known between them.
+
+    Attributes:
+        points: In rising order. A point of the grid that was not reached has no bounds.
+        stop: Set if the time or Ctrl-C left a count open or a bracket wide.
+    """
+
+    points: tuple[Point, ...]
+    changes: tuple[Change, ...]
+    branches: tuple[Branch, ...]
+    logarithmic: bool
+    stop: Stop | None
+
+
+def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int) -> Sweep:
+    """Count at `points` values, and bracket each change between neighbours to TOLERANCE of its value.
+
+    Each count starts from the states of its neighbours. A bracket is narrowed at a forecast of the change while
+    that helps, and else by halving. A long step along a branch is halved too, since it may hide two folds.
+    """
+    run = _Run(count_at, grid(low, high, points))
+    stop: Stop | None = None
+    try:
+        run.count_grid()
+        run.look_closer()
+        if run.recount():
+            run.look_closer()
+    except TimeLimitError:
+        stop = "time-limit"
+    except KeyboardInterrupt:
+        stop = "interrupted"
+    if any(point.census.stop == "time-limit" for point in run.points if point.on_grid):
+        stop = stop or "time-limit"
+    chart = Chart(run.points)
+    found = [changes.change_of_count(*pair, chart) for pair in run.changes_of_count()]
+    found += [changes.change_of_stability(*pair, chart) for pair in run.changes_of_stability(chart)]
+    found.sort(key=lambda change: change.before.value)
+    return Sweep(tuple(run.points), tuple(found), branches(run.points, chart), is_logarithmic(low, high), stop)
+
+
+class _Run:
+    def __init__(self, count_at: CountAt, values: Sequence[Fraction]) -> None:
+        self._count_at = count_at
+        self._tiny = near((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
+        self._size = len(values)
+        self.points = [Point(value, Census()) for value in values]
+
+    def count_grid(self) -> None:
+        for k, point in enumerate(self.points):
+            clock.announce(f"scanning, at point {k + 1} of {self._size}")
+            self.points[k] = Point(point.value, self._count(point.value, (self._size - k + _SPARE) / _GREED))
+
+    def recount(self) -> bool:
+        """Give the time that is left to the counts that ran out of it, and tell whether there were any."""
+        late = [k for k, point in enumerate(self.points) if point.on_grid and point.census.stop == "time-limit"]
+        for done, k in enumerate(late):
+            again = self._count(self.points[k].value, len(late) - done + 1)
+            if again.settled or again.at_least > self.points[k].census.at_least:
+                self.points[k] = Point(self.points[k].value, again)
+        return bool(late)
+
+    def look_closer(self) -> None:
+        """Narrow the changes of count, then those of stability, then long steps. Each can bring the others to light."""
+        chart, halvings = Chart(self.points), self._size + _SPARE
+        tried: set[tuple[Fraction, Fraction]] = set()
+
+        def first_open(pairs: Iterator[tuple[Point, Point]]) -> tuple[Point, Point] | None:
+            return next((p for p in pairs if (p[0].value, p[1].value) not in tried and not self._is_tight(*p)), None)
+
+        while True:
+            if pair := first_open(self.changes_of_count()):
+                added = self._probe(*pair, self._forecast(*pair, chart), lambda census: census.settled)
+            elif pair := first_open(self.changes_of_stability(chart)):
+                added = self._probe(*pair, self._forecast(*pair, chart), changes.is_judged)
+            elif halvings and (pair := first_open(self._long_steps(chart))):
+                halvings -= 1
+                added = self._probe(*pair, None, lambda census: census.settled)
+            else:
+                return
+            if not added:
+                tried.add((pair[0].value, pair[1].value))
+
+    def changes_of_count(self) -> Iterator[tuple[Point, Point]]:
+        settled = pairwise(point for point in self.points if point.census.settled)
+        return ((a, b) for a, b in settled if changes.number(a.census) != changes.number(b.census))
+
+    def changes_of_stability(self, chart: Chart) -> Iterator[tuple[Point, Point]]:
+        last = None
+        for point in (point for point in self.points if point.census.settled):
+            if last and changes.number(last.census) != changes.number(point.census):
+                last = None
+            if changes.is_judged(point.census):
+                if last and changes.turning(last, point, chart):
+                    yield last, point
+                last = point
+
+    def _long_steps(self, chart: Chart) -> Iterator[tuple[Point, Point]]:
+        for a, b in pairwise(point for point in self.points if point.census.settled):
+            if any(chart.distance(*pair) > STEP for pair in chart.pairs(a.census.states, b.census.states)):
+                yield a, b
+
+    def _is_tight(self, a: Point, b: Point) -> bool:
+        if a.value <= 0 <= b.value:
+            return max(-a.value, b.value) <= self._tiny
+        return b.value - a.value < TOLERANCE * min(abs(a.value), abs(b.value))
+
+    def _forecast(self, a: Point, b: Point, chart: Chart) -> Fraction | None:
+        """Return a value just short of where the change is expected, or just past it if that closes the bracket."""
+        on_grid = [point.value for point in self.points if point.on_grid]
+        cell = bisect.bisect_right(on_grid, a.value)
+        if sum(on_grid[cell - 1] < point.value < on_grid[cell] for point in self.points) >= _FORECASTS:
+            return None
+        # The side with more states has those that are about to vanish.
+        end, other = (b, a) if changes.number(b.census) > changes.number(a.census) else (a, b)
+        behind = [p for p in self.points if p.census.settled and (p.value - end.value) * (other.value - end.value) < 0]
+        far = min(behind, key=lambda point: abs(point.value - end.value), default=None)
+        if far is None or changes.number(far.census) != changes.number(end.census):
+            return None
+        if (expected := changes.forecast(far, end, chart)) is None:
+            return None
+        width, reach = other.value - end.value, TOLERANCE * abs(end.value)
+        share, closing = (expected - end.value) / width, reach / abs(width)
+        if share <= closing * Fraction(4, 5):
+            return end.value + width * closing * Fraction(9, 10)
+        if share >= 2:
+            return None
+        share = min(share * Fraction(49, 50), share - closing / 3) if share < 1 else Fraction(9, 10)
+        return end.value + width * min(share, 1 - closing * Fraction(9, 10))
+
+    def _probe(self, a: Point, b: Point, first: Fraction | None, serves: Callable[[Census], bool]) -> bool:
+        """Add a count between two points, and tell whether it serves. One at the change itself may not."""
+        taken = {point.value for point in self.points}
+        fresh = (value for value in self._inside(a.value, b.value, first) if value not in taken)
+        for _, value in zip(range(_MISSES), fresh, strict=False):
+            clock.announce(f"scanning, and looking closer at {float(value):.6g}")
+            point = Point(value, self._count(value, _SPARE / _GREED), on_grid=False)
+            bisect.insort(self.points, point, key=lambda each: each.value)
+            if serves(point.census) or point.census.stop == "time-limit":
+                return serves(point.census)
+        return False
+
+    def _inside(self, low: Fraction, high: Fraction, first: Fraction | None) -> Iterator[Fraction]:
+        """Yield values strictly between two, the most telling first."""
+        if low <= 0 <= high:
+            wanted = [Fraction(0), self._tiny, -self._tiny]
+        else:
+            slack = min((high - low) / 20, TOLERANCE * min(abs(low), abs(high)) / 20)
+            # A count that was left open inside most likely sits on the change.
+            unsure = [point.value for point in self.points if low < point.value < high]
+            wanted = [near(value * (1 + side * TOLERANCE * 2 / 5), slack) for value in unsure[:1] for side in (-1, 1)]
+            wanted += [near(first, slack)] if first else []
+        for share in (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4)):
+            middle = low + (high - low) * share
+            if low * high > 0 and max(low / high, high / low) > 4:
+                middle = geometric(low, high, float(share))
+            wanted.append(near(middle, min(middle - low, high - middle) / 20))
+        return (value for value in dict.fromkeys(wanted) if low < value < high)
+
+    def _count(self, value: Fraction, shares: float) -> Census:
+        """Count within one of so many shares of the time left, so that a hard point does not starve the rest."""
+        k = bisect.bisect_left(self.points, value, key=lambda point: point.value)
+        starts = [state.values for point in self.points[max(k - 1, 0) : k + 2] for state in point.census.states]
+        clock.check()
+        try:
+            with clock.limit(clock.remaining() / shares):
+                census = self._count_at(value, starts)
+        except TimeLimitError:
+            return Census(stop="time-limit")
+        if census.stop == "interrupted":
+            raise KeyboardInterrupt
+        return census

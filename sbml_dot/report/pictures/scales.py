@@ -1,0 +1,50 @@
+"""Axes for values that may span decades, and the marks that tell stability in every picture."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+
+from .networks import INK
+
+PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}" if 1e-4 <= abs(value) < 1e6 else f"{value:.6g}")
+# Okabe and Ito's colours, which those who are colour-blind can tell apart.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
+_WIDE = 200
+
+
+def mark(stability: str, colour: str = INK, size: float = 7) -> dict[str, Any]:
+    """Return a marker's style: filled if stable, open if unstable, and half filled if that is not known."""
+    fill = {"stable": "full", "unstable": "full", "unknown": "left"}[stability]
+    face = "white" if stability == "unstable" else colour
+    return {"marker": "o", "ls": "", "ms": size, "mec": colour, "mfc": face, "mfcalt": "white", "fillstyle": fill}
+
+
+def is_wide(values: Iterable[float]) -> bool:
+    """Tell whether the values that are not zero are too far apart in size for a linear axis."""
+    sizes = [abs(value) for value in values if value]
+    return bool(sizes) and max(sizes) > _WIDE * min(sizes)
+
+
+def set_scale(axes: Axes, name: str, values: Iterable[float], logarithmic: bool) -> None:
+    """Make the axis "x" or "y" linear, or logarithmic with a place for zero if a value is not positive."""
+    axis, listed = axes.xaxis if name == "x" else axes.yaxis, list(values)
+    set_kind = axes.set_xscale if name == "x" else axes.set_yscale
+    if logarithmic:
+        powers = np.log10([abs(value) for value in listed if value])
+        low, high = int(np.floor(powers.min())), int(np.ceil(powers.max()))
+        stride = 1 + (high - low) // 7
+        ticks = [10.0**n for n in range(low, high + stride, stride)]
+        if min(listed) > 0:
+            set_kind("log")
+        else:
+            set_kind("symlog", linthresh=ticks[0], linscale=0.8 * stride)
+            ticks += [0, *(-tick for tick in ticks if min(listed) < 0)]
+        axis.set_major_locator(FixedLocator(sorted(ticks)))
+    else:
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(PLAIN)
+    axis.set_minor_locator(NullLocator())
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,1 @@
+"""What `steady-states` finds, as a record and in words."""

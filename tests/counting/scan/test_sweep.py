@@ -1,0 +1,65 @@
+"""The scan's own logic, on counts that are made up."""
+
+import random
+from fractions import Fraction
+
+import pytest
+
+from sbml_dot.counting.census import Census, State
+from sbml_dot.counting.scan.grid import grid
+from sbml_dot.counting.scan.sweep import sweep
+from sbml_dot.errors import TimeLimitError
+
+
+def settled(*values):
+    return Census(len(values), len(values), tuple(State({"x": float(x)}, "stable") for x in values))
+
+
+def test_a_step_is_bracketed_wherever_it_lies():
+    draw = random.Random(0)
+    for _ in range(40):
+        step = Fraction(draw.choice([-1, 1]) * 10 ** draw.uniform(-6, 6))
+        low, high = (step + side * abs(step) * Fraction(10 ** draw.uniform(-3, 2)) for side in (-1, 1))
+        found = sweep(lambda k, _, step=step: settled(1) if k < step else settled(1, 2 + abs(k)), low, high, 5)
+        (change,) = found.changes
+        assert change.before.value < step <= change.after.value < change.before.value + abs(step) / 9999
+
+
+def test_each_count_starts_from_its_neighbours_states():
+    starts = {}
+    sweep(lambda k, guesses: starts.setdefault(k, guesses) is None or settled(k), Fraction(1), Fraction(9), 9)
+    assert (starts[1], starts[5]) == ([], [{"x": 4.0}])
+
+
+def test_no_change_is_claimed_from_counts_that_are_open():
+    def count_at(k, _):
+        return settled(1) if k < 2 else settled(1, 2, 3) if k > 3 else Census(2, None, stop="singular")
+
+    found = sweep(count_at, Fraction(1), Fraction(4), 7)
+    (change,) = found.changes
+    assert (change.before.value < 2, change.after.value > 3, found.stop) == (True, True, None)
+
+
+def test_a_jump_is_not_joined():
+    found = sweep(lambda k, _: settled(1 if k < 2 else 9), Fraction(1), Fraction(4), 5)
+    assert [{state.values["x"] for _, state in branch} for branch in found.branches] == [{1}, {9}]
+
+
+@pytest.mark.parametrize(("error", "stop"), [(TimeLimitError(""), "time-limit"), (KeyboardInterrupt(), "interrupted")])
+def test_a_scan_that_is_cut_short_keeps_its_counts(error, stop):
+    def count_at(k, _):
+        if k > 2:
+            raise error
+        return settled(1)
+
+    found = sweep(count_at, Fraction(1), Fraction(4), 4)
+    assert ([point.census.at_most for point in found.points], found.stop) == ([1, 1, None, None], stop)
+
+
+@pytest.mark.parametrize(
+    "ends", [("-100", "-0.001"), ("-1", "1"), ("1", "1.00000001"), ("1e-100", "1e100"), ("0", "1/3")]
+)
+def test_a_grid_rises_from_end_to_end(ends):
+    low, high = map(Fraction, ends)
+    values = grid(low, high, 101)
+    assert (values[0], values[-1], sorted(set(values))) == (low, high, values)
