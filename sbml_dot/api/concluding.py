@@ -21,7 +21,7 @@ def steady_state_of(model: Model, known: Conclusion) -> SteadyState:
 
 
 def _totals(model: Model) -> tuple[Total, ...]:
-    system = model.dynamics.system
+    system = model.required_system
     return tuple(Total(law, _value(model, law)) for law in conservation_laws(system.species, system.columns.values()))
 
 

@@ -86,7 +86,7 @@ def _after_none(model: Model, options: Options, answer: Refuted) -> Iterator[str
     # Dropping outputs only adds relations among the terms, unless some term goes with them.
     outputs = set(model.outputs)
     futile = answer.code == TOO_MANY_RELATIONS and not any(
-        map(outputs.issuperset, model.dynamics.system.columns.values())
+        map(outputs.issuperset, model.required_system.columns.values())
     )
     with suppress(TimeLimitError, OptionError), clock.limit(_TRIAL_SECONDS):
         smaller = None if futile else _without_outputs(model)

@@ -121,7 +121,7 @@ def _simulated(result: Result, model: Model) -> Result:
         clock.announce("writing the target")
         written = Side(result.to_sbml(), [Variable(variable.id) for variable in model.variables])
         original = Side(runnable_sbml(model), model.variables)
-        outcome = compare(model.dynamics.system, original, written, result.scale or {}, result.options.seed)
+        outcome = compare(model.required_system, original, written, result.scale or {}, result.options.seed)
     except (OutputError, TimeLimitError) as error:
         outcome = not_simulated(str(error))
     if outcome.verdict == "mismatch":

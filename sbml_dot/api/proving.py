@@ -36,12 +36,12 @@ class Proof:
     @cached_property
     def all_rates(self) -> bool:
         """Whether a target and the conclusion are proved for all positive rate constants."""
-        return conclusions.holds_for_all_rates(self.conclusion, self.conjugacy, self.model.dynamics.fluxes)
+        return conclusions.holds_for_all_rates(self.conclusion, self.conjugacy, self.model.general_fluxes)
 
     @cached_property
     def exists(self) -> bool | None:
         """Whether the class of the initial state holds a positive steady state; None if that is not proved."""
-        system, target = self.model.dynamics.system, self.conclusion.target
+        system, target = self.model.required_system, self.conclusion.target
         if self.conclusion.number != "one" or target is None:
             return False if self.conclusion.number == "none" else None
         initial = {v.id: v.initial for v in self.model.variables if v.initial is not None}
@@ -51,8 +51,8 @@ class Proof:
 
     def with_values(self) -> Conclusion:
         """Return the conclusion with the steady state in the class of the initial state, where there is one."""
-        dynamics = self.model.dynamics
-        return conclusions.with_values(self.conclusion, dynamics.system, self.conjugacy.scale, dynamics.initial)
+        initial = {variable.id: variable.initial for variable in self.model.variables}
+        return conclusions.with_values(self.conclusion, self.model.required_system, self.conjugacy.scale, initial)
 
 
 def uniqueness(model: Model) -> Proof | None:
@@ -83,15 +83,14 @@ def uniqueness(model: Model) -> Proof | None:
 
 def from_equations(model: Model) -> Conclusion:
     """Decide whether the terms of a mass-action model can balance."""
-    dynamics = model.dynamics
-    return conclusions.from_equations(dynamics.system, dynamics.fluxes)
+    return conclusions.from_equations(model.required_system, model.general_fluxes)
 
 
 def certified(model: Model, conjugacy: Conjugacy, known: Conclusion, options: Options) -> Proof:
     """Check a target from the definitions, and add what it proves to what is `known`."""
     clock.announce("certifying the target")
     conjugacy = with_ids(conjugacy, model)
-    certification = certify(model.dynamics.system, conjugacy, options.target, options.weakly_reversible)
+    certification = certify(model.required_system, conjugacy, options.target, options.weakly_reversible)
     fixed = fixed_scale(model, options)
     faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]
     if faults:

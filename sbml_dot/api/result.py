@@ -203,7 +203,7 @@ class Result(Findings, Displayed):
     def _horizon(self) -> float:
         model = self._target.model
         runs = self.simulation.runs if self.simulation else ()
-        return float((runs or starts(model.dynamics.system, model.variables, self.options.seed, True))[0].times[-1])
+        return float((runs or starts(model.required_system, model.variables, self.options.seed, True))[0].times[-1])
 
     def _outline(self) -> Outline:
         return conversion.outline_of(self)

@@ -35,15 +35,15 @@ def fixed_scale(model: Model, options: Options) -> dict[str, Fraction]:
 
 def request_for(model: Model, options: Options) -> Request:
     """Return what the options ask of a mass-action model."""
-    scale = fixed_scale(model, options)
+    kinetics, scale = model.required_kinetics, fixed_scale(model, options)
     added = [parse_complex(text) for text in options.add_complex]
     _require_species(model, "--scale", scale)
     _require_species(model, "--add-complex", (name for y in added for name in y))
     return Request(
-        system=model.dynamics.system,
+        system=model.required_system,
         goal=Goal.of(options.target, options.weakly_reversible, scale),
-        own=model.required_kinetics.own.network,
-        complexes=model.required_kinetics.complexes,
+        own=kinetics.own.network,
+        complexes=kinetics.complexes,
         added=added,
         last_tier=_LAST_TIERS[options.complexes],
         max_degree=options.max_degree,

@@ -86,7 +86,7 @@ def verify(
 class _Verifier:
     def __init__(self, model: Model, written: Model, annotation: Annotation) -> None:
         self._model, self._written, self._annotation = model, written, annotation
-        self._system = model.dynamics.system
+        self._system, self._fluxes = model.required_system, model.required_kinetics.fluxes
         self._original_id = {name: annotation.originals.get(name, name) for name in written.species}
 
     def verification(self, simulate: bool) -> Verification:
@@ -168,10 +168,9 @@ class _Verifier:
         found = differences(self._system, conjugacy)
         if not found:
             return Check(True, "With x = c x* the equations are the same, exactly."), ()
-        fluxes = self._model.required_kinetics.fluxes
         sources = {d.source for d in found}
         if not edits:
-            sources &= {*matching.beyond_rounding(fluxes, self._written_fluxes(), scale, inferred)}
+            sources &= {*matching.beyond_rounding(self._fluxes, self._written_fluxes(), scale, inferred)}
         if not sources:
             return Check(True, "With x = c x* the equations are the same, to within the rounding of the files."), ()
         serious = sorted((d for d in found if d.source in sources), key=lambda d: matching.agree(d.original, d.mapped))

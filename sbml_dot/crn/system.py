@@ -1,6 +1,6 @@
 """Polynomial differential equations, held as dx/dt = M Ψ(x)."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -65,20 +65,6 @@ class System:
                 products = Complex({**source, name: source.get(name, 0) + (1 if value > 0 else -1)})
                 reactions.append(Reaction(source, products, abs(value), f"r{len(reactions) + 1}"))
         return Network(self.species, tuple(reactions))
-
-
-@dataclass(frozen=True)
-class Dynamics:
-    """A system with the terms that its rate constants scale.
-
-    Attributes:
-        fluxes: None if other rate constants could bring terms that are not known.
-        initial: The initial value of each species, where it has one.
-    """
-
-    system: System
-    fluxes: Sequence[Flux] | None
-    initial: Mapping[str, Fraction | None]
 
 
 def fluxes_of(network: Network) -> list[Flux]:

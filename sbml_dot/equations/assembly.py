@@ -11,7 +11,7 @@ from .description import Description, Obstacle
 from .forms import Forms
 from .formula.refusals import RefusalError
 from .model import Adjustments, Kinetics, Model, Origin, Variable
-from .networks import drawn_network, implied_network
+from .networks import drawn_complexes, implied_network
 
 
 def assemble(written: Description, origin: Origin, adjustments: Adjustments, kept: Collection[str] = ()) -> Model:
@@ -22,8 +22,7 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments, kep
     general = obstacles.of_description(description.obstacles, adjustments.ignore_events)
     forms = Forms(derivatives, adjustments.drop_outputs, tuple(general))
     species = derivatives.species(adjustments.drop_outputs)
-    drawn = drawn_network(description, derivatives, species)
-    system, kinetics, found = _mass_action(forms, species, drawn.complexes)
+    system, kinetics, found = _mass_action(forms, species)
     quantities = [description.quantities[name] for name in species]
     volumes = dict.fromkeys(q.compartment for q in quantities if q.compartment)
     sizes = {name: derivatives.number(derivatives.current(name).polynomial) for name in volumes}
@@ -33,14 +32,13 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments, kep
         description=written,
         variables=tuple(Variable(q.id, q.name, q.kind, derivatives.initial(q.id), q.compartment) for q in quantities),
         compartments={name: size for name, size in sizes.items() if size is not None},
-        drawn=drawn,
         system=system,
         kinetics=kinetics,
         obstacles=(*general, *found),
         held_constant=derivatives.held(),
         outputs=tuple(name for name in derivatives.variables if name not in derivatives.inputs),
         adjustments=replace(adjustments, set=values),
-        notes=(*written.notes, *notes, *(_notes(kinetics, forms) if kinetics else ())),
+        notes=(*written.notes, *notes, *(_notes(kinetics) if kinetics else ())),
         _forms=forms,
     )
 
@@ -50,9 +48,7 @@ def keeping(model: Model, names: Collection[str]) -> Model:
     return assemble(model.description, model.origin, model.adjustments, names)
 
 
-def _mass_action(
-    forms: Forms, species: Sequence[str], drawn: Sequence[Complex]
-) -> tuple[System | None, Kinetics | None, list[Obstacle]]:
+def _mass_action(forms: Forms, species: Sequence[str]) -> tuple[System | None, Kinetics | None, list[Obstacle]]:
     derivatives, description = forms.given, forms.given.rules.description
     if found := obstacles.of_formulas(derivatives, species, lambda expansion: expansion.polynomial):
         return None, None, found
@@ -65,17 +61,19 @@ def _mass_action(
     found += mass_action.term_obstacles(system, derivatives, changes)
     if not species:
         found.append(obstacles.no_dynamics(bool(derivatives.variables)))
+    if found and not derivatives.inputs >= derivatives.rules.reached(forms.frozen, at_start=True) & {*species}:
+        # A species that looks unused only because a formula reads it once is no output.
+        found = [replace(obstacle, remedy=None) for obstacle in found]
     if found or forms.obstacles:
         return system, None, found
     own, products = implied_network(description, derivatives, system, fluxes)
     kept = set(species)
     given = [Complex(term for term in y.terms if term[0] in kept) for y in description.complexes]
+    drawn = drawn_complexes(derivatives, species)
     listed = (*drawn, *given, *(flux.source for flux in fluxes), *products, *own.network.complexes)
-    return system, Kinetics(tuple(fluxes), own, tuple(dict.fromkeys(listed)), tuple(inexact), forms), []
+    return system, Kinetics(tuple(fluxes), own, tuple(dict.fromkeys(listed)), tuple(inexact)), []
 
 
-def _notes(kinetics: Kinetics, forms: Forms) -> Iterator[str]:
+def _notes(kinetics: Kinetics) -> Iterator[str]:
     if kinetics.inexact:
         yield "Some constants are irrational, and were rounded to double precision."
-    if forms.frozen:
-        yield f"Computed once from the initial state, and constant from then on: {', '.join(forms.frozen)}."

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from ..crn.network import Network
 from ..crn.system import Flux
 from . import mass_action, signomials
 from .derivatives import Derivatives, symbolic
@@ -13,6 +14,7 @@ from .field import Field, Total
 from .fields import Outcome, field_of
 from .formula.constants import PRECISIONS, precision
 from .formula.refusals import Opaque
+from .networks import drawn_network
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,11 @@ class Forms:
     given: Derivatives
     drop_outputs: bool
     obstacles: tuple[Obstacle, ...]
+
+    @cached_property
+    def drawn(self) -> Network:
+        """The reactions as they are written."""
+        return drawn_network(self.given, self.drop_outputs)
 
     @cached_property
     def field(self) -> Outcome:

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network
 from ..crn.notation import listing, number_text, polynomial_text
-from ..crn.system import Dynamics, Flux, System
+from ..crn.system import Flux, System
 from ..errors import UnsupportedError
 from .derivatives import TurnedOff
 from .description import Description, Kind, Obstacle
@@ -79,13 +79,6 @@ class Kinetics:
     own: Conjugacy
     complexes: tuple[Complex, ...]
     inexact: tuple[Flux, ...]
-    _forms: Forms = dataclasses.field(repr=False, compare=False)
-
-    @property
-    def hides_terms(self) -> bool:
-        """Whether other positive rate constants could bring a flux that is not listed, or reverse one."""
-        general = self._forms.general_fluxes
-        return general is None or len(general) != len(self.fluxes)
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,8 +93,6 @@ class Model:
         description: The model as written, before any adjustment.
         variables: What changes in time, in the model's order.
         compartments: The size of each compartment that holds a variable and keeps its size.
-        drawn: The reactions as drawn, over the variables and without rates. A reversible reaction counts
-            both ways unless its law shows that it runs one way.
         system: The polynomial equations, or None if there are none.
         kinetics: The equations as mass action, or None if there are obstacles.
         obstacles: Every reason why the model is not autonomous mass action.
@@ -114,7 +105,6 @@ class Model:
     description: Description
     variables: tuple[Variable, ...]
     compartments: Mapping[str, Fraction]
-    drawn: Network
     system: System | None
     kinetics: Kinetics | None
     obstacles: tuple[Obstacle, ...]
@@ -157,11 +147,16 @@ class Model:
         return self.kinetics
 
     @property
-    def dynamics(self) -> Dynamics:
-        """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
-        if self.kinetics is None:
+    def required_system(self) -> System:
+        """The polynomial equations. Raises UnsupportedError if there are none."""
+        if self.system is None:
             raise self._unsupported()
-        return Dynamics(self._polynomial(), self.general_fluxes, {v.id: v.initial for v in self.variables})
+        return self.system
+
+    @property
+    def drawn(self) -> Network:
+        """The reactions as they are written, without rates; the catalysts are in its complexes."""
+        return self._forms.drawn
 
     @property
     def field(self) -> Field | None:
@@ -216,7 +211,7 @@ class Model:
 
     def ode_text(self) -> str:
         """Return the exact equations, one to a line. Raises UnsupportedError if they are not polynomial."""
-        equations = self._polynomial().equations()
+        equations = self.required_system.equations()
         return "\n".join(f"d{name}/dt = {polynomial_text(terms, exact=True)}" for name, terms in equations.items())
 
     def adjustment_notes(self) -> list[str]:
@@ -229,11 +224,6 @@ class Model:
         if self.adjustments.drop_outputs and self.outputs:
             notes.append(f"Outputs were dropped, and nothing here is about them: {listing(self.outputs, 20)}.")
         return notes
-
-    def _polynomial(self) -> System:
-        if self.system is None:
-            raise self._unsupported()
-        return self.system
 
     def _unsupported(self) -> UnsupportedError:
         first = self.obstacles[0]

@@ -1,6 +1,6 @@
 """The two networks of a model: the one that is drawn, and the one that its rate laws imply."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from ..crn.complexes import Complex
@@ -8,60 +8,59 @@ from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.system import Flux, System
 from .derivatives import Derivatives
 from .description import Description, Process
-from .formula.expression import ONE, ZERO, Apply, Expression, walk
+from .directions import Directions
+from .formula.expression import ONE, ZERO, Expression
 from .rules import net_stoichiometry, yield_factor
 
 
-def drawn_network(description: Description, derivatives: Derivatives, species: Sequence[str]) -> Network:
-    """Return the reactions as drawn, over `species`."""
+def drawn_network(derivatives: Derivatives, drop_outputs: bool) -> Network:
+    """Return the reactions as written, whatever their rates are: catalysts are in, and boundary species out.
+
+    An irreversible arrow counts one way. A reversible one counts both ways unless its law can never be negative,
+    since Antimony's -> marks every reaction reversible.
+    """
+    description, variables = derivatives.rules.description, set(derivatives.species(drop_outputs))
+    left_out = {*description.rate_rules, *description.assignment_rules, *set(derivatives.variables) - variables}
+    free = {k for k, q in description.quantities.items() if not (q.boundary or q.constant or k in left_out)}
+    directions = Directions(derivatives)
+    reactions = []
+    for process in description.processes:
+        reactants, products = sides_of(process, free, derivatives.initial)
+        if reactants != products:
+            reactions.append(Reaction(reactants, products, id=process.id))
+            if process.reversible and directions.may_reverse(process):
+                reactions.append(Reaction(products, reactants, id=f"{process.id}_reverse"))
+    used = variables.union(*(side for r in reactions for side in (r.reactants, r.products)))
+    return Network(tuple(name for name in description.quantities if name in used), tuple(reactions))
+
+
+def drawn_complexes(derivatives: Derivatives, species: Iterable[str]) -> list[Complex]:
+    """Return both sides, over `species`, of each reaction that changes one of them."""
     kept = set(species)
+    pairs = (sides_of(process, kept, derivatives.initial) for process in derivatives.rules.description.processes)
+    return [y for left, right in pairs if left != right for y in (left, right)]
+
+
+def sides_of(
+    process: Process, species: Container[str], initial: Callable[[Expression], Fraction | None]
+) -> tuple[Complex, Complex]:
+    """Return the reactants and the products over `species`, with the stoichiometries that they have at first."""
 
     def side(references: Iterable[tuple[str, Expression]]) -> dict[str, Fraction]:
         counts: dict[str, Fraction] = {}
         for name, formula in references:
-            if name in kept:
-                count = derivatives.initial(formula)
+            if name in species:
+                count = initial(formula)
                 count = ONE if count is None else count
                 counts[name] = counts[name] + count if name in counts else count
         return counts
 
-    reactions = []
-    for process in description.processes:
-        left, right = side(process.reactants), side(process.products)
-        # Old models write a product as a reactant with a negative count.
-        for one, other in ((left, right), (right, left)):
-            for name in [name for name, count in one.items() if count.numerator < 0]:
-                other[name] = other.get(name, ZERO) - one.pop(name)
-        reactants, products = Complex(left), Complex(right)
-        if reactants != products:
-            forward, backward = _directions(process, description, derivatives)
-            reactions += [Reaction(reactants, products, id=process.id)] * forward
-            reactions += [Reaction(products, reactants, id=f"{process.id}_reverse")] * backward
-    return Network(tuple(species), tuple(reactions))
-
-
-def _directions(process: Process, description: Description, derivatives: Derivatives) -> tuple[bool, bool]:
-    if process.law is None:
-        return True, process.reversible
-    rate = derivatives.current(process.id).polynomial
-    if isinstance(rate, dict) and rate:
-        signs = {coefficient.numerator > 0 for coefficient in rate.values()}
-        return True in signs, False in signs
-    if not process.reversible:
-        return True, False
-    # Antimony's -> marks every reaction reversible, so ask whether the law could be negative.
-    used = [process.law] + [
-        definition
-        for name in derivatives.rules.reached(process.law.needs)
-        if (definition := description.assignment_rules.get(name) or description.functions.get(name))
-    ]
-    return True, any(_may_be_negative(node) for definition in used for node in walk(definition.formula))
-
-
-def _may_be_negative(node: Expression) -> bool:
-    if isinstance(node, Apply):
-        return node.operator in ("minus", "ln", "log", "sin", "cos", "tan")
-    return isinstance(node, Fraction) and node < 0
+    left, right = side(process.reactants), side(process.products)
+    # Old models write a product as a reactant with a negative count.
+    for one, other in ((left, right), (right, left)):
+        for name in [name for name, count in one.items() if count.numerator < 0]:
+            other[name] = other.get(name, ZERO) - one.pop(name)
+    return Complex(left), Complex(right)
 
 
 def implied_network(

@@ -1,0 +1,65 @@
+"""What follows from the network as it is drawn, whatever its rates are."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from ..crn.balance import Change, Combination, conservation_laws
+from ..crn.network import Reaction
+from .assembly import assemble
+from .description import Process, power_law
+from .directions import has_time, varying
+from .formula.evaluation import Definition
+from .formula.expression import ONE, Expression, apply, names_in
+from .model import Model
+from .networks import sides_of
+from .rules import yield_factor
+
+
+def changes(model: Model, reactions: Iterable[Reaction]) -> list[Change]:
+    """Return what each reaction does to the model's variables, which a volume or a conversion factor scales."""
+    quantities = model.description.quantities
+    factors: dict[Expression, Fraction] = {}
+
+    def factor(name: str) -> Fraction:
+        formula = yield_factor(quantities[name])
+        if formula not in factors:
+            factors[formula] = model.initial(formula) or ONE
+        return factors[formula]
+
+    return [{name: n * factor(name) for name, n in r.reactants.towards(r.products).items()} for r in reactions]
+
+
+def conserved(model: Model) -> list[Combination]:
+    """Return a basis of the sums of the model's variables that the reactions conserve, but for `unsteady` ones."""
+    network, left_out = model.drawn, unsteady(model)
+    present = {name for y in network.complexes for name in y}
+    moves = [*changes(model, network.reactions), *({name: 1} for name in left_out & present)]
+    return conservation_laws([name for name in network.species if name in present], moves)
+
+
+def unsteady(model: Model) -> set[str]:
+    """Return the drawn species whose volume, conversion factor or stoichiometry may change in time."""
+    description = model.description.with_values({**model.origin.state, **model.adjustments.set})
+    changing = varying(description)
+    factors = [(name, yield_factor(description.quantities[name])) for name in model.drawn.species]
+    factors += [pair for p in description.processes for pair in (*p.reactants, *p.products)]
+    formulas = ((name, formula) for name, formula in factors if not isinstance(formula, Fraction))
+    found = {name for name, formula in formulas if changing.intersection(names_in(formula)) or has_time(formula)}
+    return found.intersection(model.drawn.species)
+
+
+def with_mass_action(model: Model) -> Model:
+    """Return the model with mass action for each missing law, under constants of its own that have no value."""
+    description = model.description
+
+    def completed(process: Process) -> Process:
+        left, right = sides_of(process, description.quantities, model.initial)
+        # No SBML id can equal these.
+        forward, backward = power_law(left, "k+"), power_law(right, "k-")
+        if process.reversible:
+            return replace(process, law=Definition(apply("minus", forward, backward), {"k+": None, "k-": None}))
+        return replace(process, law=Definition(forward, {"k+": None}))
+
+    processes = tuple(process if process.law else completed(process) for process in description.processes)
+    return assemble(replace(description, processes=processes), model.origin, model.adjustments)
