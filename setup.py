@@ -1,3 +1,8 @@
-from setuptools import setup
+from setuptools import Extension, setup
 
-setup()
+# Optional: where it cannot be compiled, HiGHS does its work, more slowly.
+simplex = Extension(
+    "sbml_dot.counting.pruning._simplex", ["sbml_dot/counting/pruning/_simplex.c"], optional=True, py_limited_api=True
+)
+
+setup(ext_modules=[simplex], options={"bdist_wheel": {"py_limited_api": "cp311"}})

@@ -1,6 +1,7 @@
 """Equations as rows of FLINT's rationals, which the exact steps of a count work on."""
 
 import math
+import zlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,6 +64,11 @@ def grouped(row: Row, unknowns: Collection[str]) -> dict[Monomial, Row]:
 def log_size(number: fmpq) -> float:
     """Return log |number|, roughly, also where the number is past a double's range."""
     return math.log(abs(int(number.p))) - math.log(int(number.q))
+
+
+def probe(monomial: Monomial) -> float:
+    """Return the logarithm of a monomial at an arbitrary point. Equal probes suggest equal monomials."""
+    return sum(math.sin(zlib.crc32(name.encode())) * float(n) for name, n in monomial)
 
 
 def power(ball: arb, exponent: int | Fraction) -> arb:

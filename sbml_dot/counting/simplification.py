@@ -4,8 +4,9 @@ Two steps take turns. One equation is subtracted from another while that removes
 steps. An equation of two terms removes one unknown from all the others.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,7 +14,8 @@ from flint import fmpq
 
 from .. import clock
 from ..equations.field import Monomial, Symbol
-from .rows import Constant, Row, is_one_sided, product, row_of, subtracted
+from .rows import Constant, Row, is_one_sided, product, row_of
+from .shortening import shortened, shortened_by_terms
 from .system import System
 
 # A power of a coefficient that would be longer than this is carried as a symbol.
@@ -43,61 +45,24 @@ def simplified(system: System) -> Rows:
     symbols = dict(system.symbols)
     solved: list[Row] = []
     while True:
-        equations = _shortened(equations, equations)
+        equations = shortened(equations)
         count = len(solved)
         rows = _Substitutions(equations + implied, symbols)
         for i in range(len(equations)):
             row = rows.rows[i]
             if len(row) == 2 and not is_one_sided(row) and (name := rows.best_unknown(row, order)):
                 solved.append(row)
+                rows.rows[i] = {}
                 rows.remove(name, row)
         equations, implied = [row for row in rows.rows[: len(equations)] if row], rows.rows[len(equations) :]
-        if len(solved) == count or any(map(is_one_sided, equations)):
+        if any(map(is_one_sided, equations)):
             break
-    implied += _shortened(implied[-len(system.implied) :], equations) if system.implied else []
+        if len(solved) == count:
+            if (shorter := shortened_by_terms(equations)) is None:
+                break
+            equations = shorter
+    implied += shortened(implied[-len(system.implied) :], equations) if system.implied else []
     return Rows(system.unknowns, (*equations, *solved), tuple(filter(None, implied)), symbols)
-
-
-def _shortened(rows: list[Row], tools: list[Row]) -> list[Row]:
-    """Subtract multiples of `tools` from `rows` while that removes terms. The two may be one list."""
-    mutual = rows is tools
-    rows = list(rows)
-    tools = rows if mutual else tools
-    holders: dict[Monomial, set[int]] = defaultdict(set)
-    for i, tool in enumerate(tools):
-        for monomial in tool:
-            holders[monomial].add(i)
-    pending = dict.fromkeys(sorted(range(len(rows)), key=lambda i: -len(rows[i])))
-    while pending:
-        clock.check()
-        i, _ = pending.popitem()
-        others = {j for monomial in rows[i] for j in holders[monomial] if not mutual or j != i}
-        if (shorter := _shorter(rows[i], [tools[j] for j in sorted(others)])) is None:
-            continue
-        if mutual:
-            for monomial in rows[i]:
-                holders[monomial].discard(i)
-            for monomial in shorter:
-                holders[monomial].add(i)
-                pending |= dict.fromkeys(sorted(holders[monomial]))
-        rows[i] = shorter
-        pending[i] = None
-    return rows
-
-
-def _shorter(row: Row, tools: Iterable[Row]) -> Row | None:
-    best, choice = 0, None
-    for tool in tools:
-        shared = [monomial for monomial in tool if monomial in row]
-        if 2 * len(shared) - len(tool) <= best:
-            continue
-        ratios = sorted(row[monomial] / tool[monomial] for monomial in shared)
-        run = 0
-        for k, ratio in enumerate(ratios):
-            run = run + 1 if k and ratio == ratios[k - 1] else 1
-            if (saved := run + len(shared) - len(tool)) > best:
-                best, choice = saved, (ratio, tool)
-    return None if choice is None else subtracted(row, *choice)
 
 
 class _Substitutions:
@@ -145,4 +110,9 @@ class _Substitutions:
             return monomial, c * factor ** int(n)
         symbol = f"#{int(factor.p):x}/{int(factor.q):x}"
         self._symbols[symbol] = Constant({(): factor}, {})
-        return product(monomial, ((symbol, 1),), n), c
+        monomial = product(monomial, ((symbol, 1),), n)
+        # Whole powers go back into the coefficient, so that equal terms look equal.
+        power = math.floor(dict(monomial).get(symbol, 0))
+        if factor.height_bits() * abs(power) > _LONGEST_BITS:
+            return monomial, c
+        return product(monomial, ((symbol, 1),), -power), c * factor**power

@@ -9,27 +9,25 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ... import clock
-from ...arrays import Array
+from ...arrays import Array, Indices
 from ...equations.field import Monomial
-from ..rows import Row, log_size, subtracted
+from ..rows import Row, log_size, probe, product, subtracted
 
 
 class Combiner:
     """Chooses combinations in floating point, and makes them exactly."""
 
     def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], logs: Mapping[str, float]) -> None:
-        self._rows = sorted(rows, key=len)
-        self._monomials: list[Monomial] = list(dict.fromkeys(monomial for row in self._rows for monomial in row))
-        column = {monomial: j for j, monomial in enumerate(self._monomials)}
+        self._rows = sorted(filter(None, rows), key=len)
+        self._monomials = [monomial for row in self._rows for monomial in row]
+        self._owners = np.repeat(np.arange(len(self._rows)), [len(row) for row in self._rows])
+        coefficients = [c for row in self._rows for c in row.values()]
+        self._sizes = np.array([log_size(c) for c in coefficients])
+        self._signs = np.array([1 if c > 0 else -1 for c in coefficients])
+        self._probes = np.array([probe(monomial) for monomial in self._monomials])
+        self._offsets = np.zeros(len(coefficients))
+        self._exponents = np.zeros((len(coefficients), len(unknowns)))
         place = {name: i for i, name in enumerate(unknowns)}
-        sizes = np.full((len(rows), len(column)), -np.inf)
-        signs = np.zeros(sizes.shape)
-        for r, row in enumerate(self._rows):
-            for monomial, c in row.items():
-                sizes[r, column[monomial]], signs[r, column[monomial]] = log_size(c), 1 if c > 0 else -1
-        self._offsets = sizes.max(axis=0)
-        self._matrix = signs * np.exp(sizes - self._offsets)
-        self._exponents = np.zeros((len(column), len(place)))
         for j, monomial in enumerate(self._monomials):
             for name, n in monomial:
                 if name in place:
@@ -38,32 +36,36 @@ class Combiner:
                     self._offsets[j] += float(n) * logs[name]
 
     def violated(self, point: Array, threshold: float, most: int) -> list[Row]:
-        """Return the shortest combinations whose sides differ at `point` by more than `threshold`, in logarithms."""
-        logs = self._exponents @ point + self._offsets
-        matrix = self._matrix.copy()
-        pivots: list[int] = []
-        sources: list[list[int]] = [[] for _ in matrix]
-        with np.errstate(all="ignore"):
-            for r, row in enumerate(matrix):
-                clock.check()
-                pivots.append(pivot := int(np.argmax(np.log(np.abs(row)) + logs)))
-                later = r + 1 + np.flatnonzero(matrix[r + 1 :, pivot])
-                if row[pivot] and len(later):
-                    before = matrix[later]
-                    after = before - np.outer(before[:, pivot] / row[pivot], row)
-                    matrix[later] = np.where(np.abs(after) > 1e-11 * np.abs(before), after, 0)
-                    for other in later.tolist():
-                        sources[other].append(r)
-            sizes = np.log(np.abs(matrix)) + logs
-            terms = np.exp(sizes - sizes.max(axis=1, keepdims=True))
-            misses = np.abs(np.log((terms * (matrix > 0)).sum(axis=1) / (terms * (matrix < 0)).sum(axis=1)))
-        lengths = np.count_nonzero(matrix, axis=1)
-        chosen = sorted(
-            (r for r in range(len(matrix)) if sources[r] and misses[r] > threshold), key=lambda r: lengths[r]
-        )
-        return self._made(chosen[:most], pivots, sources)
+        """Return the shortest combinations whose sides differ at `point` by more than `threshold`, in logarithms.
 
-    def _made(self, chosen: list[int], pivots: list[int], sources: list[list[int]]) -> list[Row]:
+        If the equations give none as they are, each is divided by its largest term first.
+        """
+        logs = self._exponents @ point + self._offsets + self._sizes
+        if found := self._eliminated(logs, None, threshold, most):
+            return found
+        ends = np.cumsum([len(row) for row in self._rows]) - 1
+        return self._eliminated(logs, np.lexsort((logs, self._owners))[ends], threshold, most)
+
+    def _eliminated(self, logs: Array, leads: Indices | None, threshold: float, most: int) -> list[Row]:
+        probes = self._probes if leads is None else self._probes - self._probes[leads][self._owners]
+        _, examples, columns = np.unique(probes.round(9), return_index=True, return_inverse=True)
+        logs = logs if leads is None else logs - logs[leads][self._owners]
+        offsets = np.full(len(examples), -np.inf)
+        np.maximum.at(offsets, columns, logs)
+        matrix = np.zeros((len(self._rows), len(examples)))
+        matrix[self._owners, columns] = self._signs * np.exp(logs - offsets[columns])
+        pivots, sources, misses = _eliminate(matrix, offsets)
+        lengths = np.count_nonzero(matrix, axis=1)
+        chosen = sorted((r for r in np.flatnonzero(misses > threshold).tolist() if sources[r]), key=lambda r: lengths[r])
+        if not chosen:
+            return []
+        divisors = [()] * len(self._rows) if leads is None else [self._monomials[j] for j in leads]
+        cleared = [product(self._monomials[j], divisors[self._owners[j]], -1) for j in examples[pivots]]
+        return self._made(chosen[:most], divisors, cleared, sources)
+
+    def _made(
+        self, chosen: list[int], divisors: Sequence[Monomial], cleared: Sequence[Monomial], sources: list[list[int]]
+    ) -> list[Row]:
         needed = set(chosen)
         for r in reversed(range(len(sources))):
             needed.update(sources[r] if r in needed else ())
@@ -71,9 +73,33 @@ class Combiner:
         for r in sorted(needed):
             clock.check()
             row = self._rows[r]
+            if divisors[r]:
+                row = {product(monomial, divisors[r], -1): c for monomial, c in row.items()}
             for source in sources[r]:
-                monomial = self._monomials[pivots[source]]
-                if monomial in row and monomial in made[source]:
+                if (monomial := cleared[source]) in row and monomial in made[source]:
                     row = subtracted(row, row[monomial] / made[source][monomial], made[source])
             made[r] = row
         return [made[r] for r in chosen if made[r]]
+
+
+def _eliminate(matrix: Array, offsets: Array) -> tuple[list[int], list[list[int]], Array]:
+    """Clear each row's largest term from the later rows, where column j stands for multiples of e^offsets[j].
+
+    Return each row's pivot, the rows that were subtracted from it, and how far its sides then differ.
+    """
+    pivots: list[int] = []
+    sources: list[list[int]] = [[] for _ in matrix]
+    with np.errstate(all="ignore"):
+        for r, row in enumerate(matrix):
+            pivots.append(pivot := int((np.log(np.abs(row)) + offsets).argmax()))
+            later = r + 1 + matrix[r + 1 :, pivot].nonzero()[0]
+            if row[pivot] and len(later):
+                clock.check()
+                before = matrix[later]
+                after = before - (before[:, pivot] / row[pivot])[:, None] * row
+                matrix[later] = after * (np.abs(after) > 1e-11 * np.abs(before))
+                for other in later.tolist():
+                    sources[other].append(r)
+        sizes = np.log(np.abs(matrix)) + offsets
+        terms = np.exp(sizes - sizes.max(axis=1, keepdims=True))
+        return pivots, sources, np.abs(np.log((terms * (matrix > 0)).sum(axis=1) / (terms * (matrix < 0)).sum(axis=1)))

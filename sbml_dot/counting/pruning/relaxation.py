@@ -1,98 +1,68 @@
-"""Minimise and maximise coordinates over the linear relaxation of a box, with HiGHS. Its answers are only claims."""
+"""Minimise and maximise coordinates over the linear relaxation of a box. The answers are only claims."""
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import clock
 from ...arrays import Array, Indices
+from . import highs
 from .boxes import Box, entropy
 from .curves import Curves
 from .proofs import Claims
 
+try:
+    from ._simplex import extremes as _compiled
+except ImportError:
+    _compiled = None
+
+# It fills in the goals' outcomes, the multipliers and the points. highs.extremes describes the arguments.
+solver: Callable[[Array, Array, Array, Array, Array, Array, Array, Array, float], None] = _compiled or highs.extremes
+
 _SLACK = 1e-9
+# A bound is left alone once a point comes within this share of its interval.
+_MARGIN = 0.02
+# Ctrl-C waits for the solver.
+_LONGEST_SECONDS = 1.0
 
 
 class Extremes(NamedTuple):
-    """Claims, and the points (u, s, d) of the relaxation at which they were made."""
+    """Claims, and points (u, s, d) of the relaxation."""
 
     claims: Claims
     points: Array
 
 
-def polygons(box: Box) -> tuple[Array, Array, Array]:
-    """Return slopes, and bounds on s − slope·d: the secant with its parallel tangent, and a tangent at each end."""
-    slopes = np.stack([box.secants, *box.end_slopes])
-    upper = np.full(slopes.shape, np.inf)
-    upper[0] = np.maximum(box.heights[0] - box.secants * box.left, box.heights[1] - box.secants * box.right)
-    return slopes, entropy(slopes) - _SLACK, upper + _SLACK
-
-
 def extremes(curves: Curves, box: Box, places: Indices) -> Extremes:
-    """Claim both bounds of each of these places in (u, d), except where an earlier point shows that little is gained."""
-    import highspy
-
-    n, size, height = box.count, curves.size, len(curves.right)
-    solver = _solver(curves, box)
-    columns = np.where(places < n, places, places + size)
-    margin = 0.02 * (box.upper - box.lower)[places]
-    ends = {1: box.lower[places] + margin, -1: box.upper[places] - margin}
-    wanted = {sign: np.ones(len(places), bool) for sign in ends}
-    made, points = [], []
-    for sign, i in ((sign, i) for sign in ends for i in range(len(places))):
-        if not wanted[sign][i]:
-            continue
-        clock.check()
-        solver.changeColCost(int(columns[i]), sign)
-        solver.run()
-        status = solver.getModelStatus()
-        if status == highspy.HighsModelStatus.kInfeasible:
-            _, found, ray = solver.getDualRay()
-            made += [(0, 0, np.asarray(ray[:height]) * side) for side in (1, -1) if found]
-            break
-        if status == highspy.HighsModelStatus.kOptimal:
-            solution = solver.getSolution()
-            points.append(np.array(solution.col_value))
-            made.append((places[i], sign, solution.row_dual[:height]))
-            wanted[1] &= points[-1][columns] > ends[1]
-            wanted[-1] &= points[-1][columns] < ends[-1]
-        solver.changeColCost(int(columns[i]), 0)
-        solver.setOptionValue("simplex_strategy", 4)
-    claims = Claims(
-        np.array([claim[0] for claim in made], np.intp),
-        np.array([claim[1] for claim in made], float),
-        np.array([claim[2] for claim in made]).reshape(len(made), height),
-    )
-    return Extremes(claims, np.array(points).reshape(len(points), n + 2 * size))
-
-
-def _solver(curves: Curves, box: Box) -> Any:
-    import highspy
-
+    """Claim a lower and an upper bound for each of these places in (u, d), where there is something to gain."""
     n, size = box.count, curves.size
-    slopes, lower, upper = polygons(box)
-    rows, columns = np.nonzero(curves.matrix)
-    cuts = np.tile(np.arange(size), len(slopes))
-    starts = np.concatenate([np.searchsorted(rows, np.arange(len(curves.right))), len(rows) + 2 * np.arange(len(cuts))])
-    indices = np.concatenate([columns, np.column_stack([n + cuts, n + size + cuts]).ravel()])
-    values = np.concatenate(
-        [curves.matrix[rows, columns], np.column_stack([np.ones(len(cuts)), -slopes.ravel()]).ravel()]
-    )
-    solver = highspy.Highs()
-    solver.setOptionValue("output_flag", False)
-    solver.setOptionValue("presolve", "off")
-    solver.setOptionValue("time_limit", min(clock.remaining(), 1e6))
-    free = np.full(size, np.inf)
-    solver.addVars(
-        n + 2 * size, np.concatenate([box.lower[:n], -free, box.left]), np.concatenate([box.upper[:n], free, box.right])
-    )
-    solver.addRows(
-        len(starts),
-        np.concatenate([curves.right, lower.ravel()]),
-        np.concatenate([curves.right, upper.ravel()]),
-        len(values),
-        starts.astype(np.int32),
-        indices.astype(np.int32),
-        values,
-    )
-    return solver
+    both, signs = np.concatenate([places, places]), np.repeat([1.0, -1.0], len(places))
+    goals = np.zeros((len(both), 4))
+    goals[:, 0], goals[:, 1] = np.where(both < n, both, both + size), signs
+    goals[:, 2] = np.concatenate([box.lower[places], -box.upper[places]]) + _MARGIN * (box.upper - box.lower)[both]
+    lower = np.concatenate([box.lower[:n], box.heights[0], box.left]) - _SLACK
+    upper = np.concatenate([box.upper[:n], box.heights[1], box.right]) + _SLACK
+    multipliers, points = np.zeros((len(both), len(curves.right))), np.zeros((len(both), n + 2 * size))
+    seconds = min(clock.remaining(), _LONGEST_SECONDS)
+    solver(curves.matrix, curves.right, lower, upper, _cuts(box), goals, multipliers, points, seconds)
+    clock.check()
+    outcomes = goals[:, 3]
+    signs[outcomes == highs.INFEASIBLE] = 0
+    claimed = (outcomes == highs.BOUND) | (outcomes == highs.INFEASIBLE)
+    reached = (outcomes == highs.BOUND) | (outcomes == highs.POINT)
+    return Extremes(Claims(both[claimed], signs[claimed], multipliers[claimed]), points[reached])
+
+
+def _cuts(box: Box) -> Array:
+    """Each curve lies under its secant, and above the parallel tangent and those at its ends."""
+    n, size = box.count, len(box.left)
+    slopes = np.stack([box.secants, box.secants, *box.end_slopes])
+    cuts = np.empty((4, size, 5))
+    cuts[..., 0] = np.arange(n, n + size)
+    cuts[..., 1] = cuts[..., 0] + size
+    cuts[..., 2], cuts[..., 3], cuts[..., 4] = 1, -slopes, entropy(slopes)
+    cuts[0, :, 4] = np.maximum(box.heights[0] - box.secants * box.left, box.heights[1] - box.secants * box.right)
+    cuts[0, :, 2:] *= -1
+    cuts[..., 4] -= _SLACK
+    return cuts.reshape(-1, 5)
