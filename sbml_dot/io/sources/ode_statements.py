@@ -28,7 +28,11 @@ _LEFT_SIDES: list[tuple[re.Pattern[str], Role, bool]] = [
     (re.compile(rf"{_NAME}{_SIGN}"), "value", False),
 ]
 _AS_IN_CODE = re.compile(r"d_?(\w+?)_?dt|(\w+?)_?dot")
-_COMMENT = re.compile(r"#|//|^\s*%|;\s*%|\s%\s*[^\W\d]\w*\s+\w")
+# Comments, and Antimony's notes and strings, which may quote equations. Between two operands, % is a remainder.
+_PROSE = re.compile(
+    r"""(?:\#|//|^[ \t]*%|(?<=;)[ \t]*%|[ \t]%[ \t]*[^\W\d]\w*[ \t]+\w)[^\n]*|/\*.*?\*/|(```.*?```|"[^"\n]*")""",
+    re.DOTALL | re.MULTILINE,
+)
 # The words of XPPAUT, whose files also end in .ode.
 _KEYWORD = re.compile(rf"(?:par|params?|parameters?|number|init)\s+(?={WORD.pattern}\s*=)")
 _SETTING = re.compile(r"@.*|done")
@@ -90,8 +94,9 @@ def _pieces(text: str) -> Iterator[tuple[int, str]]:
     """Split at semicolons, line ends and the commas of a list, except where a formula goes on."""
     number = 0
     pieces: list[str] = []
-    for line, content in enumerate(plain(text).replace("\u200b", "").split("\n"), 1):
-        code = _COMMENT.split(content, maxsplit=1)[0].strip()
+    bare = _PROSE.sub(lambda prose: ('""' if prose[1] else " ") + "\n" * prose[0].count("\n"), plain(text))
+    for line, content in enumerate(bare.replace("\u200b", "").split("\n"), 1):
+        code = content.strip()
         if _SETTING.fullmatch(code):
             continue
         for piece in (part.strip().rstrip(",") for each in code.split(";") for part in _NEXT_IN_LIST.split(each)):

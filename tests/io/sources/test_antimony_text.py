@@ -40,6 +40,7 @@ def test_nothing_carries_over_from_an_earlier_load():
     "prose",
     [
         'A notes ```\n"Quoted", # and // and /* and é\nimport "other.ant"\\```',
+        "A notes ```\ndA/dt = -k A\n```\n/*\ndA/dt = 0\n*/",
         'A is "a \\" # b"',
         'model m; A = 1 + /* over\nlines */ 2; model notes ```two\nlines```; model creator1.name "x"; REST; end',
     ],
