@@ -33,6 +33,7 @@ def census(
     seed: int = 0,
     starts: Sequence[Mapping[str, float]] = (),
     proofs: Sequence[Proof] = (),
+    positive: Count | None = None,
 ) -> Census:
     """Return proved bounds on the steady states in the class of the initial state. Every total needs a value.
 
@@ -41,12 +42,15 @@ def census(
     Args:
         starts: Guesses at states.
         proofs: Sources of a bound on the positive states, which are called only if they are needed.
+        positive: The count of the states at which every variable and sum is positive, if it is settled already.
     """
     if any(map(has_both_signs, field.sums.values())):
         # A state that a theorem promises may lie across a pole.
         proofs = [partial(_upper_bound, proof) for proof in proofs]
 
     def count(face: Face) -> Count:
+        if face.is_positive and positive:
+            return positive
         if face.is_positive:
             system = face.system()
             return count_roots(system, seed=seed, starts=starts, proofs=[*proofs, partial(_two_states, system)])

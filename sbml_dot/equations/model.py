@@ -16,6 +16,7 @@ from .description import Description, Kind, Obstacle
 from .field import Field, Total
 from .forms import Forms
 from .formula.expression import Expression
+from .pencil import Pencil, pencil_of
 
 
 @dataclass(frozen=True)
@@ -208,6 +209,10 @@ class Model:
     def field_at(self, values: Mapping[str, Fraction]) -> tuple[Field | None, tuple[Obstacle, ...]]:
         """Return `field` and `field_obstacles` with these values set too, at less cost than reading again."""
         return self._forms.at({self.description.resolve(name): value for name, value in values.items()}).field
+
+    def pencil(self, name: str, sample: Fraction) -> Pencil | None:
+        """Return the fields for all positive values of one id, such as `sample`, if they are all of one form."""
+        return pencil_of(self._forms, self.description.resolve(name), sample)
 
     def ode_text(self) -> str:
         """Return the exact equations, one to a line. Raises UnsupportedError if they are not polynomial."""

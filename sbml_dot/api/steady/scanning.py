@@ -1,18 +1,26 @@
 """A scan of a model: its range, and the count at each value."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from ... import clock
 from ...counting.census import Census
+from ...counting.degenerate.family import Eliminated
+from ...counting.ladder import Proof
+from ...counting.parameters.verdict import AllParameters
+from ...counting.scan.changes import is_judged
 from ...counting.scan.sweep import sweep
 from ...counting.states import census
-from ...counting.system import Count
+from ...counting.system import Count, steady_system
+from ...equations.field import Field
 from ...equations.formula.parsing import parse_number
 from ...equations.model import Adjustments, Model
-from ...errors import OptionError
+from ...equations.pencil import Pencil
+from ...errors import OptionError, TimeLimitError
 from ...io import reading
 from ...options import CountOptions
 from ...report.findings import Reason
@@ -24,7 +32,9 @@ from .theorem import Theorem
 
 _LARGEST = Fraction(10) ** 100
 _NARROWEST = Fraction(1, 10**9)
-_PROOF_SHARE = 0.1
+_PREPARATION_SHARE = 0.1
+# A factor that gives a value at which no two constants happen to be equal.
+_UNLIKELY = Fraction(7919, 10007)
 
 
 class Span(NamedTuple):
@@ -67,30 +77,53 @@ def with_value(model: Model, span: Span) -> Model:
 def scanned(result: SteadyStates, model: Model, span: Span) -> SteadyStates:
     """Return a result with its scan."""
     options, name = result.options, model.description.resolve(span.id)
-    with clock.limit(clock.remaining() * _PROOF_SHARE):
+    with clock.limit(clock.remaining() * _PREPARATION_SHARE):
         general = generality.all_parameters_of(result)
-    bound = {"none": 0, "at-most-one": 1}.get(general.verdict)
-    covered = bound is not None and name in general.varying and not general.signed
-    own = model.initial(name) if covered else None
-    known = Count(0, bound, methods=(general.method,)) if general.method else Count()
-    own_states = [state.values for state in result.states]
-
-    def count_at(value: Fraction, starts: Sequence[Mapping[str, float]]) -> Census:
-        field, _ = model.field_at({name: value})
-        if field is None or any(total.value is None for total in field.totals):
-            return Census()
-        # The proof is for values of the sign that the model's own has, and says nothing of a new total.
-        applies = own is not None and own * value > 0 and model.field and field.variables == model.field.variables
-        theorem = Theorem(field, lambda: reading.read(model, Adjustments({name: value})))
-        proofs = [lambda: known] if applies else theorem.proofs if "deficiency-one" in result.methods else []
-        guesses = [start for start in starts or own_states if start.keys() >= set(field.variables)]
-        return theorem.applied_to(
-            census(field, region=options.region, seed=options.seed, starts=guesses, proofs=proofs)
-        )
-
-    found = sweep(count_at, span.low, span.high, options.points)
-    result = replace(result, scan=Scan.of(name, found), _general=general if bound is not None else None)
+    found = sweep(_Counter(result, model, span._replace(id=name), general).count, span.low, span.high, options.points)
+    result = replace(result, scan=Scan.of(name, found), _general=general if general.method else None)
     if found.stop:
         reason = Reason(found.stop, stop_message(found.stop, options.time_limit, "the scan"))
         return replace(result, status="undecided", reason=reason)
     return result
+
+
+class _Counter:
+    """Counts at one value after another, with all that can be proved once for them all."""
+
+    def __init__(self, result: SteadyStates, model: Model, span: Span, general: AllParameters) -> None:
+        self._result, self._model, self._id, self._general = result, model, span.id, general
+        self._count = partial(census, region=result.region, seed=result.options.seed)
+        self._pencil: Pencil | None = None
+        self._eliminated: Eliminated | None = None
+        if result.region == "positive" and span.high > 0:
+            with suppress(TimeLimitError), clock.limit(clock.remaining() * _PREPARATION_SHARE):
+                clock.announce("preparing the scan")
+                self._pencil = model.pencil(span.id, span.high * _UNLIKELY)
+                self._eliminated = self._pencil and Eliminated.of(steady_system(self._pencil.field))
+
+    def count(self, value: Fraction, starts: Sequence[Mapping[str, float]]) -> Census:
+        """Return the census at a value; one without bounds if the model has no equations there."""
+        if self._pencil and self._eliminated and value > 0:
+            general = self._pencil.at(value)
+            if known := self._eliminated.count(general.symbols):
+                found = self._count(general, positive=known)
+                # A state of unknown stability is a sign of a special value, at which the model may be another.
+                if is_judged(found) or found.stop:
+                    return found
+        field, _ = self._model.field_at({self._id: value})
+        if field is None or any(total.value is None for total in field.totals):
+            return Census()
+        theorem = Theorem(field, lambda: reading.read(self._model, Adjustments({self._id: value})))
+        proofs = self._bounds(field, value) + (theorem.proofs if "deficiency-one" in self._result.methods else [])
+        guesses = starts or [state.values for state in self._result.states]
+        return theorem.applied_to(self._count(field, starts=guesses, proofs=proofs))
+
+    def _bounds(self, field: Field, value: Fraction) -> list[Proof]:
+        """Return the proof for all parameters, if it covers this value: one of the sign that the model's own has."""
+        general, own = self._general, self._model.field
+        if not (general.method and own and self._id in general.varying) or general.signed:
+            return []
+        if field.variables != own.variables or (self._model.initial(self._id) or 0) * value <= 0:
+            return []
+        known = Count(0, int(general.verdict == "at-most-one"), methods=(general.method,))
+        return [lambda: known]

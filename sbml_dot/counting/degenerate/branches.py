@@ -66,6 +66,9 @@ def _is_nonzero(ring: Ring, branch: Branch, p: Polynomial) -> bool:
     lone = (c for c in branch.conditions if _is_lone(c) and ring.held(c) == held)
     if _is_lone(p) and held and any(p.gcd(c) == p for c in lone):
         return True
+    if ring.assumed is not None and any(p.degrees()[ring.unknowns :]):
+        ring.assumed += [] if held else [p]
+        return not held
     if (answer := surely_nonzero(ring, p)) or held:
         return answer
     raise UndecidedError

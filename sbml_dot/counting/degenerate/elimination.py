@@ -10,6 +10,7 @@ from fractions import Fraction
 import numpy as np
 from flint import ctx, fmpq
 
+from ...equations.field import Symbol
 from ...exact.elimination import rational
 from ..system import Count, System
 from .branches import Branch, leaves
@@ -27,7 +28,7 @@ def eliminated(system: System, budget: Budget, seed: int = 0) -> Count:
     waiting = [Branch(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))]
     while waiting:
         for leaf in leaves(ring, waiting.pop()):
-            piece = _Piece(ring, leaf)
+            piece = Piece(ring, leaf)
             if not piece.free:
                 roots += piece.points({})
             elif example := piece.example(system.start, seed):
@@ -39,7 +40,7 @@ def eliminated(system: System, budget: Budget, seed: int = 0) -> Count:
     return Count(len(roots), len(roots), tuple(roots), ("elimination",))
 
 
-class _Piece:
+class Piece:
     """A branch with at most one equation, which is solved for one unknown. The others that are left are free."""
 
     def __init__(self, ring: Ring, leaf: Branch) -> None:
@@ -51,9 +52,12 @@ class _Piece:
         # With nothing to give a value to, the conditions are coprime to the equation, and so not zero at its roots.
         self._conditions = list(map(plain, leaf.conditions)) if self.free or ring.symbols else []
 
-    def points(self, sample: Mapping[int, fmpq], hasty: bool = False) -> list[Point]:
-        """Return the roots with these values of the free unknowns."""
+    def points(
+        self, sample: Mapping[int, fmpq], hasty: bool = False, symbols: Mapping[int, Symbol] | None = None
+    ) -> list[Point]:
+        """Return the roots with these values of the free unknowns, and of the symbols if not the ring's own."""
         chart = self._chart.hasty() if hasty else self._chart
+        chart = chart.at(symbols) if symbols else chart
         candidates = [Point(chart, sample)]
         if (x := self.solved) is not None:
             found = isolated(chart, self._equations, x, sample)

@@ -43,6 +43,10 @@ class Chart:
         undoing = tuple((x, plain(p), plain(q)) for x, p, q in reversed(steps))
         return cls(ring.names, ring.powers, ring.symbols, undoing, ring.precision)
 
+    def at(self, symbols: Mapping[int, Symbol]) -> "Chart":
+        """Return the chart with other values for its symbols."""
+        return replace(self, symbols=symbols)
+
     def hasty(self) -> "Chart":
         """Return the chart that tries one precision only."""
         return replace(self, most_bits=LEAST_BITS)

@@ -41,6 +41,8 @@ class Ring:
 
     Attributes:
         powers: Generator i stands for names[i]^powers[i], so that every exponent is whole, and as small as can be.
+        assumed: If this is a list, the symbols' values are not looked at. A polynomial in them alone is taken not to be
+            zero, and is put here.
     """
 
     def __init__(self, system: System, budget: Budget) -> None:
@@ -58,6 +60,7 @@ class Ring:
         self.gens = self.context.gens()
         # A tie between constants that are not rational would use all the precision, to no end.
         self.precision = min(budget.precision, 1024) if self.symbols else budget.precision
+        self.assumed: list[Polynomial] | None = None
         self._budget, self._spent = budget, 0
         self._index = {name: i for i, name in enumerate(self.names)}
         self.equations = [self._cleared(terms) for terms in signomials if terms]

@@ -36,6 +36,8 @@ def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:
         f"The {noun(findings.region)}s were counted at {len(scan.points)} values of {scan.id}, {spacing}{closer}. "
         "Each count is proved. Nothing is claimed between these values, so changes that undo each other can be missed."
     ]
+    if findings.counted_field and findings.counted_field.signed:
+        sentences.append("At each value, a denominator keeps the sign that it starts with at that value.")
     if unsettled := sum(not point.census.settled for point in points):
         sentences.append(f"At {counted(unsettled, 'value')} the count is undecided, and only its bounds are proved.")
     elif not scan.changes:

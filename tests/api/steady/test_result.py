@@ -26,7 +26,11 @@ def test_the_states_of_published_models_rest_and_attract_as_libroadrunner_sees_t
         runner = result.to_tellurium(i)
         values = np.array([state.values[name] for name in result.model.species])
         assert state_of(runner, result) == pytest.approx(values, rel=1e-14)
-        stoichiometry, rates = np.array(runner.getFullStoichiometryMatrix()), runner.getReactionRates()
+        species, reactions = runner.model.getFloatingSpeciesIds(), runner.model.getReactionIds()
+        stoichiometry = np.array(
+            [[runner.model.getStoichiometry(s, r) for r in range(len(reactions))] for s in range(len(species))]
+        )
+        rates = runner.getReactionRates()
         assert (abs(stoichiometry @ rates) <= 1e-9 * (abs(stoichiometry) @ abs(rates))).all()
 
         # The state differs from the initial one by the reactions alone.

@@ -1,4 +1,5 @@
 import math
+from fractions import Fraction
 
 import pytest
 
@@ -113,5 +114,43 @@ def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
         return census(field, proofs=proofs, **options)
 
     monkeypatch.setattr(scanning, "census", spy)
-    scan("example:repressilator", "a=5:10", 3)
+    scan("example:repressilator", "a=5:10", 3, region="nonnegative")
     assert {(bound.at_most, bound.methods) for bound in bounds} == {(1, ("two-states",))}
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "once"),
+    [
+        ("dx/dt = 0.05 + k x^2/(1 + x^2) - x; k = 3", "k", True),
+        ("dx/dt = 0.01 + 3 x^2.5/(k^2.5 + x^2.5) - x; k = 3", "k", True),
+        ("=> A; 1/(k + b); A => ; exp(k)*A; k = 1; b = 2*k; A = 1", "k", True),
+        ("A + B -> C; A*B - C; A = 1; B = 2; C = 0", "A", True),
+        ("A => B; A*B; B => A; B; A = 1; B = 0.25", "A", True),
+        # At k = 2 these have a continuum, lose a variable, or gain a total.
+        ("dx/dt = (k - 2) y + 1 - x y; dy/dt = 1 - x y; x(0) = 1; y(0) = 1; k = 3", "k", True),
+        ("dx/dt = (k - 2) (1 - x); dy/dt = x - y; x(0) = 3; k = 3", "k", True),
+        ("dx/dt = k y - x; dy/dt = x - 2 y; x(0) = 1; y(0) = 1; k = 3", "k", True),
+        ("dx/dt = (k - 2) x^2 - x + 0.1; k = 3", "k", True),
+        # These move the sign of a denominator, another value, or an exponent.
+        ("dx/dt = 1/(k - x) - 1; x(0) = 2.5; k = 3", "k", False),
+        ("dx/dt = 1/(2.5 - x) - 1; x(0) = 1", "x", False),
+        ("A -> B; A - B; A = 1; B = 3*A", "A", False),
+        ("A -> B; A - B; A = k; B = 0; k = 1", "k", False),
+        ("=> A; A0; A => ; A; A = 1; A0 = A", "A", False),
+        ("dx/dt = 2 - x^k; k = 2", "k", False),
+        ("compartment k = 1; species A in k; substanceOnly species B in k; A -> B; A - B; A = 1; B = 1", "k", False),
+    ],
+)
+def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, name, once):
+    read = sbml_dot.read(model)
+    assert (read.pencil(name, Fraction(37, 11)) is not None) == once
+    for point in sbml_dot.steady_states(read, scan=(name, 0.5, 3.5), points=3).scan.points:
+        fresh = sbml_dot.steady_states(read, set={name: point.value})
+        assert (point.at_least, point.at_most) == (fresh.at_least, fresh.at_most)
+        for state, other in zip(point.states, fresh.states, strict=True):
+            assert (state.values, state.stability) == (pytest.approx(other.values, rel=1e-12), other.stability)
+
+
+def test_a_scan_eliminates_once(monkeypatch):
+    monkeypatch.setattr(sbml_dot.Model, "field_at", None)
+    assert len(scan("example:toggle-switch", "aU=2:8").scan.changes) == 2
