@@ -13,7 +13,7 @@ Role = Literal["rate", "rule", "value", "start"]
 OF_TIME = r"\s*\(\s*t\s*\)"
 _NAME = rf"(?P<name>{WORD.pattern})"
 _FUNCTION = rf"{_NAME}(?:{OF_TIME})?"
-_BY_DT = r"\s*/\s*[d∂]\s?t"
+_BY_DT = r"\s*/\s*[d∂]\s?(?:t|τ|tau)"
 _SIGN = r"\s*(?P<sign>:?=)(?![>=])"
 # Each left side, with its role, and whether it is a derivative in a spelling that Antimony lacks.
 _LEFT_SIDES: list[tuple[re.Pattern[str], Role, bool]] = [
@@ -54,20 +54,20 @@ class Statement(NamedTuple):
 def statements_of(text: str) -> list[Statement]:
     """Return the statements of a text, whether or not it is ODE text."""
     statements = [_statement(line, piece) for line, piece in _pieces(text)]
+    used = {name for statement in statements for name in WORD.findall(statement.formula)}
+    # Beside a derivative, dxdt may be a plain name, and then some formula uses it.
     if any(statement.role == "rate" for statement in statements):
-        # Beside a derivative, dxdt may be a plain name, and then some formula uses it.
-        used = {name for statement in statements for name in WORD.findall(statement.formula)}
-        return [part for each in statements for part in ([each] if each.name in used else _from_code(each))]
-    return [part for statement in statements for part in _from_code(statement)]
+        return [part for each in statements for part in ([each] if each.name in used else _from_code(each, used))]
+    return [part for statement in statements for part in _from_code(statement, None)]
 
 
-def _from_code(statement: Statement) -> list[Statement]:
+def _from_code(statement: Statement, used: set[str] | None) -> list[Statement]:
     """Take `dxdt = ...` and `xdot = ...` as the derivative of x, under a name that other formulas may use."""
     match = _AS_IN_CODE.fullmatch(statement.name)
     if match is None or statement.role != "value" or not WORD.fullmatch(variable := match[1] or match[2]):
         return [statement]
-    # A constant may happen to end in "dot".
-    if match[2] and not WORD.search(re.sub(r"\d[eE][-+]?\d", "", statement.formula)):
+    # Beside a derivative, a constant may happen to end in "dot".
+    if match[2] and used is not None and variable not in used:
         return [statement]
     return [statement._replace(role="rate", name=variable), statement._replace(role="rule", is_foreign=False)]
 
@@ -79,7 +79,7 @@ def _statement(line: int, text: str) -> Statement:
         if match := pattern.match(spelled):
             follows = role == "value" and match["sign"] == ":="
             return Statement(line, text, "rule" if follows else role, match["name"], spelled[match.end() :], is_foreign)
-    return Statement(line, text)
+    return Statement(line, text, is_foreign=re.match(rf"[d∂][^=;>]*{_BY_DT}[^=]{{0,3}}=", spelled) is not None)
 
 
 def _with_primes(text: str) -> str:

@@ -8,7 +8,7 @@ from ... import clock
 from ...crn.notation import listing
 from ...equations.description import Description, Quantity
 from ...equations.formula.evaluation import Definition
-from ...equations.formula.expression import Expression, apply, names_in, substituted
+from ...equations.formula.expression import Apply, Expression, apply, names_in, substituted, walk
 from ...equations.formula.parsing import NAME, parse_formula
 from ...errors import InputError
 from . import spelling
@@ -44,8 +44,11 @@ def describe(text: str) -> Description:
         for role, listed in table.items()
     }
     built_in = {name: node for name, node in _BUILT_IN.items() if name not in defined}
-    if "e" not in defined and all("e" not in re.findall(rf"{NAME}\b(?!\s*(?:\^|\*\*))", s.formula) for s in statements):
+    nodes = [node for listed in formulas.values() for each in listed.values() for node in walk(each)]
+    bases = [node.operands[0] for node in nodes if isinstance(node, Apply) and node.operator == "power"]
+    if "e" not in defined and 0 < bases.count("e") == nodes.count("e"):
         built_in["e"] = apply("exponentiale")
+        notes.append("e is taken as the base of the natural logarithm.")
     used = dict.fromkeys(name for listed in formulas.values() for each in listed.values() for name in names_in(each))
     # Listed without a value, these can be given one with --set.
     unset = [name for name in used if name not in defined and name not in built_in]

@@ -64,4 +64,5 @@ def without_concentration_brackets(code: str) -> str:
         suffix = match[2].lstrip("_").replace("₀", "0")
         return f" {match[1]}_{suffix} " if suffix else f" {match[1]} "
 
-    return re.sub(rf"\[\s*({WORD.pattern})\s*\]((?:_\w+|[0₀](?![\w.]))?)", name, code)
+    # Straight after an arrow, brackets hold a rate constant.
+    return re.sub(rf"(?<!>)\[\s*({WORD.pattern})\s*\]((?:_\w+|[0₀](?![\w.]))?)", name, code)

@@ -8,8 +8,9 @@ from ...equations.formula.parsing import NAME
 
 _TWO_WAY = re.compile(r"<-+>|<=+>|[⇌⇋⇄⇆↔⟷⇔⟺]")
 _ARROW = re.compile(rf"({_TWO_WAY.pattern}|-+>|=+>|<-+|[→⟶⇒⟹←⟵])")
+_NUMBERING = re.compile(r"\A\s*(?:[0-9]+\.|\(?\w+\))\s+")
 _LABEL = re.compile(rf"\s*{NAME}(?:\s+in\s+{NAME})?\s*:(?!=)")
-_TERM = re.compile(rf"\s*(?:([0-9]+\.?[0-9]*|\.[0-9]+)\s*\*?|({NAME})\s)?\s*(\$?{NAME}(?:\.{NAME})*)\s*")
+_TERM = re.compile(rf"\s*(?:([0-9]*\.?[0-9]+)\s*\*?)?\s*(\$?{NAME}(?:\.{NAME})*)\s*")
 _NOTHING = re.compile(r"\s*(?:0|[∅Øø⌀]|\*|\{\s*\}|\(\s*\))?\s*")
 _STATEMENT = re.compile(r"(?<![<>=!])=(?!=)|\b(?:end|model|is|species|compartment)\b")
 
@@ -38,7 +39,7 @@ def in_antimony(code: str) -> tuple[str, list[str]]:
 def _line(line: str, one_way: bool) -> str:
     if not _ARROW.search(line):
         return line
-    pieces = [part for piece in line.split(";") for part in _listed(piece)]
+    pieces = [part for piece in _NUMBERING.sub("", line).split(";") for part in _listed(piece)]
     statements = []
     while pieces:
         piece = pieces.pop(0)

@@ -16,6 +16,8 @@ from tests.samples import equations
         ("A notes ```\na\n```\nA -> B; k*A*\nk = 1", "line 4"),
         ("E -> S; E\n2E+3S -> P; S", r"ambiguous.*2 E \+ 3S"),
         ("import ```other.ant```\n", 'write import "FILE"'),
+        ("A -> B k1\nB ->[k2] C", "line 1"),
+        ("A ->[k1] B;", "line 1"),
         ("# only a comment\n", "empty"),
         ("model m; A -> B; k*A; end\nk = 1", "outside"),
     ],
@@ -60,6 +62,7 @@ def test_a_name_may_hold_the_word_import():
     [
         ("A + B <-> C -> 2D", {"A + B -> C", "C -> A + B", "C -> 2 D"}),
         ("0 -> A, A --> ∅", {"0 -> A", "A -> 0"}),
+        ("1. A -> B\n2. B -> C\n(3) C -> A", {"A -> B", "B -> C", "C -> A"}),
         ("A ⇌ B; C ← B", {"A -> B", "B -> A", "B -> C"}),
         ("bind: 2E1 + 3*S → P  # no law\nP <=> Q", {"2 E1 + 3 S -> P", "P -> Q", "Q -> P"}),
         ("A -> B\nB => C", {"A -> B", "B -> A", "B -> C"}),

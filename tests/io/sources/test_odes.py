@@ -8,7 +8,7 @@ from tests.samples import equations
 @pytest.mark.parametrize(
     "left",
     [
-        *["dx(t)/dt", "d[x]/dt", "d[x](t)/dt", "d/dt x", "d/dt[x]", "(d/dt) x(t)", "∂x/∂t", "d x / d t"],
+        *["dx(t)/dt", "d[x]/dt", "d[x](t)/dt", "d/dt x", "d/dt[x]", "(d/dt) x(t)", "∂x/∂t", "dx/dτ", "d x / d t"],
         *["x'(t)", "x′(t)", "x(t)'", "[x]'", "ẋ", "dxdt", "dx_dt", "xdot"],
     ],
 )
@@ -31,6 +31,7 @@ def test_spellings_of_a_derivative(left):
         ("dx/dt = pow(x, 2) - log10(100) x", "dx/dt = x^2 - 2 x"),
         ("dx/dt = max (1 - x); max = 2", "dx/dt = 2 - 2 x"),
         ("dE/dt = k - 1E-3*E; k = 2E-4", "dE/dt = 0.0002 - 0.001 E"),
+        ("dx/dt = 1e-3*e^0 - x; kdot = 2*q; q = 1", "dx/dt = 0.001 - x"),
         ("dx/dt = 2E-4x", "dx/dt = 0.0002 x"),
     ],
 )
@@ -50,6 +51,7 @@ def test_spellings_of_an_initial_value(start):
         ("e' = 1 - e; c' = 2e-4*c", "Write 2 e - 4 or 0.0002"),
         ("dE2/dt = 1 - 3E2", "Write 3 E2 or 300"),
         ("dx/dt = α - alpha x", "α and alpha"),
+        ("d[Ca2+]/dt = 1", "as an equation"),
         ("dx/dt = x(0) - x", "Give it a name"),
         ("dxdt = 1 - v; v = 2*x", "Write v :="),
     ],
