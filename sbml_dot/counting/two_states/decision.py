@@ -18,6 +18,7 @@ from ..system import System, total_equation
 from . import conditions
 from .changes import Changes
 from .rows import Form, Rows, rows_of, sparse
+from .signs import Signs, open_cases, oriented
 from .solver import Solver
 
 # In z3's units of work, of which a few million take a second.
@@ -28,11 +29,24 @@ _ROUNDS = 10
 def at_most_one(field: Field, *, effort: int = EFFORT) -> bool:
     """Tell whether every class is proved to hold at most one positive steady state, whatever the symbols' values.
 
-    The proof is about the states at which every sum is positive. False means "not proved", and is the answer if some
-    sum may have either sign. Raises TimeLimitError when the clock ends.
+    A sum keeps the sign that the field gives it, unless it is among `either_sign`. False means "not proved". Raises
+    TimeLimitError when the clock ends.
+
+    >>> import sbml_dot
+    >>> at_most_one(sbml_dot.read("example:futile-cycle").symbolic)
+    True
+    >>> at_most_one(sbml_dot.read("example:schloegl").symbolic)
+    False
     """
-    if field.either_sign:
+    cases = open_cases(field)
+    return cases is not None and len(cases) <= 1 and all(at_most_one_in(field, case, effort=effort) for case in cases)
+
+
+def at_most_one_in(field: Field, case: Signs, *, effort: int = EFFORT) -> bool:
+    """Tell the same of the states at which the sums have these signs."""
+    if not all(case.values()):
         return False
+    field = oriented(field, case)
     replaced = {total.replaces for total in field.totals}
     kept = [field.derivatives[name] for name in field.variables if name not in replaced]
     system = System(
