@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from .. import clock
-from ..arrays import Array
+from ..arrays import Array, log_sums
 from ..exact.cone import Cone
 from ..exact.elimination import ONE, ZERO, Vector, nullspace, rational, transposed
 from ..exact.logarithms import logarithm, solve_linear
@@ -18,7 +18,8 @@ from .balance import numbered
 from .complexes import Complex
 from .structure import Structure
 from .system import System
-from .totals import into_class, sign_change
+
+_LOG_RANGE = math.log(1e300)
 
 
 def has_positive_points(system: System, initial: Mapping[str, Fraction]) -> bool:
@@ -39,16 +40,25 @@ def steady_state(
 ) -> dict[str, float] | None:
     """Return the positive steady state in the class of `initial`, or None if doubles cannot give it.
 
-    ker M must hold a positive vector, and the class a positive state.
+    ker M must hold a positive vector, and the class a positive state. The values are checked in floating point
+    only, and one below 1e-300 is given as 0.
     """
+    # Imported late, since scipy is slow to load and small models have the certified root finder.
+    from .totals import into_class
+
     sources = ([y for y in linkage.complexes if y in system.columns] for linkage in target.classes)
     solved = solve_linear(equation for listed in sources if listed for equation in _class_equations(system, listed))
     logs = np.array([solved.get(k, 0.0) for k in range(len(system.species))])
-    c, start = ([rational(values[name]) for name in system.species] for values in (scale, initial))
+    # The moves are the laws of the target, whose state is x* = x/c.
+    c = [rational(scale[name]) for name in system.species]
+    start = [rational(initial[name]) / c[k] for k, name in enumerate(system.species)]
+    laws = [{k: weight * c[k] / c[next(iter(law))] for k, weight in law.items()} for law in _laws(system)]
+    log_c = np.array(list(map(logarithm, c)))
     with np.errstate(all="ignore"):
-        placed = into_class(logs, _laws(system), c, start)
-        state = None if placed is None else dict(zip(system.species, np.exp(placed).tolist(), strict=True))
-    return state if state and _is_steady(system, state) else None
+        placed = into_class(logs - log_c, laws, start)
+        if placed is None or not _is_steady(system, logs := placed + log_c) or logs.max() > _LOG_RANGE:
+            return None
+        return dict(zip(system.species, (np.exp(logs) * (logs > -_LOG_RANGE)).tolist(), strict=True))
 
 
 def _laws(system: System) -> list[Vector]:
@@ -71,6 +81,8 @@ def _class_equations(system: System, sources: Sequence[Complex]) -> Iterator[tup
 
 def _on_segment(u: Vector, v: Vector, relation: Vector, count: range) -> Array:
     """Return log ψ for the ψ > 0 in the plane of u and v that the monomials' one relation allows."""
+    from .totals import sign_change
+
     low = max(-u.get(i, ZERO) / slope for i, slope in v.items() if slope > 0)
     high = min((-u[i] / slope for i, slope in v.items() if slope < 0), default=None)
     rays = [[v.get(i, ZERO) if s is None else u.get(i, ZERO) + s * v.get(i, ZERO) for i in count] for s in (low, high)]
@@ -80,14 +92,14 @@ def _on_segment(u: Vector, v: Vector, relation: Vector, count: range) -> Array:
     return np.asarray(np.logaddexp(one, other + along))
 
 
-def _is_steady(system: System, state: Mapping[str, float]) -> bool:
-    if not all(1e-300 < value < 1e300 for value in state.values()):
-        return False
-    exact = {name: Fraction(value) for name, value in state.items()}
-    monomials = {source: source.monomial(exact) for source in system.columns}
-    for equation in system.equations().values():
+def _is_steady(system: System, logs: Array) -> bool:
+    """Tell whether the gains and the losses of each species agree to 1e-10 at log x."""
+    index, values = {name: k for k, name in enumerate(system.species)}, logs.tolist()
+    terms, sides = [], []
+    for source, column in system.columns.items():
         clock.check()
-        terms = [value * monomials[source] for source, value in equation.items()]
-        if abs(sum(terms, Fraction(0))) * 10**10 > sum(abs(term) for term in terms):
-            return False
-    return True
+        monomial = sum(n * values[index[name]] for name, n in source.terms)
+        terms += [monomial + logarithm(abs(value)) for value in column.values()]
+        sides += [2 * index[name] + (value < 0) for name, value in column.items()]
+    sums = log_sums(np.array(terms), np.array(sides, np.intp), 2 * len(index))
+    return bool(np.all(np.isfinite(logs)) and np.allclose(sums[::2], sums[1::2], rtol=0, atol=1e-10))

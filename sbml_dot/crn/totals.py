@@ -1,7 +1,7 @@
 """Move a steady state, along the set of steady states, to given conserved totals.
 
-Adding c times a conservation law to log x gives another steady state. The totals are met where a convex
-function of those moves is least.
+Adding a conservation law to log x gives another steady state. The totals are met where the convex function
+Σ x − λ·totals of those moves λ is least. All matrices are sparse, and all sums are taken in logarithms.
 """
 
 import math
@@ -9,107 +9,143 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from flint import fmpq
+from scipy import optimize, sparse
+from scipy.sparse.linalg import splu
 
 from .. import clock
-from ..arrays import Array
-from ..exact.elimination import ZERO, Vector, reduced
+from ..arrays import Array, log_sums
+from ..exact.elimination import Vector, dot, reduced
 from ..exact.logarithms import logarithm
 
 _ACCURACY = 1e-11
+# Laws times species. Solving the laws for other species can fill them in.
+_MOST_TO_SOLVE_AGAIN = 200_000
+_MOST_SINGLE_MOVES = 100
 
 
-def into_class(logs: Array, laws: Sequence[Vector], c: Sequence[fmpq], start: Sequence[fmpq]) -> Array | None:
+def into_class(logs: Array, laws: Sequence[Vector], start: Sequence[fmpq]) -> Array | None:
     """Return log x with the totals of `start`, or None if they cannot be met in double precision."""
+    if not laws:
+        return logs
+    totals = _Totals(laws, start)
+    logs = totals.nearest(logs, start)
     for _ in range(40):
-        totals = _Totals(laws, c, start, logs)
-        if np.all(np.abs(totals.excess(logs)[0]) < _ACCURACY):
-            return logs
+        if len(laws) * len(start) <= _MOST_TO_SOLVE_AGAIN:
+            # Each law is solved for its largest species, so that no small total is a difference of large ones.
+            totals = _Totals(list(reduced(laws, (-logs).tolist().__getitem__).values()), start)
+        if np.all(np.abs(totals.balances.excess(logs)) < _ACCURACY):
+            return logs if totals.is_determined(logs) else None
         logs = totals.approach(logs)
     return None
 
 
 def sign_change(function: Callable[[float], float]) -> float:
-    """Return where a function changes sign, by widening a bracket and then halving it."""
-    reach = 1.0
-    while function(-reach) * function(reach) > 0 and reach < 1e5:
-        reach *= 2
-    low, high = -reach, reach
-    rising = function(high) > function(low)
-    for _ in range(75):
-        middle = (low + high) / 2
-        low, high = (low, middle) if (function(middle) > 0) == rising else (middle, high)
-    return low
+    """Return where a function changes sign, or 0 if it is not seen to."""
+    for reach in 4.0 ** np.arange(11):
+        if function(-reach) * function(reach) <= 0:
+            return float(optimize.brentq(function, -reach, reach, xtol=1e-15, disp=False))
+    return 0.0
 
 
 class _Totals:
-    """The laws, each solved for its largest species at `logs` so that no small total is a difference of large ones."""
+    """Conservation laws with their values. The same rows are the `moves` of log x."""
 
-    def __init__(self, basis: Sequence[Vector], c: Sequence[fmpq], start: Sequence[fmpq], logs: Array) -> None:
-        count = len(logs)
-        self._log_c = np.array([logarithm(entry) for entry in c])
-        size = (logs - self._log_c).tolist()
-        laws = reduced(basis, lambda k: -size[k])
-        # The laws and their totals for x* = x/c. The same rows are the moves of log x.
-        self._moves, self._totals = np.zeros((len(laws), count)), np.zeros(len(laws))
-        for row, (largest, law) in enumerate(laws.items()):
-            self._totals[row] = float(sum((weight * start[k] for k, weight in law.items()), ZERO) / c[largest])
-            for k, weight in law.items():
-                self._moves[row, k] = float(weight * c[k] / c[largest])
-        # Each law as a balance of two sums of positive terms, by the logarithms of their coefficients.
-        signed = np.column_stack([self._moves, -self._totals])
-        self._sides = np.log(np.maximum([signed, -signed], 0))
+    def __init__(self, laws: Sequence[Vector], start: Sequence[fmpq]) -> None:
+        at_start = dict(enumerate(start))
+        rows, columns, weights = zip(
+            *((row, k, float(weight)) for row, law in enumerate(laws) for k, weight in law.items()), strict=True
+        )
+        self._moves = sparse.csr_array((weights, (rows, columns)), shape=(len(laws), len(start)))
+        self._values = np.array([float(dot(law, at_start)) for law in laws])
+        self.balances = _Balances(self._moves, self._values)
 
-    def excess(self, logs: Array) -> tuple[Array, Array]:
-        """Return the logarithm of the ratio of each law's sides, and its derivative by log x."""
-        terms = self._sides + np.append(logs - self._log_c, 0.0)
-        sums = np.logaddexp.reduce(terms, axis=2)
-        shares = np.exp(terms[:, :, :-1] - sums[:, :, None])
-        return sums[0] - sums[1], shares[0] - shares[1]
+    def nearest(self, logs: Array, start: Sequence[fmpq]) -> Array:
+        """Return the steady state nearest in logarithms to `start`, with its zeros raised to its least value."""
+        least = min(filter(None, map(abs, start)), default=fmpq(1))
+        wanted = np.array([logarithm(max(value, least)) for value in start])
+        return logs + self._step(self._moves, self._moves @ (wanted - logs))
+
+    def is_determined(self, logs: Array) -> bool:
+        """Tell whether rounding the totals would leave every value nearly as it is."""
+        rounding = 1e-15 * np.cos(np.arange(len(self._values)))
+        return bool(0 < np.abs(self._step(self.balances.slopes(logs), rounding)).max() < 1e-7)
 
     def approach(self, logs: Array) -> Array:
         """Return a steady state nearer the totals. Newton's method on the excess crosses decades in one step."""
         for _ in range(30):
             clock.check()
-            excess, slopes = self.excess(logs)
+            excess = self.balances.excess(logs)
             size = float(np.linalg.norm(excess))
-            if size < _ACCURACY / 100 or not np.all(np.isfinite(slopes)):
+            if size < _ACCURACY / 100:
                 return logs
-            step = _solved(slopes @ self._moves.T, -excess) @ self._moves
+            step = self._step(self.balances.slopes(logs), -excess)
             trials = (logs + step / 2**halvings for halvings in range(4))
-            better = next((t for t in trials if np.linalg.norm(self.excess(t)[0]) < 0.9 * size), None)
+            better = next((t for t in trials if np.linalg.norm(self.balances.excess(t)) < 0.9 * size), None)
             if better is None:
                 break
             logs = better
         # Where that stalls, the convex function still falls: along Newton's step for it, and along each law.
         for _ in range(4 if size > _ACCURACY else 0):
             logs = self._least_along(self._convex_step(logs), logs)
-        for weights in np.eye(len(self._totals))[np.abs(self.excess(logs)[0]) > _ACCURACY]:
-            logs = self._least_along(weights, logs)
+        missed = np.abs(self.balances.excess(logs))
+        for row in np.argsort(-missed)[: min(_MOST_SINGLE_MOVES, np.count_nonzero(missed > _ACCURACY))]:
+            logs = self._least_along(np.eye(1, len(missed), row)[0], logs)
         return logs
 
+    def _step(self, slopes: sparse.csr_array, change: Array) -> Array:
+        """Return the move of log x that changes functions with these `slopes` by `change`."""
+        return np.asarray(_solved(slopes @ self._moves.T, change) @ self._moves)
+
     def _convex_step(self, logs: Array) -> Array:
-        starred = logs - self._log_c
-        shift = max(0.0, starred.max())
-        x = np.exp(starred - shift)
-        curvature = (self._moves * x) @ self._moves.T
-        unit = 1 / np.sqrt(np.diag(curvature) + 1e-300)
-        slope = self._moves @ x - self._totals * math.exp(-shift)
-        return np.asarray(unit * _solved(curvature * unit * unit[:, None], -slope * unit))
+        shift = max(0.0, logs.max())
+        x = np.exp(logs - shift)
+        curvature = self._moves.multiply(x) @ self._moves.T
+        unit = 1 / np.sqrt(curvature.diagonal() + 1e-300)
+        slope = self._moves @ x - self._values * math.exp(-shift)
+        scaled = curvature.multiply(unit).multiply(unit[:, None]) + 1e-14 * sparse.identity(len(unit))
+        return np.asarray(unit * _solved(scaled, -slope * unit))
 
     def _least_along(self, weights: Array, logs: Array) -> Array:
         clock.check()
         weights = weights / np.abs(weights @ self._moves).max()
-        move, total = weights @ self._moves, float(weights @ self._totals)
-        sides = np.log(np.maximum([np.append(move, -total), np.append(-move, total)], 0))
-
-        def slope(along: float) -> float:
-            one, other = np.logaddexp.reduce(sides + np.append(logs - self._log_c + along * move, 0.0), axis=1)
-            return float(one - other)
-
-        moved = logs + sign_change(slope) * move
-        return moved if np.all(np.isfinite(moved)) else logs
+        move = weights @ self._moves
+        if not np.all(np.isfinite(move)):
+            return logs
+        slope = _Balances(sparse.csr_array(move[None]), np.array([weights @ self._values]))
+        return np.asarray(logs + move * sign_change(lambda along: float(slope.excess(logs + along * move)[0])))
 
 
-def _solved(matrix: Array, right: Array) -> Array:
-    finite = np.all(np.isfinite(matrix)) and np.all(np.isfinite(right))
-    return np.asarray(np.linalg.lstsq(matrix, right, rcond=None)[0]) if finite else np.zeros(len(right))
+def _solved(matrix: sparse.sparray, right: Array) -> Array:
+    """Return the solution, or zeros if the matrix is singular in double precision."""
+    try:
+        solution = splu(sparse.csc_array(matrix)).solve(right)
+    except RuntimeError:
+        return np.zeros(len(right))
+    return np.asarray(solution) if np.all(np.isfinite(solution)) else np.zeros(len(right))
+
+
+class _Balances:
+    """The equations Wx = t, each as two sums of positive terms that should be equal."""
+
+    def __init__(self, weights: sparse.csr_array, values: Array) -> None:
+        # The constant is the weight of one more species, which is 1.
+        self._entries = sparse.hstack([weights, sparse.csr_array(-values[:, None])]).tocoo()
+        self._entries.eliminate_zeros()
+        self._logs = np.log(np.abs(self._entries.data))
+        self._sides = 2 * self._entries.row + (self._entries.data < 0)
+
+    def excess(self, logs: Array) -> Array:
+        """Return the logarithm of the ratio of each equation's sides."""
+        _, sums = self._terms(logs)
+        return sums[::2] - sums[1::2]
+
+    def slopes(self, logs: Array) -> sparse.csr_array:
+        """Return the derivative of the excess by log x."""
+        terms, sums = self._terms(logs)
+        entries = self._entries
+        shares = np.sign(entries.data) * np.exp(terms - sums[self._sides])
+        return sparse.csr_array((shares, (entries.row, entries.col)), shape=entries.shape)[:, :-1]
+
+    def _terms(self, logs: Array) -> tuple[Array, Array]:
+        terms = self._logs + np.append(logs, 0.0)[self._entries.col]
+        return terms, log_sums(terms, self._sides, 2 * self._entries.shape[0])

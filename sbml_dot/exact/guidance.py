@@ -9,7 +9,7 @@ import numpy as np
 from flint import fmpq
 
 from .. import clock
-from ..arrays import Array, Indices, Mask
+from ..arrays import Array, Mask, largest, log_sums
 from .elimination import Vector
 from .logarithms import logarithm
 
@@ -31,12 +31,12 @@ class Guess(NamedTuple):
 def guesses(columns: Sequence[Vector]) -> Iterator[Guess]:
     """Yield what HiGHS finds for nonzero columns, under one scaling after another."""
     matrix = _Logarithms(columns)
-    sizes = -_largest(matrix.logs, matrix.column)
+    sizes = -largest(matrix.logs, matrix.column, len(columns))
     yield from matrix.solved(sizes, np.ones(len(columns), bool))
     if len(matrix.names) <= _MOST_ROWS_TO_BALANCE:
         yield from matrix.solved(matrix.balanced(sizes), np.ones(len(columns), bool))
     # Columns in which doubles lose nothing.
-    mild = _largest(-matrix.logs, matrix.column) - sizes < math.log(1e4)
+    mild = largest(-matrix.logs, matrix.column, len(columns)) - sizes < math.log(1e4)
     if not mild.all():
         yield from matrix.solved(sizes, mild)
 
@@ -62,14 +62,12 @@ class _Logarithms:
         for _ in range(40):
             clock.check()
             terms = self.logs + sizes[self.column]
-            top = _largest(terms, side)
-            shares = np.exp(terms - top[side])
-            sums = np.bincount(side, shares)
-            excess = -np.diff((top + np.log(sums)).reshape(-1, 2))[:, 0]
+            sums = log_sums(terms, side, 2 * height)
+            excess = sums[::2] - sums[1::2]
             if np.abs(excess).max() < 0.01:
                 break
             slopes = np.zeros((height, len(sizes)))
-            slopes[self.row, self.column] = self.signs * shares / sums[side]
+            slopes[self.row, self.column] = self.signs * np.exp(terms - sums[side])
             sizes = sizes - np.linalg.solve(slopes @ slopes.T + 1e-2 * np.eye(height), excess) @ slopes
         return sizes
 
@@ -78,7 +76,7 @@ class _Logarithms:
         height, count = len(self.names), len(sizes)
         across = np.round(sizes / math.log(2))
         terms = self.logs + across[self.column] * math.log(2)
-        down = -np.round(_largest(terms, self.row) / math.log(2))
+        down = -np.round(largest(terms, self.row, height) / math.log(2))
         values = self.signs * np.exp(terms + down[self.row] * math.log(2))
         # Unequal bounds keep the vertex from being degenerate, so that its basis has the whole rank.
         caps = used * (1 + np.arange(count) * 0.6180339887 % 1)
@@ -101,12 +99,6 @@ class _Logarithms:
                 basic={j % count for j, status in enumerate(statuses) if status == highspy.HighsBasisStatus.kBasic},
                 weights={k: _rounded(-dual, power) for k, dual, power in duals},
             )
-
-
-def _largest(values: Array, groups: Indices) -> Array:
-    found = np.full(groups.max() + 1, -np.inf)
-    np.maximum.at(found, groups, values)
-    return found
 
 
 def _rounded(value: float, power: float) -> fmpq:
