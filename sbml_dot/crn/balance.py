@@ -13,11 +13,19 @@ from .system import System
 Change = Mapping[str, Coefficient]
 Combination = dict[str, Fraction]
 
+# Laws times species. Past this the laws stay sparse, since every moiety may be in most of the species.
+_MOST_FOR_MOIETIES = 100_000
+
+
+def vector_of(change: Change, index: Mapping[str, int]) -> Vector:
+    """Return a change by the `index` of each species."""
+    return {index[name]: rational(value) for name, value in change.items()}
+
 
 def numbered(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
     """Return vectors over the species' positions."""
     index = {name: k for k, name in enumerate(species)}
-    return [{index[name]: rational(value) for name, value in change.items()} for change in changes]
+    return [vector_of(change, index) for change in changes]
 
 
 def directions(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
@@ -63,6 +71,9 @@ def conservation_laws(species: Sequence[str], changes: Iterable[Change]) -> list
     [['A', 'C'], ['B', 'C']]
     """
     rows = directions(species, changes)
+    basis = nullspace(rows, range(len(species)))
+    if not basis or len(basis) * len(species) > _MOST_FOR_MOIETIES:
+        return [in_whole_numbers(species, vector) for vector in basis.values()]
     # With the heaviest species written in terms of the lightest, the laws come out as counts of moieties.
     mass = Cone(rows, range(len(species))).point
     rank = {k: place for place, k in enumerate(sorted(mass, key=lambda k: (mass[k], k)), 1)}

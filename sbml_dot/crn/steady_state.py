@@ -14,7 +14,7 @@ from ..arrays import Array, log_sums
 from ..exact.cone import Cone
 from ..exact.elimination import ONE, ZERO, Vector, nullspace, rational, transposed
 from ..exact.logarithms import logarithm, solve_linear
-from .balance import numbered
+from .balance import numbered, vector_of
 from .complexes import Complex
 from .structure import Structure
 from .system import System
@@ -47,7 +47,8 @@ def steady_state(
     from .totals import into_class
 
     sources = ([y for y in linkage.complexes if y in system.columns] for linkage in target.classes)
-    solved = solve_linear(equation for listed in sources if listed for equation in _class_equations(system, listed))
+    index = {name: k for k, name in enumerate(system.species)}
+    solved = solve_linear(each for listed in sources if listed for each in _class_equations(system, index, listed))
     logs = np.array([solved.get(k, 0.0) for k in range(len(system.species))])
     # The moves are the laws of the target, whose state is x* = x/c.
     c = [rational(scale[name]) for name in system.species]
@@ -65,12 +66,12 @@ def _laws(system: System) -> list[Vector]:
     return list(nullspace(numbered(system.species, system.columns.values()), range(len(system.species))).values())
 
 
-def _class_equations(system: System, sources: Sequence[Complex]) -> Iterator[tuple[Vector, float]]:
+def _class_equations(system: System, index: Mapping[str, int], sources: Sequence[Complex]) -> Iterator[tuple[Vector, float]]:
     """Yield the equations in log x under which one linkage class is in balance."""
     count = range(len(sources))
-    columns = numbered(system.species, (system.columns[y] for y in sources))
+    columns = [vector_of(system.columns[y], index) for y in sources]
     first, *second = nullspace(transposed(columns).values(), count).values()
-    offsets = numbered(system.species, (sources[0].towards(y) for y in sources))
+    offsets = [vector_of(sources[0].towards(y), index) for y in sources]
     if second:
         (relation,) = nullspace([*transposed(offsets).values(), dict.fromkeys(count, ONE)], count).values()
         logs = _on_segment(first, second[0], relation, count)

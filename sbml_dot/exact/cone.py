@@ -18,10 +18,10 @@ from .elimination import ONE, ZERO, Tableau, Vector, add_multiple
 
 
 class _Proof(NamedTuple):
-    """A combination of rows, `trail`, that is `positive` here and zero on all that no earlier proof covers."""
+    """A combination of rows, `trail`, that has `entries` of one sign here, and none that no earlier proof covers."""
 
-    positive: Vector
-    trail: Vector
+    entries: Vector
+    trail: int
 
 
 class Cone:
@@ -52,7 +52,7 @@ class Cone:
         self._given, self._essential = rows, essential
         self._tableau = Tableau(rows, traced)
         self._proofs: list[_Proof] = []
-        self._defined: list[tuple[int, Vector, Vector]] = []
+        self._defined: list[tuple[int, Vector, int]] = []
         self._basic: dict[int, int] = {}
         # The sum of each row that the simplex method must still mend.
         self._short: dict[int, fmpq] = {}
@@ -72,15 +72,16 @@ class Cone:
         """Return w, by row, with wA ≥ 0 everywhere and wA > 0 on the columns `zero`. Needs `traced`."""
         weights: Vector = {}
         product: Vector = {}
-        for positive, trail in reversed(self._proofs):
+        for entries, trail in reversed(self._proofs):
             factor = ZERO
-            for k, value in positive.items():
+            for k, value in entries.items():
                 have = product.get(k, ZERO)
                 if have <= ZERO:
-                    factor = max(factor, ((ONE if k in zero else ZERO) - have) / value)
+                    factor = max(factor, ((ONE if k in zero else ZERO) - have) / value, key=abs)
             if factor:
-                add_multiple(weights, factor, trail)
-                for r, weight in trail.items():
+                origin = self._tableau.origin(trail)
+                add_multiple(weights, factor, origin)
+                for r, weight in origin.items():
                     add_multiple(product, factor * weight, self._given[r])
         return weights
 
@@ -117,9 +118,9 @@ class Cone:
             self._short[r] = excess
         return ()
 
-    def _take(self, r: int) -> tuple[Vector, Vector]:
+    def _take(self, r: int) -> tuple[Vector, int]:
         self._basic.pop(r, None)
-        return self._tableau.take(r), self._tableau.trails.get(r, {})
+        return self._tableau.take(r), self._tableau.trails.get(r, ~r)
 
     def _force_zero(self, r: int) -> set[int]:
         row, trail = self._take(r)
@@ -132,9 +133,7 @@ class Cone:
                 del self._tableau.rows[other][column]
         return changed
 
-    def _prove(self, entries: Vector, trail: Vector) -> None:
-        if any(value < ZERO for value in entries.values()):
-            entries, trail = ({k: -value for k, value in vector.items()} for vector in (entries, trail))
+    def _prove(self, entries: Vector, trail: int) -> None:
         self._proofs.append(_Proof(entries, trail))
         self.lost += [k for k in entries if k in self._essential]
 
@@ -157,9 +156,9 @@ class Cone:
             self._settle([r, *self._tableau.pivot(r, self._basic[r])])
 
     def _read_point(self, columns: Iterable[int]) -> None:
-        zero = {k for proof in self._proofs for k in proof.positive}
+        zero = {k for proof in self._proofs for k in proof.entries}
         point = {k: ONE for k in columns if k not in zero}
-        kept: list[tuple[int, Vector, Vector]] = [(self._basic[r], row, {}) for r, row in self._tableau.rows.items()]
+        kept = [(self._basic[r], row, self._tableau.trails.get(r, ~r)) for r, row in self._tableau.rows.items()]
         for column, row, trail in reversed([*self._defined, *kept]):
             others = sum((value * point[k] for k, value in row.items() if k != column and k in point), ZERO)
             if others:

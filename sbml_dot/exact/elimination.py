@@ -1,7 +1,7 @@
 """Elimination on sparse rational rows."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
@@ -71,13 +71,15 @@ class Tableau:
     Attributes:
         rows: The rows that have not been taken out, by their first position.
         occurs: The rows that hold each column.
-        trails: Each row as a combination of the first ones; empty unless `traced`.
+        trails: How each row came from the first ones, for `origin`; empty unless `traced`.
         work: The entries that pivots have changed, where a long one counts as several.
     """
 
     def __init__(self, rows: Iterable[Mapping[int, fmpq]], traced: bool = False) -> None:
         self.rows = {r: dict(row) for r, row in enumerate(rows) if row}
-        self.trails = {r: {r: ONE} for r in self.rows} if traced else {}
+        # Trail ~r is the first row r. Trail t ≥ 0 is one trail plus a multiple of another: `_steps[t]`.
+        self.trails = {r: ~r for r in self.rows} if traced else {}
+        self._steps: list[tuple[int, fmpq, int]] = []
         self.work = 0
         self.occurs: dict[int, set[int]] = defaultdict(set)
         for r, row in self.rows.items():
@@ -107,9 +109,24 @@ class Tableau:
                     del target[k]
                     occurs[k].discard(other)
             if self.trails:
-                add_multiple(self.trails[other], factor, self.trails[r])
+                self._steps.append((self.trails[other], factor, self.trails[r]))
+                self.trails[other] = len(self._steps) - 1
         occurs[column] = {r}
         return changed
+
+    def origin(self, trail: int) -> Vector:
+        """Return the weights of the first rows in a trail. Keeping those at every pivot would fill them in."""
+        weights, latest = {trail: ONE}, [-trail]
+        while latest and latest[0] <= 0:
+            clock.check()
+            step = -heapq.heappop(latest)
+            if weight := weights.pop(step):
+                before, factor, added = self._steps[step]
+                for earlier, share in ((before, weight), (added, weight * factor)):
+                    if earlier not in weights:
+                        heapq.heappush(latest, -earlier)
+                    weights[earlier] = weights.get(earlier, ZERO) + share
+        return {~first: weight for first, weight in weights.items() if weight}
 
     def take(self, r: int) -> Vector:
         """Remove a row and return it."""
@@ -124,6 +141,8 @@ class Tableau:
         Short rows and rare columns go first, which limits fill. Rows that have become zero are taken out.
         """
         led: set[int] = set()
+        # The rows that the caller has taken out still hold their columns, and will be filled in too.
+        taken: Counter[int] = Counter()
         queue = sorted((len(row), r) for r, row in self.rows.items())
         while queue:
             length, r = heapq.heappop(queue)
@@ -132,10 +151,12 @@ class Tableau:
             if not length:
                 del self.rows[r]
                 continue
-            lead = min(self.rows[r], key=lambda k: (priority(k), len(self.occurs[k]), k))
-            changed = list(self.occurs[lead])
+            lead = min(self.rows[r], key=lambda k: (priority(k), len(self.occurs[k]) + taken[k], k))
+            row, changed = self.rows[r], list(self.occurs[lead])
             led.add(r)
             yield r, lead
+            if r not in self.rows:
+                taken.update(row.keys())
             for other in changed:
                 if other not in led:
                     heapq.heappush(queue, (len(self.rows[other]), other))
