@@ -29,7 +29,7 @@ def has_positive_points(system: System, initial: Mapping[str, Fraction]) -> bool
     unit = len(system.species)
     start = [rational(initial[name]) for name in system.species]
     rows = []
-    for law in _laws(system):
+    for law in laws_of(system).values():
         total = sum((weight * start[k] for k, weight in law.items()), ZERO)
         rows.append({**law, unit: -total} if total else law)
     return not Cone(rows, range(unit + 1), range(unit + 1)).lost
@@ -44,26 +44,38 @@ def steady_state(
     only, and one below 1e-300 is given as 0.
     """
     # Imported late, since scipy is slow to load and small models have the certified root finder.
-    from .totals import into_class
+    from .totals import into_class, nearest
 
     sources = ([y for y in linkage.complexes if y in system.columns] for linkage in target.classes)
     index = {name: k for k, name in enumerate(system.species)}
-    solved = solve_linear(each for listed in sources if listed for each in _class_equations(system, index, listed))
-    logs = np.array([solved.get(k, 0.0) for k in range(len(system.species))])
+    equations = [each for listed in sources if listed for each in _class_equations(system, index, listed)]
     # The moves are the laws of the target, whose state is x* = x/c.
     c = [rational(scale[name]) for name in system.species]
     start = [rational(initial[name]) / c[k] for k, name in enumerate(system.species)]
-    laws = [{k: weight * c[k] / c[next(iter(law))] for k, weight in law.items()} for law in _laws(system)]
+    laws = [{k: weight * c[k] / c[free] for k, weight in law.items()} for free, law in laws_of(system).items()]
     log_c = np.array(list(map(logarithm, c)))
     with np.errstate(all="ignore"):
-        placed = into_class(logs - log_c, laws, start)
-        if placed is None or not _is_steady(system, logs := placed + log_c) or logs.max() > _LOG_RANGE:
-            return None
-        return dict(zip(system.species, (np.exp(logs) * (logs > -_LOG_RANGE)).tolist(), strict=True))
+        logs = nearest(_onto(equations, log_c) - log_c, laws, start)
+        # Long moves gather rounding errors, which a second and short one is rid of.
+        for _ in range(2):
+            if (placed := into_class(logs, laws, start)) is None or (placed := placed + log_c).max() > _LOG_RANGE:
+                break
+            if _is_steady(system, placed):
+                return dict(zip(system.species, (np.exp(placed) * (placed > -_LOG_RANGE)).tolist(), strict=True))
+            logs = _onto(equations, placed) - log_c
+    return None
 
 
-def _laws(system: System) -> list[Vector]:
-    return list(nullspace(numbered(system.species, system.columns.values()), range(len(system.species))).values())
+def laws_of(system: System) -> dict[int, Vector]:
+    """Return a sparse basis of the conserved combinations, each by the position of a species that it alone holds."""
+    return nullspace(numbered(system.species, system.columns.values()), range(len(system.species)))
+
+
+def _onto(equations: Sequence[tuple[Vector, float]], logs: Array) -> Array:
+    """Return `logs`, changed so that they meet the linear equations."""
+    values = logs.tolist()
+    change = solve_linear((row, right - sum(float(n) * values[k] for k, n in row.items())) for row, right in equations)
+    return logs + np.array([change.get(k, 0.0) for k in range(len(values))])
 
 
 def _class_equations(system: System, index: Mapping[str, int], sources: Sequence[Complex]) -> Iterator[tuple[Vector, float]]:

@@ -23,12 +23,21 @@ _MOST_TO_SOLVE_AGAIN = 200_000
 _MOST_SINGLE_MOVES = 100
 
 
+def nearest(logs: Array, laws: Sequence[Vector], start: Sequence[fmpq]) -> Array:
+    """Return the steady state nearest in logarithms to `start`, with its zeros raised to its least value."""
+    if not laws:
+        return logs
+    least = min(filter(None, map(abs, start)), default=fmpq(1))
+    wanted = np.array([logarithm(max(value, least)) for value in start])
+    moves = _matrix(laws, len(start))
+    return np.asarray(logs + _solved(moves @ moves.T, moves @ (wanted - logs)) @ moves)
+
+
 def into_class(logs: Array, laws: Sequence[Vector], start: Sequence[fmpq]) -> Array | None:
     """Return log x with the totals of `start`, or None if they cannot be met in double precision."""
     if not laws:
         return logs
     totals = _Totals(laws, start)
-    logs = totals.nearest(logs, start)
     for _ in range(40):
         if len(laws) * len(start) <= _MOST_TO_SOLVE_AGAIN:
             # Each law is solved for its largest species, so that no small total is a difference of large ones.
@@ -52,18 +61,9 @@ class _Totals:
 
     def __init__(self, laws: Sequence[Vector], start: Sequence[fmpq]) -> None:
         at_start = dict(enumerate(start))
-        rows, columns, weights = zip(
-            *((row, k, float(weight)) for row, law in enumerate(laws) for k, weight in law.items()), strict=True
-        )
-        self._moves = sparse.csr_array((weights, (rows, columns)), shape=(len(laws), len(start)))
+        self._moves = _matrix(laws, len(start))
         self._values = np.array([float(dot(law, at_start)) for law in laws])
         self.balances = _Balances(self._moves, self._values)
-
-    def nearest(self, logs: Array, start: Sequence[fmpq]) -> Array:
-        """Return the steady state nearest in logarithms to `start`, with its zeros raised to its least value."""
-        least = min(filter(None, map(abs, start)), default=fmpq(1))
-        wanted = np.array([logarithm(max(value, least)) for value in start])
-        return logs + self._step(self._moves, self._moves @ (wanted - logs))
 
     def is_determined(self, logs: Array) -> bool:
         """Tell whether rounding the totals would leave every value nearly as it is."""
@@ -113,6 +113,13 @@ class _Totals:
             return logs
         slope = _Balances(sparse.csr_array(move[None]), np.array([weights @ self._values]))
         return np.asarray(logs + move * sign_change(lambda along: float(slope.excess(logs + along * move)[0])))
+
+
+def _matrix(laws: Sequence[Vector], count: int) -> sparse.csr_array:
+    rows, columns, weights = zip(
+        *((row, k, float(weight)) for row, law in enumerate(laws) for k, weight in law.items()), strict=True
+    )
+    return sparse.csr_array((weights, (rows, columns)), shape=(len(laws), count))
 
 
 def _solved(matrix: sparse.sparray, right: Array) -> Array:
