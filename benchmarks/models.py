@@ -29,12 +29,10 @@ def protein(sites: int) -> Reactions:
 
 def lattice(side: int) -> Reactions:
     """One species hops between the neighbouring cells of a square."""
-    pairs = [((i, j), (i + 1, j)) for i in range(side - 1) for j in range(side)]
-    return _reversible(
-        (f"X{a[0]}_{a[1]}", f"X{b[0]}_{b[1]}")
-        for one, other in pairs
-        for a, b in ((one, other), (one[::-1], other[::-1]))
-    )
+    places = [(i, j) for i in range(side - 1) for j in range(side)]
+    down = [(f"X{i}_{j}", f"X{i + 1}_{j}") for i, j in places]
+    across = [(f"X{j}_{i}", f"X{j}_{i + 1}") for i, j in places]
+    return _reversible(down + across)
 
 
 def dense_random(species: int) -> Reactions:

@@ -78,7 +78,9 @@ def _onto(equations: Sequence[tuple[Vector, float]], logs: Array) -> Array:
     return logs + np.array([change.get(k, 0.0) for k in range(len(values))])
 
 
-def _class_equations(system: System, index: Mapping[str, int], sources: Sequence[Complex]) -> Iterator[tuple[Vector, float]]:
+def _class_equations(
+    system: System, index: Mapping[str, int], sources: Sequence[Complex]
+) -> Iterator[tuple[Vector, float]]:
     """Yield the equations in log x under which one linkage class is in balance."""
     count = range(len(sources))
     columns = [vector_of(system.columns[y], index) for y in sources]

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from .. import clock
+from ..crn.complexes import Complex
 from .problem import Problem
-from .signs import Step, Steps, usable
+from .signs import Step, Steps, steps_among_sources, steps_into, usable
 
 
 @dataclass(frozen=True)
@@ -69,16 +70,34 @@ def _reaching(roots: Iterable[int], into: Mapping[int, Iterable[int]], within: C
 
 
 class Catalogue:
-    """Lists the candidates that end among sources or in a given sink."""
+    """The candidates that end among sources, and those that end in the sinks that have been added.
 
-    def __init__(self, problem: Problem, steps: Steps) -> None:
-        self._problem, self._steps = problem, steps
-        self._into = _sources_into(steps)
+    Attributes:
+        steps: The reactions between sources that the signs allow.
+        costs: How unwelcome each added sink is.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.steps = steps_among_sources(problem)
+        self.costs: dict[int, int] = {}
+        self.with_sink: list[Candidate] = []
+        self._into = _sources_into(self.steps)
         uncapped = problem.goal.cap is None
         self._light = {i for i, g in problem.block_of.items() if uncapped or not problem.weights[g]}
+        self.without_sink = self._ending_among_sources()
 
-    def without_sink(self) -> list[Candidate]:
-        """Return the classes whose terminal class is made of sources."""
+    def add_sinks(self, complexes: Iterable[Complex], tier: int) -> bool:
+        """Add the classes that end in these complexes of a tier, and tell whether there are any."""
+        problem, count = self._problem, len(self.with_sink)
+        numbers = dict.fromkeys(map(problem.number, complexes))
+        new = [j for j in numbers if j not in problem.sources and j not in self.costs]
+        for j, into in steps_into(problem, new).items():
+            self.costs[j] = 1 if tier <= 2 else tier + min(int(problem.complexes[j].degree), 8)
+            self.with_sink += self._ending_in(j, into)
+        return len(self.with_sink) > count
+
+    def _ending_among_sources(self) -> list[Candidate]:
         recurrent = self._problem.recurrent
         choices: dict[frozenset[int], None] = {}
         for g, roots in enumerate(recurrent):
@@ -91,13 +110,13 @@ class Catalogue:
         )
         return list(filter(None, found))
 
-    def with_sink(self, sink: int, into: Mapping[int, Step]) -> list[Candidate]:
+    def _ending_in(self, sink: int, into: Mapping[int, Step]) -> list[Candidate]:
         """Return the classes that end in `sink`, given the reactions `into` it."""
         problem = self._problem
         entries = {}
         for i, step in into.items():
             light_enough = problem.goal.admits(problem.weights[problem.block_of[i]] + 1)
-            if light_enough and step in usable(problem, i, [step, *self._steps[i]]):
+            if light_enough and step in usable(problem, i, [step, *self.steps[i]]):
                 entries[i] = step
         if not entries:
             return []
@@ -123,7 +142,7 @@ class Catalogue:
         problem = self._problem
 
         def steps_of(i: int) -> list[Step]:
-            return [*self._steps[i], entries[i]] if i in entries else self._steps[i]
+            return [*self.steps[i], entries[i]] if i in entries else self.steps[i]
 
         # Most choices fail on their own sources, which is much quicker to see.
         needed = {i for g in required for i in problem.blocks[g]}

@@ -77,13 +77,12 @@ def deficiency_of(problem: Problem, layout: Layout) -> int:
     return sum(problem.weights) - sum(max(members) in problem.sources for members in layout.classes)
 
 
-def terminal_classes(members: Iterable[int], edges: Mapping[int, Iterable[int]]) -> list[set[int]]:
-    """Return the strong components that no reaction leaves."""
+def graph_of(members: Iterable[int], edges: Mapping[int, Iterable[int]]) -> "nx.DiGraph[int]":
+    """Return the reaction graph of one linkage class. Its attracting components are its terminal classes."""
     graph: nx.DiGraph[int] = nx.DiGraph()
     graph.add_nodes_from(members)
     graph.add_edges_from([(i, j) for i in graph for j in edges.get(i, ())])
-    parts = nx.strongly_connected_components(graph)
-    return [part for part in parts if all(part.issuperset(edges.get(i, ())) for i in part)]
+    return graph
 
 
 def _pruned(problem: Problem, candidates: Sequence[Candidate], question: Question) -> list[Candidate] | Conflict:
@@ -142,7 +141,7 @@ class _Check:
                 self._check_class(partition.candidates[c], members_of_class)
 
     def _check_class(self, candidate: Candidate, members: list[int]) -> None:
-        ends = terminal_classes(members, self.layout.edges)
+        ends = list(nx.attracting_components(graph_of(members, self.layout.edges)))
         if self._problem.goal.weakly_reversible:
             for closed in (end for end in ends if len(end) < len(members)):
                 outside = next(i for i in members if i not in closed)

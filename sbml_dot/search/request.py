@@ -37,12 +37,23 @@ class Request:
 
 @dataclass(frozen=True)
 class Found:
-    """A target, not yet certified. `least` tells whether less deficiency was ruled out."""
+    """A target, not yet certified.
+
+    Attributes:
+        least: Whether less deficiency was ruled out within the tiers that were searched.
+        floor: A deficiency that no target can go below, whatever its complexes.
+    """
 
     conjugacy: Conjugacy
     deficiency: int
     tier: int
     least: bool = True
+    floor: int = 0
+
+    @property
+    def lowest(self) -> bool:
+        """Whether it is proved that no other complexes could lower the deficiency."""
+        return self.deficiency == self.floor
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,16 @@
-"""The exact search, tier by tier."""
+"""The exact search, tier by tier. The steps have their numbers from "The search" in docs/method.md."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 from .. import clock
-from ..crn.complexes import Complex
 from ..errors import TimeLimitError
 from . import impossibility, reasons, sinks
-from .candidates import Candidate, Catalogue
+from .candidates import Catalogue
 from .conjugacy import conjugacy_of, equivalence
 from .decision import Conflict, Layout, Question, decide, deficiency_of
 from .problem import Fixed, Problem
 from .request import Found, Refuted, Request
-from .signs import Steps, steps_among_sources, steps_into
 from .tidy import tidy
 
 _LISTED_TIERS = 3
@@ -25,112 +22,113 @@ def search(request: Request, known: Found | None = None) -> Found | Refuted:
     The least is taken over tiers 1 to 3. Ties go to a `known` target, and then to the narrowest tier. Tier 4 is
     tried only if these have no target. Raises TimeLimitError if the time ends before there is any answer.
     """
-    return _Search(request, known).answer()
+    answer: Found | Refuted | None = known
+    try:
+        for better in _answers(request, known):
+            answer = better
+    except TimeLimitError:
+        if answer is None:
+            raise
+        return replace(answer, least=False) if isinstance(answer, Found) else replace(answer, cut_short=True)
+    assert answer
+    return answer
+
+
+def _answers(request: Request, known: Found | None) -> Iterator[Found | Refuted]:
+    """Yield answers that each improve on the last, so that the time limit can take only the next one away."""
+    clock.announce("finding the blocks of the equations")
+    problem = Problem(request.system, request.goal)
+    # Step 1.
+    if known is None and (plain := impossibility.plain_conflict(problem)):
+        yield _refuted(problem, plain, tier=1, any_complexes=True)
+        return
+    if known and known.deficiency == problem.least_deficiency:
+        yield replace(known, floor=known.deficiency)
+        return
+    clock.announce("searching tier 1 of the complexes")
+    search = _Search(request, problem, known)
+    yield from search.listed_tiers()
+    if not search.best:
+        yield from search.other_complexes()
+    elif request.goal.weakly_reversible:
+        yield replace(search.best, floor=search.best.deficiency)
 
 
 class _Search:
-    def __init__(self, request: Request, known: Found | None) -> None:
-        self._request = request
-        self._problem = Problem(request.system, request.goal)
-        self._costs: dict[int, int] = {}
-        self._with_sink: list[Candidate] = []
-        self._best = known
-        self._conflict = Conflict("no-partition", self._problem.sources)
-        # How far the search has come.
-        self._tier, self._degree = 1, 0
+    """Adds sinks to a catalogue of classes, and looks for a target each time that it grows.
 
-    @cached_property
-    def _steps(self) -> Steps:
-        return steps_among_sources(self._problem)
+    Attributes:
+        best: The target of least deficiency so far.
+    """
 
-    @cached_property
-    def _catalogue(self) -> Catalogue:
-        return Catalogue(self._problem, self._steps)
+    def __init__(self, request: Request, problem: Problem, known: Found | None) -> None:
+        self._request, self._problem = request, problem
+        self._catalogue = Catalogue(problem)
+        self._last_listed = 1 if request.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS)
+        self.best = known
+        # Why the catalogue as it stands holds no target, or no better one.
+        self._conflict = Conflict("no-partition", problem.sources)
 
-    @cached_property
-    def _without_sink(self) -> list[Candidate]:
-        return self._catalogue.without_sink()
-
-    def answer(self) -> Found | Refuted:
-        listed = False
-        try:
-            clock.announce("finding the blocks of the equations")
-            if self._best is None and (plain := impossibility.plain_conflict(self._problem)):
-                return self._refuted(plain, any_complexes=True)
-            self._search_listed_tiers()
-            listed = True
-            # A weakly reversible network has no sink, so no other complex could help it.
-            if self._best or self._problem.goal.weakly_reversible:
-                return self._best or self._refuted(self._conflict, any_complexes=True)
-            return self._search_beyond()
-        except TimeLimitError:
-            if self._best:
-                return replace(self._best, least=False)
-            if not listed:
-                raise
-        return replace(self._refuted(self._conflict), cut_short=True)
-
-    def _search_listed_tiers(self) -> None:
-        request = self._request
-        for tier in range(1, 2 if request.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS) + 1):
-            if self._is_settled():
+    def listed_tiers(self) -> Iterator[Found]:
+        """Yield ever better targets from tiers 1 to 3."""
+        for tier in range(1, self._last_listed + 1):
+            if self._is_finished():
                 break
             clock.announce(f"searching tier {tier} of the complexes")
-            widened = not request.goal.weakly_reversible and self._widen(request.sinks(tier), tier)
-            if tier == 1 or widened:
-                self._attempt(tier)
-            self._tier = tier
+            # Step 2. A weakly reversible network has no sink.
+            listed = [] if self._request.goal.weakly_reversible else self._request.sinks(tier)
+            if self._catalogue.add_sinks(listed, tier) or tier == 1:
+                yield from self._improve(tier)
 
-    def _search_beyond(self) -> Found | Refuted:
-        problem, request = self._problem, self._request
+    def other_complexes(self) -> Iterator[Found | Refuted]:
+        """Where the listed tiers have no target, yield ever wider refutations, and then the targets of tier 4."""
+        problem, request, catalogue = self._problem, self._request, self._catalogue
+        yield _refuted(problem, self._conflict, self._last_listed, any_complexes=request.goal.weakly_reversible)
+        if request.goal.weakly_reversible:
+            return
         clock.announce("testing whether any other complex could help")
-        sinkless = impossibility.sinkless_blocks(problem, self._steps, self._with_sink)
-        if general := impossibility.sinkless_conflict(problem, self._without_sink, sinkless):
-            return self._refuted(general, any_complexes=True)
+        sinkless = impossibility.sinkless_blocks(problem, catalogue.steps, catalogue.with_sink)
+        if general := impossibility.sinkless_conflict(problem, catalogue.without_sink, sinkless):
+            yield _refuted(problem, general, self._last_listed, any_complexes=True)
+            return
         sources = [i for i in problem.sources if problem.block_of[i] not in sinkless]
         # By rising degree, so that simple sinks are met first. The last round costs more than all the others.
         for degree in range(1, request.max_degree + 1 if request.last_tier > _LISTED_TIERS else 0):
-            if self._is_settled():
+            if self._is_finished():
                 break
             clock.announce(f"searching the complexes up to degree {degree}")
-            if self._widen(sinks.up_to_degree(problem, self._steps, sources, degree), request.last_tier):
-                self._attempt(request.last_tier)
-            self._tier, self._degree = request.last_tier, degree
-        return self._best or self._refuted(self._conflict)
+            if catalogue.add_sinks(sinks.up_to_degree(problem, catalogue.steps, sources, degree), request.last_tier):
+                yield from self._improve(request.last_tier)
+            if not self.best:
+                yield _refuted(problem, self._conflict, request.last_tier, degree=degree)
 
-    def _is_settled(self) -> bool:
-        """Tell whether the best target has a class without a sink for every block that could end one."""
+    def _is_finished(self) -> bool:
+        return self.best is not None and self.best.deficiency == self._problem.least_deficiency
+
+    def _improve(self, tier: int) -> Iterator[Found]:
+        """Yield a target that is better than the best, as it is found and then tidied, if there is one."""
         problem = self._problem
-        return bool(self._best and self._best.deficiency == sum(problem.weights) - sum(map(bool, problem.recurrent)))
-
-    def _widen(self, complexes: Iterable[Complex], tier: int) -> bool:
-        """Add the classes that end in these complexes, and tell whether there are any."""
-        problem, count = self._problem, len(self._with_sink)
-        numbers = dict.fromkeys(map(problem.number, complexes))
-        new = [j for j in numbers if j not in problem.sources and j not in self._costs]
-        for j, into in steps_into(problem, new).items():
-            self._costs[j] = 1 if tier <= 2 else tier + min(int(problem.complexes[j].degree), 8)
-            self._with_sink += self._catalogue.with_sink(j, into)
-        return len(self._with_sink) > count
-
-    def _attempt(self, tier: int) -> None:
-        """Look for a target that is better than the best so far, and keep it or the reason why there is none."""
-        problem = self._problem
-        layout = self._decide(problem.fixed, self._best.deficiency - 1 if self._best else None)
+        layout = self._decide(problem.fixed, most=self.best.deficiency - 1 if self.best else None)
         if isinstance(layout, Conflict):
             self._conflict = layout
             return
-        deficiency = deficiency_of(problem, layout)
-        # Kept at once, so that the time limit cannot take the answer away while it is made prettier.
-        self._best = Found(conjugacy_of(problem, layout.edges, problem.fixed), deficiency, tier)
+        untidy = conjugacy_of(problem, layout.edges, problem.fixed)
+        self.best = Found(untidy, deficiency_of(problem, layout), tier, floor=problem.least_deficiency)
+        yield self.best
+        # Step 6.
         clock.announce("simplifying the target")
         fixed, ones = problem.fixed, equivalence(problem)
-        if fixed != ones and isinstance(equivalent := self._decide(ones, deficiency), Layout):
+        if fixed != ones and isinstance(equivalent := self._decide(ones, most=self.best.deficiency), Layout):
             layout, fixed = equivalent, ones
-        self._best = Found(tidy(problem, layout, fixed, self._request.own), deficiency, tier)
+        self.best = replace(self.best, conjugacy=tidy(problem, layout, fixed, self._request.own))
+        yield self.best
 
     def _decide(self, fixed: Fixed, most: int | None) -> Layout | Conflict:
-        return decide(self._problem, [*self._without_sink, *self._with_sink], Question(fixed, self._costs, most))
+        """Take steps 3 to 5."""
+        catalogue = self._catalogue
+        candidates = [*catalogue.without_sink, *catalogue.with_sink]
+        return decide(self._problem, candidates, Question(fixed, catalogue.costs, most))
 
-    def _refuted(self, conflict: Conflict, any_complexes: bool = False) -> Refuted:
-        return Refuted(conflict.code, reasons.cause(self._problem, conflict), self._tier, any_complexes, self._degree)
+
+def _refuted(problem: Problem, conflict: Conflict, tier: int, any_complexes: bool = False, degree: int = 0) -> Refuted:
+    return Refuted(conflict.code, reasons.cause(problem, conflict), tier, any_complexes, degree)

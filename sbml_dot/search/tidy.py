@@ -4,13 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
+import networkx as nx
 from flint import fmpq
 
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network
 from ..exact.elimination import ONE, ZERO, Vector, fraction, nullspace, rational
 from .conjugacy import Equations, Solution, conjugacy_of
-from .decision import Layout, terminal_classes
+from .decision import Layout, graph_of
 from .problem import Fixed, Problem
 
 # With c free, each attempt to drop a reaction solves the whole system, so larger targets fix c first.
@@ -88,7 +89,7 @@ class _Draft:
         return False
 
     def _is_sound(self, members: list[int]) -> bool:
-        end, *others = terminal_classes(members, self.edges)
+        end, *others = nx.attracting_components(graph_of(members, self.edges))
         return not others and (len(end) == len(members) or not self._problem.goal.weakly_reversible)
 
 
