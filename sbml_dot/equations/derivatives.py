@@ -17,6 +17,7 @@ from .formula.refusals import TIME, Opaque, RefusalError, unset
 from .parameters import Symbols, Values, structural
 from .rules import AT_START, Part, Rules, rules_of
 from .signomials import Terms
+from .symbols import Parameter
 
 _NO_LAW = Opaque("no-law", "is missing, so the model has no complete equations")
 
@@ -50,7 +51,8 @@ class Derivatives:
         terms: The expansion of each part of each variable's derivative.
         inputs: The names that some derivative depends on.
         balanced: The folded variables whose derivative has terms, which cancel.
-        fixed: The parameters that the derivatives use as numbers, where others are symbols.
+        parameters: Those that the derivatives use as symbols.
+        fixed: Those that they use as numbers, where others are symbols.
     """
 
     def __init__(
@@ -82,6 +84,7 @@ class Derivatives:
         self.inputs = frozenset(self._inputs())
         # Copied now, because reading the initial state adds those that only it uses.
         self.fixed = dict(self._meaning.fixed)
+        self.parameters = [each for each in self.algebra.constants.symbols.values() if isinstance(each, Parameter)]
 
     def start(self, formula: Expression) -> Terms | Opaque:
         """Return the value of a formula at time zero, exactly."""
@@ -89,14 +92,14 @@ class Derivatives:
 
     def initial(self, formula: Expression) -> Fraction | None:
         """Return the value of a formula at time zero, if it has one. It is rounded if it is not rational."""
+        if isinstance(formula, str) and (definition := self.rules.starts.get(formula)) and not definition.local:
+            formula = definition.formula if isinstance(definition.formula, Fraction) else formula
         return formula if isinstance(formula, Fraction) else self.number(self.start(formula))
 
     def number(self, value: Terms | Opaque) -> Fraction | None:
         """Return the number that `value` is, if it is constant. It is rounded if it is not rational."""
         if isinstance(value, Opaque) or not self.algebra.constants.holds(value):
             return None
-        if len(value) == 1 and () in value:
-            return value[()]
         try:
             return self.algebra.constants.rounded(value)
         except RefusalError:
@@ -181,14 +184,8 @@ class Derivatives:
         """Expand a part. Mostly that is to scale a law which is expanded already."""
         number = ONE
         for factor in part.factors:
-            value = (
-                {(): factor}
-                if isinstance(factor, Fraction)
-                else self._now.value(factor)
-                if isinstance(factor, str)
-                else {}
-            )
-            if not (isinstance(value, dict) and len(value) == 1 and () in value):
+            value, _, marks = self.current(factor) if not isinstance(factor, Fraction) else ({(): factor}, None, ())
+            if marks or isinstance(value, Opaque) or len(value) != 1 or () not in value:
                 return self._expansion(part.formula)
             if value[()] is not ONE:
                 number = value[()] if number is ONE else number * value[()]
@@ -245,4 +242,6 @@ def symbolic(rules: Rules, kept: Collection[str] = (), still: Collection[str] = 
 def _scaled(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:
     if isinstance(value, Opaque):
         return value
+    if number == -1:
+        return {monomial: -c for monomial, c in value.items()}
     return {monomial: number if c is ONE else c * number for monomial, c in value.items()}

@@ -58,7 +58,7 @@ class Forms:
 
     @cached_property
     def accidental_totals(self) -> tuple[Total, ...] | None:
-        """The totals of the field that other values of the parameters would not conserve; None if that is not known."""
+        """The totals of the field that exist only at these values; None if that is not known."""
         given = self.field[0]
         if given is None or not given.totals:
             return None if given is None else ()
@@ -123,14 +123,13 @@ class Forms:
 
 
 def _is_general(total: Total, given: Field, general: Field) -> bool:
-    """Tell whether a total at given values is a combination, with constant weights, of those for all values."""
+    """Tell whether a total at given values is a combination of those for all values, as far as enclosures tell."""
     with precision(PRECISIONS[1]):
         values = {name: symbol.enclosure() for name, symbol in given.symbols.items()}
         left = {name: signomials.enclose(weight, values) for name, weight in total.weights.items()}
         values = {name: symbol.enclosure() for name, symbol in general.symbols.items()}
         for other in general.totals:
-            names = signomials.names_in(*other.weights.values()) if other.replaces in total.weights else None
-            if names is not None and not any(general.symbols[name].ids for name in names):
+            if other.replaces in total.weights:
                 factor = left[other.replaces] / signomials.enclose(other.weights[other.replaces], values)
                 for name, weight in other.weights.items():
                     left[name] = left.get(name, 0) - factor * signomials.enclose(weight, values)

@@ -14,7 +14,6 @@ from .field import Monomial
 from .formula.constants import too_close
 from .formula.expression import ONE, ZERO
 from .formula.refusals import Opaque
-from .symbols import Parameter
 
 # Those of a double, and then as many as it takes to keep what is left of near-equal constants.
 _DIGITS = (17, 60, 300, 1200)
@@ -90,12 +89,10 @@ def general_fluxes(symbolic: Derivatives, species: Sequence[str]) -> tuple[Flux,
     zero or negative, chooses a piece or stands in a function that can change sign, and with no variable that is
     constant because its terms cancel.
     """
-    constants = symbolic.algebra.constants
-    parameters = [symbol for symbol in constants.symbols.values() if isinstance(symbol, Parameter)]
     if (
         symbolic.balanced
         or not {"zero", "condition", "function"}.isdisjoint(symbolic.fixed.values())
-        or any(parameter.value is not None and parameter.value < 0 for parameter in parameters)
+        or any(parameter.value is not None and parameter.value < 0 for parameter in symbolic.parameters)
         or any(isinstance(each.polynomial, Opaque) for _, each in symbolic.parts_of(species))
     ):
         return None

@@ -184,7 +184,7 @@ class Model:
 
     @property
     def accidental_totals(self) -> tuple[Total, ...] | None:
-        """The totals of `field` that other values of the parameters would not conserve; None if that is not known."""
+        """The totals of `field` that exist only at these values; None if that is not known."""
         return self._forms.accidental_totals
 
     @property

@@ -7,6 +7,8 @@ from . import signomials
 from .field import Field
 from .symbols import Constant, Parameter
 
+_INNER_CHARACTERS = 200
+
 
 def flipped(field: Field, sums: Collection[str]) -> Field:
     """Return the same vector field with these sums standing for their negatives, which is to take the other sign."""
@@ -21,10 +23,12 @@ def flipped(field: Field, sums: Collection[str]) -> Field:
 
 def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -> str:
     """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
-    words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)} | dict(
-        labels or {}
-    )
-    for inner in signomials.names_in(field.sums[name]):
-        if inner in field.sums:
-            words[inner] = f"({sum_text(field, inner, labels)})"
+    words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
+    words |= labels or {}
+    needed = {name}
+    for z in reversed(list(field.sums)):
+        needed.update(signomials.names_in(field.sums[z]) if z in needed else ())
+    for z in (z for z in field.sums if z in needed and z != name):
+        inner = signomials.text(field.sums[z], words)
+        words[z] = f"({inner})" if len(inner) <= _INNER_CHARACTERS else "(...)"
     return signomials.text(field.sums[name], words)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 
 from .field import Fixing
-from .formula.algebra import Algebra, Value, Zero, number_of
+from .formula.algebra import Algebra, Value, Zero
 from .formula.constants import sign_of_terms
 from .formula.expression import ONE, names_in
 from .formula.refusals import Opaque, unset
@@ -106,7 +106,7 @@ class Symbols(Values):
         constants = self._algebra.constants
         if value is None:
             sign, parameter = 1, Parameter(name, None)
-        elif (number := number_of(value)) is not None:
+        elif number := constants.rational(value):
             sign, parameter = 1 if number.numerator > 0 else -1, Parameter(name, number)
         else:
             sign = constants.sign(value)

@@ -53,7 +53,7 @@ class Constant:
     @cached_property
     def depth(self) -> int:
         """How deep constants nest in it."""
-        return 1 + max((s.depth for s in self.symbols.values() if isinstance(s, Constant)), default=0)
+        return 1 + max((inner.depth for inner in self._inner.values()), default=0)
 
     @cached_property
     def text(self) -> str:
@@ -81,9 +81,17 @@ class Constant:
             ctx.prec = wanted
         return ball
 
+    @property
+    def _inner(self) -> dict[str, "Constant"]:
+        found = {
+            name: symbol if isinstance(symbol, Constant) else symbol.exact for name, symbol in self.symbols.items()
+        }
+        return {name: constant for name, constant in found.items() if constant}
+
     def _ball(self, known: dict[int, arb]) -> arb:
         if id(self) not in known:
-            values = {k: s._ball(known) if isinstance(s, Constant) else s.enclosure() for k, s in self.symbols.items()}
+            inner = self._inner
+            values = {k: inner[k]._ball(known) if k in inner else s.enclosure() for k, s in self.symbols.items()}
             operands = (signomials.enclose(operand, values) for operand in self.operands)
             known[id(self)] = self.sign * BALL_FUNCTIONS[self.function](*operands)
         return known[id(self)]

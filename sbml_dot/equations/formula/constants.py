@@ -23,6 +23,7 @@ from .refusals import RefusalError
 PRECISIONS = (128, 1024, 8192)
 # Factoring a longer number in full could take long.
 _FACTORED_BITS = 110
+_ROUNDED_FACTORS = 16
 
 
 @contextmanager
@@ -145,15 +146,40 @@ class Constants:
                 return 1 if ball > 0 else -1
         raise too_close()
 
+    def rational(self, f: Signomial) -> Fraction | None:
+        """Return the constant f at the parameters' own values, if it is plainly rational."""
+        if len(f) == 1 and () in f:
+            return f[()]
+        total = Fraction(0)
+        for monomial, c in f.items():
+            for name, n in monomial:
+                symbol = self.symbols[name]
+                if not isinstance(symbol, Parameter) or symbol.exact or not symbol.value or not isinstance(n, int):
+                    return None
+                require_small(symbol.value, abs(n))
+                c *= abs(symbol.value) ** n
+            total += c
+        require_small(total)
+        return total
+
     def rounded(self, f: Signomial, digits: int = 17) -> Fraction | None:
-        """Return the constant f: exactly if it is plainly rational, else to `digits`. None if it has no value."""
-        exact = {
-            name: signomials.constant(abs(symbol.value))
-            for name in signomials.names_in(f)
-            if isinstance(symbol := self.symbols[name], Parameter) and symbol.value and not symbol.exact
-        }
-        if all(name in exact and n.denominator == 1 and abs(n) <= limits.DEGREE for m in f for name, n in m):
-            return signomials.substitute(f, exact).get((), Fraction(0))
+        """Return the constant f, with a relative error below 10^(2 − digits); None if it has no value.
+
+        The factors of a term are rounded one by one, so that an irrational volume divides all rates alike.
+        """
+        if (exact := self.rational(f)) is not None:
+            return exact
+        (monomial, c), *others = f.items()
+        if others or len(monomial) > _ROUNDED_FACTORS:
+            return self._digits(f, digits)
+        for name, n in monomial:
+            factor = {((name, abs(n)),): ONE}
+            if (value := self.rational(factor) or self._digits(factor, digits)) is None:
+                return None
+            c = c * value if n > 0 else c / value
+        return c
+
+    def _digits(self, f: Signomial, digits: int) -> Fraction | None:
         with precision(4 * digits + 20):
             ball = self.constant("plus", f).enclosure()
             if not ball.is_finite() or ball.rel_accuracy_bits() < 3.4 * digits:

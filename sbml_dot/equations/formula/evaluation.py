@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, reduce
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ... import clock, limits
 from ...errors import InputError
@@ -12,7 +12,7 @@ from ..field import Fixing
 from ..signomials import Terms
 from . import numeric
 from .algebra import Algebra, Mark, Value, number_of
-from .expression import ONE, Apply, Expression, names_in, rate_symbol
+from .expression import ONE, Apply, Expression, names_in
 from .refusals import TIME, Opaque, RefusalError, unset
 
 _OPERAND_COUNTS = {"minus": (1, 2), "divide": (2,), "power": (2,), "root": (2,), "delay": (2,)}
@@ -32,7 +32,7 @@ class Definition:
     @cached_property
     def needs(self) -> list[str]:
         """The global names that the formula uses."""
-        return [name for name in names_in(self.formula) if name.removesuffix("'") not in self.local]
+        return [name for name in names_in(self.formula) if name not in self.local]
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,16 @@ class Scope:
     outside: Callable[[str], Value]
     settle: Callable[[str, Value], Value]
     time: Value
+
+
+class _Argument(NamedTuple):
+    """The value of a function's argument with its marks, which count only where the function uses it."""
+
+    value: Value
+    marks: list[Mark]
+
+
+Local = Mapping[str, Value | _Argument]
 
 
 class Evaluator:
@@ -103,6 +113,8 @@ class Evaluator:
         definition = self._scope.definitions.get(name)
         if definition is None:
             return self._scope.outside(name)
+        if isinstance(definition.formula, Fraction):
+            return self._scope.settle(name, {(): definition.formula} if definition.formula else {})
         clock.check()
         value, marks = self._apart(self._settled, name, definition)
         if marks:
@@ -115,29 +127,22 @@ class Evaluator:
             key: settle(f"{name}.{key}", unset(f"{name}.{key}") if number is None else {(): number} if number else {})
             for key, number in definition.local.items()
         }
-        # A law's own parameters are constant, whatever a global one of the same id does.
-        local |= {rate_symbol(key): {} for key in definition.local}
         return settle(name, self._evaluate(definition.formula, local))
 
-    def _flat(self, node: Expression, local: Mapping[str, Value]) -> Terms | Opaque:
+    def _flat(self, node: Expression, local: Local) -> Terms | Opaque:
         value = self._evaluate(node, local)
         return value if isinstance(value, Opaque) else self._algebra.expanded(value)
 
-    def _evaluate(self, node: Expression, local: Mapping[str, Value]) -> Value:
+    def _evaluate(self, node: Expression, local: Local) -> Value:
         if isinstance(node, str):
-            if node in local:
-                return local[node]
-            value = self.value(node)
-            if node in self._marks:
-                self._algebra.marks += self._marks[node]
-            return value
+            return self._named(node, local)
         if not isinstance(node, Apply):
             return {(): node} if node else {}
         operator, operands = node
         marks = self._algebra.marks
         before = len(marks)
         if operator == "call":
-            value = self._call(str(operands[0]), [self._evaluate(each, local) for each in operands[1:]])
+            value = self._call(str(operands[0]), [self._argument(each, local) for each in operands[1:]])
         elif operator == "piecewise":
             value = self._choose(operands, local)
         elif len(operands) not in _OPERAND_COUNTS.get(operator, (len(operands),)):
@@ -146,18 +151,41 @@ class Evaluator:
             value = self._divide(operands[0], operands[1], local)
         else:
             value = self._operate(operator, [self._evaluate(each, local) for each in operands])
-        if not value and operator in ("times", "divide", "call"):
+        if not value and operator in ("times", "divide"):
             # What is turned off sets no bounds to where the equations hold.
             del marks[before:]
         return value
 
-    def _divide(self, top: Expression, bottom: Expression, local: Mapping[str, Value]) -> Value:
+    def _named(self, name: str, local: Local) -> Value:
+        if name not in local:
+            value = self.value(name)
+            if name in self._marks:
+                self._algebra.marks += self._marks[name]
+            return value
+        given = local[name]
+        if isinstance(given, _Argument):
+            self._algebra.marks += given.marks
+            return given.value
+        return given
+
+    def _argument(self, node: Expression, local: Local) -> Value | _Argument:
+        marks = self._algebra.marks
+        before = len(marks)
+        value = self._evaluate(node, local)
+        if len(marks) == before:
+            return value
+        argument = _Argument(value, list(set(marks[before:])))
+        del marks[before:]
+        return argument
+
+    def _divide(self, top: Expression, bottom: Expression, local: Local) -> Value:
         algebra = self._algebra
         numerator = self._evaluate(top, local)
         before = len(algebra.marks)
         denominator = self._evaluate(bottom, local)
         # A zero that takes a term from a denominator turns nothing off.
-        algebra.marks[before:] = [mark for mark in algebra.marks[before:] if mark[0] != "dropped"]
+        if len(algebra.marks) > before:
+            algebra.marks[before:] = [mark for mark in algebra.marks[before:] if mark[0] != "dropped"]
         return algebra.multiply(numerator, algebra.invert(denominator))
 
     def _operate(self, operator: str, values: list[Value]) -> Value:
@@ -234,7 +262,7 @@ class Evaluator:
         fixed = [function != "exp" and self._algebra.constants.fix(operand, fixing) for operand in operands]
         return _NEEDS_NUMBERS if any(fixed) else operands
 
-    def _choose(self, operands: tuple[Expression, ...], local: Mapping[str, Value]) -> Value:
+    def _choose(self, operands: tuple[Expression, ...], local: Local) -> Value:
         for piece, condition in zip(operands[::2], operands[1::2], strict=False):
             tested = self._operands("piecewise", [self._evaluate(condition, local)])
             if isinstance(tested, Opaque):
@@ -245,7 +273,7 @@ class Evaluator:
             return self._evaluate(operands[-1], local)
         return Opaque("undefined", "has a piecewise function of which no piece applies")
 
-    def _call(self, name: str, arguments: list[Value]) -> Value:
+    def _call(self, name: str, arguments: list[Value | _Argument]) -> Value:
         function = self._scope.functions.get(name)
         if function is None:
             return Opaque("undefined", f"calls {name}, which the model does not define")

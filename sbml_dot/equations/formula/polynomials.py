@@ -1,12 +1,13 @@
 """Which signomials are polynomials in the variables, once their sums are multiplied out or have cancelled."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly_ctx
 
 from ... import limits
-from ..field import Signomial
-from ..signomials import Terms, names_in
+from ..field import Monomial, Signomial
+from ..signomials import Terms, names_in, split
 from .algebra import Algebra
 from .expression import ONE
 from .refusals import Opaque
@@ -78,7 +79,17 @@ def _divided(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
 
 
 def _may_cancel(name: str, f: Signomial, algebra: Algebra) -> bool:
-    """Make the quick tests: several terms stand over the sum, and between them they hold all its variables."""
+    """Make the quick tests: the terms over the sum hold all its variables, and their degrees spread as widely."""
     over = [monomial for monomial in f if dict(monomial).get(name, 0) < 0]
     others = {x for monomial in over for x, _ in monomial if x != name}
-    return len(over) > 1 and algebra.variables_in([name]) <= algebra.variables_in(others)
+    if len(over) < 2 or not algebra.variables_in([name]) <= algebra.variables_in(others):
+        return False
+    terms, sums = algebra.sums[name], algebra.sums
+    if len({split(m, sums)[0] for m in over}) > 1 or any(split(m, sums)[0] for m in terms):
+        return True
+    return _spread(over, algebra) >= _spread(terms, algebra)
+
+
+def _spread(monomials: Iterable[Monomial], algebra: Algebra) -> int | Fraction:
+    degrees = [sum(n for name, n in monomial if name not in algebra.constants.symbols) for monomial in monomials]
+    return max(degrees) - min(degrees)
