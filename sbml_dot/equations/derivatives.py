@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from .. import clock
+from .. import clock, limits
 from . import signomials
 from .description import Description
 from .field import Fixing
@@ -69,7 +69,9 @@ class Derivatives:
         self._lawless = {p.id for p in rules.description.processes if not p.law}
         candidates = (rules.parts.keys() | self.kept) - rules.definitions.keys() - self.still
         self.variables = [name for name in rules.description.quantities if name in candidates]
+        self._polynomial_budget = limits.WORK
         self.balanced = set(still)
+        self.terms: dict[str, list[tuple[Part, Expansion]]] = {}
         self._start = self._at_start()
         self._expand()
         while folded := {name for name in self.variables if name not in self.kept and self._is_still(name)}:
@@ -175,7 +177,7 @@ class Derivatives:
         scope = Scope(rules.definitions, rules.description.functions, outside, self._meaning.settle, TIME)
         self._now = Evaluator(self.algebra, scope)
         self._named: dict[str, Expansion] = {}
-        self.terms: dict[str, list[tuple[Part, Expansion]]] = {}
+        self.terms = {}
         for name in self.variables:
             clock.check()
             self.terms[name] = [(part, self._part(part)) for part in rules.parts.get(name, ())]
@@ -200,10 +202,14 @@ class Derivatives:
         signomial, marks = self._now.expand(formula)
         if isinstance(signomial, Opaque):
             return Expansion(signomial, signomial, marks)
+        # With a budget of its own, so that what only mass action needs takes nothing from the other laws.
+        budget, self.algebra.budget = self.algebra.budget, self._polynomial_budget + limits.WORK_PER_FORMULA
         try:
             polynomial = polynomial_of(signomial, self.algebra)
         except RefusalError as error:
             polynomial = error.opaque
+        finally:
+            self._polynomial_budget, self.algebra.budget = self.algebra.budget, budget
         # Even if the root cancels, the law has no value at some positive states.
         bounds = [name for kind, name in marks if kind == "radicand" and name in self.algebra.mixed]
         if bounds and not isinstance(polynomial, Opaque):

@@ -59,7 +59,7 @@ def _fault(derivatives: Derivatives, expansion: Expansion) -> Opaque | None:
     pending, seen = [form], set()
     while pending:
         for name, n in (item for monomial in pending.pop() for item in monomial):
-            if abs(n) > limits.DEGREE and name not in algebra.constants.symbols:
+            if max(n, -n) > limits.DEGREE and name not in algebra.constants.symbols:
                 return Opaque("limit", f"has an exponent past the limit of {limits.DEGREE}")
             if name in algebra.sums and name not in seen:
                 seen.add(name)

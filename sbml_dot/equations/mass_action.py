@@ -77,7 +77,7 @@ def _rounded_factors(derivatives: Derivatives, parts: Changes) -> dict[Monomial,
             for name, c in change.items():
                 entries.setdefault((term.source, name), []).append(c * values[term.factor])
         error = Fraction(1, 10 ** (digits - 2))
-        if all(error * sum(map(abs, each)) <= _ACCURACY * abs(sum(each)) for each in entries.values()):
+        if all(error * sum(map(abs, each), ZERO) <= _ACCURACY * abs(sum(each, ZERO)) for each in entries.values()):
             return values
     raise too_close()
 

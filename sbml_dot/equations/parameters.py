@@ -21,10 +21,15 @@ class Values:
 
     def __init__(self, rules: Rules, algebra: Algebra) -> None:
         self._rules, self._algebra = rules, algebra
+        self._volumes = {q.compartment for q in rules.description.quantities.values()}
         self.fixed: dict[str, Fixing] = {}
 
     def settle(self, name: str, value: Value) -> Value:
         """Return what `name` stands for, given the value of its definition."""
+        if name in self._volumes and value and not isinstance(value, Opaque):
+            # As one term, a constant volume cancels wherever it divides.
+            terms = self._algebra.expanded(value)
+            return self._algebra.as_term(terms) if terms and self._algebra.constants.holds(terms) else value
         if value or not self._is_quantity(name) or (isinstance(value, Zero) and value.causes):
             return value
         return Zero([name])
@@ -87,10 +92,10 @@ class Symbols(Values):
             return value
         if why:
             self.fixed[name] = why
-            algebra.constants.fix(terms, why)
-        elif symbol:
+            return value if algebra.constants.fix(terms, why) else super().settle(name, value)
+        if symbol:
             return self._parameter(symbol, name, terms)
-        elif len(terms) > _LONG_SUM and sign_of_terms(terms) is not None:
+        if len(terms) > _LONG_SUM and sign_of_terms(terms) is not None:
             return algebra.as_term(terms)
         return value
 

@@ -170,10 +170,8 @@ class Algebra:
             if term := self._better_named(terms, n, result):
                 result = self.product(result, self._term_power(term, n))
             else:
-                rest += [terms] * n
-        for terms in rest:
-            result = self.product(result, terms)
-        return result
+                rest.append((terms, n))
+        return self._times_powers(result, rest)
 
     def product(self, left: Signomial, right: Signomial) -> Terms:
         """Return the product of two signomials, multiplied out."""
@@ -193,9 +191,7 @@ class Algebra:
         for monomial, c in f.items():
             sums = [(name, math.floor(n)) for name, n in monomial if name in self.sums and n >= 1]
             terms = {merged(monomial, raised(tuple(sums), -1)): c}
-            for name, n in sums:
-                for _ in range(n):
-                    terms = self.product(terms, self.sums[name])
+            terms = self._times_powers(terms, [(self.sums[name], n) for name, n in sums])
             _accumulate(total, (self.unfolded(terms) if sums else terms).items())
         return total
 
@@ -225,6 +221,14 @@ class Algebra:
 
     def _term(self, monomial: Monomial, c: Fraction) -> Terms:
         return dict([self.constants.term(monomial, c)]) if self.constants.primes else {monomial: c}
+
+    def _times_powers(self, result: Terms, factors: Iterable[tuple[Terms, int]]) -> Terms:
+        for terms, n in factors:
+            if n > 1 and math.comb(n + len(terms) - 1, n) > limits.TERMS:
+                raise RefusalError("limit", f"has a power with more terms than the limit of {limits.TERMS}")
+            for _ in range(n):
+                result = self.product(result, terms)
+        return result
 
     def _term_power(self, term: Terms, exponent: int) -> Terms:
         if exponent == 1:
@@ -319,11 +323,9 @@ class Algebra:
         power = 1
         if len(factors) == 1 and factors[0][1] % 2:
             power, factors = factors[0][1], [(factors[0][0], 1)]
-        whole = _UNIT if positive else _negated(_UNIT)
-        for terms, n in factors:
-            for _ in range(n):
-                whole = self.product(whole, terms)
-        if whole not in ({((name, n),): ONE} for name, n in next(iter(whole)) if n % 2):
+        whole = self._times_powers(_UNIT if positive else _negated(_UNIT), factors)
+        monomial, c = next(iter(whole.items()))
+        if not (len(whole) == len(monomial) == c == 1 and monomial[0][1] % 2):
             unit, rest = self._normalised(whole, keep_sign=True)
             whole = self.product(unit, {((self._name(rest), 1),): ONE})
         return self._term_power(whole, power)

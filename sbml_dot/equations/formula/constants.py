@@ -56,7 +56,7 @@ def too_close() -> RefusalError:
 
 def factors(number: Fraction) -> dict[int, int]:
     """Return the exponent of each prime in a positive rational. A long factor may stay whole."""
-    found = {}
+    found: dict[int, int] = {}
     for whole, sign in ((fmpz(number.numerator), 1), (fmpz(number.denominator), -1)):
         pairs = whole.factor() if whole.bit_length() <= _FACTORED_BITS else whole.factor_smooth(15, 0)
         found |= {int(prime): sign * int(n) for prime, n in pairs}
@@ -173,7 +173,7 @@ class Constants:
         if others or len(monomial) > _ROUNDED_FACTORS:
             return self._digits(f, digits)
         for name, n in monomial:
-            factor = {((name, abs(n)),): ONE}
+            factor = signomials.named(name, max(n, -n))
             if (value := self.rational(factor) or self._digits(factor, digits)) is None:
                 return None
             c = c * value if n > 0 else c / value

@@ -14,7 +14,7 @@ from ..signomials import Terms, constant, named, scaled, subtract
 from ..symbols import BALL_FUNCTIONS, Constant
 from .algebra import Algebra, Value, number_of
 from .constants import PRECISIONS, Constants, factors, precision, too_close, too_long
-from .expression import ONE
+from .expression import ONE, ZERO
 from .refusals import Opaque
 
 RELATIONS = {
@@ -107,14 +107,14 @@ def _exp(f: Terms, algebra: Algebra) -> Value:
     constants = algebra.constants
     if abs(constants.enclose(f)) > limits.NUMBER_BITS * math.log(2):
         raise too_long()
-    parts: list[Value] = []
+    parts: list[Value] = [constant(1)]
     for monomial, c in f.items():
         symbol = constants.symbols[monomial[0][0]] if len(monomial) == 1 and monomial[0][1] == 1 else None
         if isinstance(symbol, Constant) and symbol.function == "ln":
             parts.append(algebra.power(dict(symbol.operands[0]), c * symbol.sign))
         else:
             parts.append(named(constants.name("exp", {monomial: ONE}), c))
-    return reduce(algebra.multiply, parts, constant(1))
+    return reduce(algebra.multiply, parts)
 
 
 def _power(base: Terms, exponent: Terms, algebra: Algebra) -> Value | None:
@@ -145,9 +145,9 @@ def _ln(f: Terms, algebra: Algebra) -> Terms | None:
         e = constants.name("exp", constant(1))
         if all(name == e or name in constants.primes for name, _ in monomial):
             exponents = {prime: Fraction(n) for prime, n in factors(c).items()}
-            for name, n in monomial:
+            for name, power in monomial:
                 if name != e:
-                    exponents[constants.primes[name]] = exponents.get(constants.primes[name], 0) + n
+                    exponents[constants.primes[name]] = exponents.get(constants.primes[name], ZERO) + power
             return subtract(_ln_of_product(exponents, constants), constant(-dict(monomial).get(e, 0)))
     return _enclosed("ln", [f], constants)
 
@@ -159,7 +159,7 @@ def _ln_of_product(exponents: dict[int, Fraction], constants: Constants) -> Term
     common = Fraction(math.gcd(*(n.numerator for n in values)), math.lcm(*(n.denominator for n in values)))
     if sum(prime.bit_length() * abs(n / common) for prime, n in exponents.items()) > limits.NUMBER_BITS:
         return {((constants.name("ln", constant(prime)), 1),): n for prime, n in exponents.items()}
-    base = math.prod(Fraction(prime) ** int(n / common) for prime, n in exponents.items())
+    base = math.prod((Fraction(prime) ** int(n / common) for prime, n in exponents.items()), start=ONE)
     return {((constants.name("ln", constant(max(base, 1 / base))), 1),): common if base > 1 else -common}
 
 

@@ -26,7 +26,7 @@ def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
         return Opaque("limit", f"has a degree past the limit of {limits.DEGREE}") if too_high else f
     for name, n in powers:
         if n.denominator != 1:
-            return root_of(name, abs(n), algebra)
+            return root_of(name, max(n, -n), algebra)
     if below := [name for name, n in powers if n < 0 and name in sums]:
         quotient = _divided(f, below, algebra)
         if quotient is None:
@@ -61,12 +61,14 @@ def _divided(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
     top, bottom = algebra.unfolded(algebra.product(f, {common: ONE})), algebra.unfolded({common: ONE})
     exponents = [n for monomial in (*top, *bottom) for _, n in monomial]
     names = names_in(top, bottom)
-    if len(names) > _QUOTIENT_TERMS or any(n.denominator != 1 or abs(n) > _QUOTIENT_DEGREE for n in exponents):
+    if len(names) > _QUOTIENT_TERMS or any(n.denominator != 1 or max(n, -n) > _QUOTIENT_DEGREE for n in exponents):
         return None
     ring = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
-    shift = -min(0, *exponents)
+    shift = -int(min(0, *exponents))
     numerator, denominator = (
-        ring.from_dict({tuple(dict(m).get(x, 0) + shift for x in names): fmpq(*c.as_integer_ratio()) for m, c in p})
+        ring.from_dict(
+            {tuple(int(dict(m).get(x, 0)) + shift for x in names): fmpq(*c.as_integer_ratio()) for m, c in p}
+        )
         for p in (top.items(), bottom.items())
     )
     result, remainder = divmod(numerator, denominator)

@@ -75,7 +75,7 @@ def _further(
             if not sampler.confirms(guesses.values()):
                 continue
             related = {own: sampler.related(guess) for own, guess in guesses.items()}
-        found = {}
+        found: Basis = {}
         for own, guess in guesses.items():
             algebra.budget = _SYMBOLIC_WORK if symbolic else limits.WORK + limits.WORK_PER_FORMULA * len(guess)
             with suppress(*[RefusalError] * symbolic):

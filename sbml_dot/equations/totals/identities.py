@@ -34,13 +34,13 @@ def proved(
                 constant, rest = signomials.split(monomial, symbols)
                 columns[over, rest].setdefault(i, {})[constant] = c
     echelon = solved(columns.values(), algebra, never=own)
-    total = {own: {(): ONE}}
-    for column, row in echelon.items():
-        weight = signomials.scaled(algebra.product(row.get(own, {}), total[own]), -1)
-        if len(row[column]) > 1:
-            total = {i: algebra.product(w, row[column]) for i, w in total.items()}
+    total: dict[int, Terms] = {own: {(): ONE}}
+    for column, pivot in echelon.items():
+        weight = signomials.scaled(algebra.product(pivot.get(own, {}), total[own]), -1)
+        if len(pivot[column]) > 1:
+            total = {i: algebra.product(w, pivot[column]) for i, w in total.items()}
         else:
-            weight = algebra.product(weight, _inverse(row[column], algebra))
+            weight = algebra.product(weight, _inverse(pivot[column], algebra))
         total |= {column: weight} if weight else {}
     for entries in columns.values():
         if signomials.add(*(algebra.product(total[i], entry) for i, entry in entries.items() if i in total)):

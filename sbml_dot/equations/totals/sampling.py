@@ -35,7 +35,7 @@ class Sampler:
         powers = {item for f in (*rows.values(), *sums.values()) for monomial in f for item in monomial}
         self._kind: Any = acb if any(x in algebra.mixed and n.denominator != 1 for x, n in powers) else arb
         symbols = algebra.constants.symbols
-        self._symbols = {
+        self._symbols: dict[str, Ball] = {
             name: self._random() if symbolic and symbols[name].ids else self._kind(symbols[name].enclosure())
             for name in sorted({name for name, _ in powers if name in symbols})
         }
@@ -89,7 +89,7 @@ class Sampler:
 
     def _conditions(self) -> list[dict[int, Ball]]:
         """Return f and each x·∂f/∂x at a new point. A total is orthogonal to all of them."""
-        values = self._symbols | {name: self._random() for name in self._names}
+        values: dict[str, Ball] = self._symbols | {name: self._random() for name in self._names}
         # The derivatives of each name's logarithm by the logarithms of the variables; "" is for the value itself.
         slopes: dict[str, dict[str, Ball]] = {name: {name: 1} for name in self._names}
         known: dict[Monomial, dict[str, Ball]] = {}
