@@ -15,7 +15,7 @@ from .ladder import Proof, count_roots
 from .regions.faces import Face, Placed
 from .regions.shapes import count_any
 from .regions.signs import has_both_signs
-from .regions.survey import Survey, surveyed
+from .regions.survey import Survey
 from .stability import stability
 from .system import Count, System
 from .two_states import at_most_one_root
@@ -56,8 +56,9 @@ def census(
             return count_roots(system, seed=seed, starts=starts, proofs=[*proofs, partial(_two_states, system)])
         return count_any(face.system(), seed=seed, starts=[face.guess(start) for start in starts])
 
+    survey = Survey(field, region, count)
     with clock.limit(max(clock.remaining() * (1 - _KEPT_SHARE), clock.remaining() - _KEPT_SECONDS)):
-        survey = surveyed(field, region, count)
+        survey.run()
     # The states must be given even when the time is up, and only a new context is free of the limit.
     found = Context().run(_enclosed, survey)
     if survey.stop != "interrupted" and clock.remaining() > _GRACE_SECONDS:
@@ -99,10 +100,11 @@ def _judge(survey: Survey, found: list[list[State]], seconds: float) -> None:
 
 def _summed(survey: Survey, found: list[list[State]]) -> Census:
     isolated: list[State] = []
-    families = []
+    # Faces that differ in signs alone give the same description.
+    families: dict[tuple[tuple[str, ...], ...], Family] = {}
     for (face, count), states in zip(survey.counts, found, strict=True):
         if count.continuum:
-            families.append(Family(face.zero, count.free, next(iter(states), None)))
+            families.setdefault((face.zero, count.free), Family(face.zero, count.free, next(iter(states), None)))
         else:
             isolated += sorted(states, key=lambda state: list(state.values.values()))
     counts = [count for _, count in survey.counts]
@@ -111,7 +113,7 @@ def _summed(survey: Survey, found: list[list[State]]) -> Census:
         at_least=sum(count.at_least for count in counts),
         at_most=sum(bounds) if survey.complete and len(bounds) == len(counts) else None,
         states=tuple(isolated),
-        families=tuple(families),
+        families=tuple(families.values()),
         methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
         ranged=any(count.ranged for count in counts),
     )

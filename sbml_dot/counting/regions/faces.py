@@ -29,6 +29,12 @@ class Face:
         """The variables that are zero."""
         return tuple(name for name in self.field.variables if not self.signs[name])
 
+    @property
+    def is_still(self) -> bool:
+        """Whether every derivative is zero wherever these variables are, so that the face's edges are steady too."""
+        zero = set(self.zero)
+        return all(zero.intersection(dict(monomial)) for f in self.field.derivatives.values() for monomial in f)
+
     def system(self) -> System:
         """Return the equations for the sizes of the names that are not zero. They are linearly independent."""
         whole = steady_system(self.field)

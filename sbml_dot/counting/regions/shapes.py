@@ -12,9 +12,11 @@ from ...equations.signomials import enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, reduced, transposed
 from ..degenerate import count_exactly
-from ..kernel import has_positive_kernel
 from ..ladder import count_roots
 from ..system import Count, Root, System
+
+# Up to this many variables, elimination is mostly quicker than a search.
+_FEW = 4
 
 
 def independent(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple[Signomial, ...]]:
@@ -30,10 +32,8 @@ def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, fl
     """Return proved bounds, also when the clock ends. The equations must be linearly independent."""
     excess, bound = len(system.equations) - len(system.variables), Count(stop="singular")
     try:
-        if count := count_exactly(system, seed=seed, quick=True):
+        if (excess or len(system.variables) <= _FEW) and (count := count_exactly(system, seed=seed, quick=True)):
             return count
-        if not has_positive_kernel([*system.equations, *system.sum_equations()]):
-            return Count(0, 0, methods=("kernel",))
         if not excess:
             return count_roots(system, seed=seed, starts=starts)
         if excess > 0 and (square := _square_part(system)):

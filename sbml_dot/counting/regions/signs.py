@@ -2,15 +2,18 @@
 
 In an equation that holds, either every term is zero or two have opposite signs. For a variable that is zero in kinetic
 equations this says that nothing makes it, so the zeros are a siphon. For a total it says that some part of it is left.
+The kernel test then finds the terms that only a combination of the equations forces to zero.
 
 Reference: A. Shiu and B. Sturmfels, Siphons in chemical reaction networks, Bull. Math. Biol. 72 (2010), 1448-1463.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from ... import clock
-from ...equations.field import Field, Signomial
+from ...equations.field import Field, Monomial, Signomial
+from ...exact.cone import Cone
+from ...exact.elimination import Vector, rational, transposed
 from ..census import Region
 from ..system import steady_system
 
@@ -42,59 +45,86 @@ def has_both_signs(terms: Signomial) -> bool:
     return len({c > 0 for c in terms.values()}) > 1
 
 
-def patterns(field: Field, allowed: Choices) -> Iterator[Signs]:
-    """Yield every choice of signs that the signs of the terms do not rule out, the more positive ones first."""
+def patterns(field: Field, allowed: Choices, skipped: Sequence[Collection[str]] = ()) -> Iterator[Signs]:
+    """Yield every choice of signs that the terms do not rule out, the more positive ones first.
+
+    Args:
+        skipped: Choices in which all the names of one of these are zero are left out. It may grow meanwhile.
+    """
     system = steady_system(field)
-    equations = [_compiled(terms, allowed) for terms in (*system.equations, *system.implied, *system.sum_equations())]
-    watching: dict[str, set[int]] = defaultdict(set)
-    for k, equation in enumerate(equations):
-        for name in _names(equation):
-            watching[name].add(k)
-    waiting = [(dict(allowed), set(range(len(equations))))]
+    rules = _Rules([*system.equations, *system.implied, *system.sum_equations()], allowed)
+    waiting: list[tuple[Choices, frozenset[int], set[int]]] = [(dict(allowed), frozenset(), set(rules.rows))]
     while waiting:
-        left, changed = waiting.pop()
-        if not _narrow(left, changed, equations, watching):
+        left, dead, changed = waiting.pop()
+        if not rules.narrow(left, dead, changed) or any(all(left[x] == (0,) for x in names) for names in skipped):
             continue
-        if (chosen := next((name for name, signs in left.items() if len(signs) > 1), None)) is None:
+        if more := rules.dead_terms(left) - dead:
+            waiting.append((left, dead | more, set(more)))
+        elif (chosen := next((name for name, signs in left.items() if len(signs) > 1), None)) is None:
             yield {name: signs[0] for name, signs in left.items()}
         else:
-            waiting += [({**left, chosen: (sign,)}, set(watching[chosen])) for sign in reversed(left[chosen])]
+            waiting += [({**left, chosen: (sign,)}, dead, set(rules.watching[chosen])) for sign in left[chosen][::-1]]
 
 
-def _compiled(terms: Signomial, unknowns: Choices) -> list[_Term]:
-    return [
-        (1 if c > 0 else -1, tuple((name, power % 2 == 1) for name, power in monomial if name in unknowns))
-        for monomial, c in terms.items()
-    ]
+class _Rules:
+    """The equations, and after them one for each monomial, which says that it is zero. Those hold once it is `dead`."""
+
+    def __init__(self, equations: Sequence[Signomial], unknowns: Collection[str]) -> None:
+        columns: dict[Monomial, Vector] = defaultdict(dict)
+        for k, terms in enumerate(equations):
+            for monomial, c in terms.items():
+                columns[monomial][k] = rational(c)
+        factors = {m: tuple((name, power % 2 == 1) for name, power in m if name in unknowns) for m in columns}
+        self.rows = range(len(equations))
+        self._columns = dict(enumerate(columns.values(), start=len(equations)))
+        self._equations = [[(1 if c > 0 else -1, factors[m]) for m, c in terms.items()] for terms in equations]
+        self._equations += [[(1, factors[m])] for m in columns]
+        self._cones: dict[tuple[tuple[int, int], ...], frozenset[int]] = {}
+        self.watching: dict[str, set[int]] = defaultdict(set)
+        for k, equation in enumerate(self._equations):
+            for name in _names(equation):
+                self.watching[name].add(k)
+
+    def narrow(self, left: Choices, dead: Collection[int], changed: set[int]) -> bool:
+        """Remove each sign that one equation rules out, until none does. Return whether all can still hold."""
+        while changed:
+            if (k := changed.pop()) not in self.rows and k not in dead:
+                continue
+            clock.check()
+            if (support := _support(self._equations[k], left)) is None:
+                return False
+            for name in _names(support):
+                if len(left[name]) > 1 and (kept := _kept(self._equations[k], left, name)) != left[name]:
+                    if not kept:
+                        return False
+                    left[name] = kept
+                    changed |= self.watching[name]
+        return True
+
+    def dead_terms(self, left: Choices) -> frozenset[int]:
+        """Return the monomials that are zero in every solution of the equations, taken as linear in the monomials."""
+        signed = tuple((k, sign) for k in self._columns for sign in sorted(_signs(self._equations[k][0], left)) if sign)
+        if signed not in self._cones:
+            rows = transposed({row: sign * c for row, c in self._columns[k].items()} for k, sign in signed)
+            alive = Cone(list(rows.values()), range(len(signed))).point
+            self._cones[signed] = frozenset(k for j, (k, _) in enumerate(signed) if j not in alive)
+        return self._cones[signed]
 
 
 def _names(terms: Iterable[_Term]) -> dict[str, None]:
     return {name: None for _, factors in terms for name, _ in factors}
 
 
-def _narrow(
-    left: Choices, changed: set[int], equations: Sequence[list[_Term]], watching: Mapping[str, set[int]]
-) -> bool:
-    """Remove each sign that one equation rules out, until none does. Return whether every equation can still hold."""
-    while changed:
-        clock.check()
-        equation = equations[changed.pop()]
-        if (support := _support(equation, left)) is None:
-            return False
-        for name in _names(support):
-            if len(signs := left[name]) == 1:
-                continue
-            kept = []
-            for sign in signs:
-                left[name] = (sign,)
-                if _support(equation, left) is not None:
-                    kept.append(sign)
-            if not kept:
-                return False
-            left[name] = tuple(kept)
-            if len(kept) < len(signs):
-                changed |= watching[name]
-    return True
+def _signs(term: _Term, left: Choices) -> set[int]:
+    signs = {term[0]}
+    for name, odd in term[1]:
+        signs = {a * (b if odd else b * b) for a in signs for b in left[name]}
+    return signs
+
+
+def _kept(equation: list[_Term], left: Choices, name: str) -> tuple[int, ...]:
+    """Return the signs of one name with which the equation can hold."""
+    return tuple(sign for sign in left[name] if _support(equation, left | {name: (sign,)}) is not None)
 
 
 def _support(equation: list[_Term], left: Choices) -> list[_Term] | None:
@@ -102,9 +132,7 @@ def _support(equation: list[_Term], left: Choices) -> list[_Term] | None:
     first: dict[int, _Term] = {}
     vanishes = True
     for term in equation:
-        signs = {term[0]}
-        for name, odd in term[1]:
-            signs = {a * (b if odd else b * b) for a in signs for b in left[name]}
+        signs = _signs(term, left)
         for sign in signs:
             if sign and -sign in first:
                 return [first[-sign], term]

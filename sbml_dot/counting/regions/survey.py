@@ -1,74 +1,90 @@
 """Count every face of a region, sharing the time between them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from contextlib import ExitStack
+from dataclasses import replace
 
 from ... import clock
 from ...equations.field import Field
 from ...errors import TimeLimitError
 from ..census import Region
+from ..ladder import combined
 from ..system import Count, Stop
 from .faces import Face
 from .signs import choices, patterns
 
+# A face's first turn. Each later one is longer by the factor.
+_FIRST_SECONDS, _GROWTH = 0.5, 5
+# Once there are infinitely many states the rest is detail, which gets this long, and this many continua.
+_DETAIL_SECONDS, _MOST_CONTINUA = 5.0, 50
 
-@dataclass
+
 class Survey:
     """What is known of a region. It is true at every moment.
 
     Attributes:
         counts: The faces met so far, the positive one first.
-        complete: Whether no other face can hold a state.
+        complete: Whether no other face can hold a state, but for the edges of the continua.
         stop: What cut the survey short.
     """
 
-    counts: list[tuple[Face, Count]]
-    complete: bool
-    stop: Stop | None = None
+    def __init__(self, field: Field, region: Region, count: Callable[[Face], Count]) -> None:
+        self._field, self._count = field, count
+        self._limits, self._continua = ExitStack(), 0
+        self._allowed = choices(field, region)
+        # Below zero such a name can give the laws a value that is not the field's.
+        self._presumed = region == "real" and bool(field.presumed - field.radicands)
+        self.counts = [(Face(field, dict.fromkeys(self._allowed, 1)), Count(stop="time-limit"))]
+        self.complete = not self._presumed and all(len(signs) == 1 for signs in self._allowed.values())
+        self.stop: Stop | None = "presumed" if self._presumed else None
 
+    def run(self) -> None:
+        """Count until every face is done, the clock ends or Ctrl-C is pressed."""
+        try:
+            with self._limits:
+                if self.complete:
+                    self._turn(0, clock.remaining())
+                    return
+                self._turn(0, min(_GROWTH * _FIRST_SECONDS, clock.remaining() / 2))
+                self._list()
+                self._revisit()
+        except TimeLimitError:
+            self.stop = "time-limit"
+        except KeyboardInterrupt:
+            self.stop = "interrupted"
 
-def surveyed(field: Field, region: Region, count: Callable[[Face], Count]) -> Survey:
-    """Apply `count` to each face. None may use up the time of the others, so a slow one gets a second turn."""
-    allowed = choices(field, region)
-    alone = all(len(signs) == 1 for signs in allowed.values())
-    survey = Survey([(Face(field, dict.fromkeys(allowed, 1)), Count())], complete=alone)
+    def _list(self) -> None:
+        """Give each further face a short turn."""
+        still: list[tuple[str, ...]] = []
+        for signs in patterns(self._field, self._allowed, still):
+            if not (face := Face(self._field, signs)).is_positive:
+                self.counts.append((face, Count(stop="time-limit")))
+                if self._turn(-1, min(_FIRST_SECONDS, clock.remaining() / 4)).continuum and face.is_still:
+                    still.append(face.zero)
+            if self._continua >= _MOST_CONTINUA:
+                self.stop = "too-large"
+                return
+        self.complete = not self._presumed
 
-    def turn(k: int, share: float) -> None:
-        face, before = survey.counts[k]
-        with clock.limit(clock.remaining() * share):
-            after = count(face)
-        survey.counts[k] = face, _best(before, after)
+    def _revisit(self) -> None:
+        """Give the faces that ran out of time longer and longer turns."""
+        seconds = _FIRST_SECONDS
+        while slow := [k for k, (_, count) in enumerate(self.counts) if count.stop == "time-limit"]:
+            seconds *= _GROWTH
+            for done, k in enumerate(slow):
+                clock.check()
+                share = clock.remaining() / (len(slow) - done)
+                self._turn(k, share if len(slow) == 1 or share < 2 * seconds else seconds)
+
+    def _turn(self, k: int, seconds: float) -> Count:
+        face, before = self.counts[k]
+        with clock.limit(seconds):
+            after = self._count(face)
+        known = combined(after, before)
+        self.counts[k] = face, replace(known, stop=None if known.settled else after.stop)
         if after.stop == "interrupted":
             raise KeyboardInterrupt
-
-    try:
-        turn(0, 1 if alone else 1 / 2)
-        if not alone:
-            for signs in patterns(field, allowed):
-                if not (face := Face(field, signs)).is_positive:
-                    survey.counts.append((face, Count()))
-                    turn(-1, 1 / 4)
-            # Below zero such a name can give the laws a value that is not the field's.
-            if region == "real" and field.presumed - field.radicands:
-                survey.stop = "presumed"
-            else:
-                survey.complete = True
-            slow = [k for k, (_, known) in enumerate(survey.counts) if known.stop == "time-limit"]
-            for done, k in enumerate(slow):
-                turn(k, 1 / (len(slow) - done))
-    except TimeLimitError:
-        survey.stop = "time-limit"
-    except KeyboardInterrupt:
-        survey.stop = "interrupted"
-    return survey
-
-
-def _best(before: Count, after: Count) -> Count:
-    """Keep the better of each bound, since a second turn can be shorter than the first."""
-    if after.settled:
-        return after
-    if before.at_least > after.at_least:
-        after = replace(after, at_least=before.at_least, roots=before.roots)
-    if before.at_most is not None and (after.at_most is None or before.at_most < after.at_most):
-        after = replace(after, at_most=before.at_most, methods=before.methods, ranged=before.ranged)
-    return after
+        if known.continuum:
+            self._continua += 1
+            self._limits.enter_context(clock.limit(_DETAIL_SECONDS))
+        return known
