@@ -7,7 +7,7 @@ Reference: D. Wang, Elimination Methods (2001), chapters 2 to 4.
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -75,7 +75,8 @@ def _is_nonzero(ring: Ring, branch: Branch, p: Polynomial) -> bool:
 
 
 def _is_lone(p: Polynomial) -> bool:
-    return sum(degree > 0 for degree in p.degrees()) == 1
+    degrees = p.degrees()
+    return degrees.count(0) == len(degrees) - 1
 
 
 def _is_empty(ring: Ring, branch: Branch) -> bool:
@@ -105,14 +106,18 @@ def _factored(ring: Ring, branch: Branch) -> list[Branch]:
 
 def _linear_pivot(ring: Ring, branch: Branch) -> tuple[Polynomial, int] | None:
     """Return the equation and the unknown, linear in it, whose removal should add the fewest terms."""
-    shapes = [(len(p), p.degrees()) for p in branch.equations]
+    sizes = list(map(len, branch.equations))
+    holders: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for k, p in enumerate(branch.equations):
+        for x, degree in enumerate(p.degrees()[: ring.unknowns]):
+            if degree:
+                holders[x].append((k, int(degree)))
 
     def growth(k: int, x: int) -> float:
-        size = shapes[k][0] - 1
-        others = ((n, int(degrees[x])) for j, (n, degrees) in enumerate(shapes) if j != k and degrees[x])
-        return sum(n * math.comb(size + degree - 1, degree) - n for n, degree in others) - size
+        others = ((sizes[j], degree) for j, degree in holders[x] if j != k)
+        return sum(n * math.comb(sizes[k] + degree - 2, degree) - n for n, degree in others) - sizes[k]
 
-    choices = [(growth(k, x), k, x) for k, (_, degrees) in enumerate(shapes) for x in branch.live if degrees[x] == 1]
+    choices = [(growth(k, x), k, x) for x, held in holders.items() for k, degree in held if degree == 1]
     if not choices:
         return None
     # Sums come last, and go first in a tie, which leaves the model's own variables free.

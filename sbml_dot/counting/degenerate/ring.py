@@ -80,7 +80,7 @@ class Ring:
     def _spend(self, degree: int, terms: int, bits: int) -> None:
         clock.check()
         words = terms * (2 + bits // 64)
-        self._spent += words + 20
+        self._spent += words + 20 + 2 * len(self.gens)
         if degree > self._budget.degree or words > self._budget.words or self._spent > self._budget.total:
             raise TooLargeError
 
@@ -93,6 +93,12 @@ class Ring:
         self._spend(max(p.degrees()), len(p), 0)
         if len(p) < 2:
             return []
+        p = p / p.term_content()
+        if 1 in (degrees := p.degrees()):
+            # ax + b is irreducible if a and b are coprime. That is most cases, and far quicker to see.
+            a = p.derivative(x := degrees.index(1))
+            if len(a) in (1, len(p) - 1) or a.gcd(p - a * self.gens[x]).is_one():
+                return [p if p.leading_coefficient() > 0 else -p]
         # Over the integers python-flint 0.9 overflows as it sorts the factors. These are whole and primitive too.
         found = (factor for factor, _ in fmpq_mpoly(p).factor()[1] if len(factor) > 1)
         return [self.context.from_dict({row: c.p for row, c in factor.terms()}) for factor in found]

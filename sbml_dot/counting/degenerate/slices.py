@@ -34,8 +34,8 @@ def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
     guess = floats_at({name: system.start.get(name) or 1.0 for name in system.variables}, system.sums, system.symbols)
     centre = np.log([guess[name] if 0 < guess[name] < math.inf else 1.0 for name in system.unknowns])
     starts = centre + np.arange(_TRIES)[:, None] * np.random.default_rng(seed).normal(size=(_TRIES, size))
-    points, errors = balances.descend(starts)
-    near = [point for point in points[errors < 1e-8] if np.abs(point).max() < 200]
+    points, errors = balances.descend(starts, steps=150)
+    near = [point for point in points[errors < 1e-2] if np.abs(point).max() < 200]
     for point in sorted(near, key=lambda point: np.abs(point - centre).max())[:3]:
         values = dict(zip(system.variables, map(float, np.exp(point)), strict=False))
         ahead, behind = (balances.evaluate(point + step * np.eye(size))[0] for step in (_NUDGE, -_NUDGE))

@@ -59,7 +59,7 @@ class Survey:
         for signs in patterns(self._field, self._allowed, still):
             if not (face := Face(self._field, signs)).is_positive:
                 self.counts.append((face, Count(stop="time-limit")))
-                if self._turn(-1, min(_FIRST_SECONDS, clock.remaining() / 4)).continuum and face.is_still:
+                if self._turn(-1, min(_FIRST_SECONDS, clock.remaining() / 2)).continuum and face.is_still:
                     still.append(face.zero)
             if self._continua >= _MOST_CONTINUA:
                 self.stop = "too-large"
