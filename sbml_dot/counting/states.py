@@ -98,6 +98,11 @@ def _judge(survey: Survey, found: list[list[State]], seconds: float) -> None:
         survey.stop = "interrupted"
 
 
+def _is_edge(one: Family, other: Family) -> bool:
+    """Whether a continuum has all the zeros of a larger one and more, so that it adds little to a description."""
+    return len(one.free) < len(other.free) and set(one.zero) > set(other.zero)
+
+
 def _summed(survey: Survey, found: list[list[State]]) -> Census:
     isolated: list[State] = []
     # Faces that differ in signs alone give the same description.
@@ -106,14 +111,15 @@ def _summed(survey: Survey, found: list[list[State]]) -> Census:
         if count.continuum:
             families.setdefault((face.zero, count.free), Family(face.zero, count.free, next(iter(states), None)))
         else:
-            isolated += sorted(states, key=lambda state: list(state.values.values()))
+            isolated += states
+    isolated.sort(key=lambda state: (list(state.values.values()).count(0), list(state.values.values())))
     counts = [count for _, count in survey.counts]
     bounds = [count.at_most for count in counts if count.at_most is not None]
     summed = Census(
         at_least=sum(count.at_least for count in counts),
         at_most=sum(bounds) if survey.complete and len(bounds) == len(counts) else None,
         states=tuple(isolated),
-        families=tuple(families.values()),
+        families=tuple(one for one in families.values() if not any(_is_edge(one, other) for other in families.values())),
         methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
         ranged=any(count.ranged for count in counts),
     )

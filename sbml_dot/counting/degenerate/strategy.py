@@ -12,7 +12,7 @@ from .slices import continuum_by_slice
 # Some tens of milliseconds at the most.
 QUICK = Budget(degree=80, words=4000, total=40_000)
 # Memory is the limit here: the clock ends the child process.
-FULL = Budget(degree=5000, words=10**7, total=math.inf, precision=2**16)
+FULL = Budget(degree=1500, words=10**7, total=math.inf, precision=2**16)
 
 
 def count_exactly(system: System, *, seed: int = 0, quick: bool = False) -> Count | None:

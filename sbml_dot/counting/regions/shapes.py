@@ -17,6 +17,7 @@ from ..system import Count, Root, System
 
 # Up to this many variables, elimination is mostly quicker than a search.
 _FEW = 4
+_BITS = 512
 
 
 def independent(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple[Signomial, ...]]:
@@ -34,6 +35,8 @@ def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, fl
     try:
         if (excess or len(system.variables) <= _FEW) and (count := count_exactly(system, seed=seed, quick=True)):
             return count
+        if _constants_disagree(system):
+            return Count(0, 0, methods=("elimination",))
         if not excess:
             return count_roots(system, seed=seed, starts=starts)
         if excess > 0 and (square := _square_part(system)):
@@ -44,6 +47,18 @@ def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, fl
         return count_exactly(system, seed=seed) or bound
     except TimeLimitError:
         return replace(bound, stop="time-limit")
+
+
+def _constants_disagree(system: System) -> bool:
+    """Whether an equation that holds no variable fails, or such a sum is negative. Its powers may be any."""
+    with ctx.workprec(_BITS):
+        values = {name: symbol.enclosure() for name, symbol in system.symbols.items()}
+        for name, terms in system.sums.items():
+            if values.keys() >= set(names_in(terms)):
+                values[name] = enclose(terms, values)
+                if values[name] <= 0:
+                    return True
+        return any(values.keys() >= set(names_in(f)) and abs(enclose(f, values)) > 0 for f in system.equations)
 
 
 def _square_part(system: System) -> System | None:
@@ -72,7 +87,7 @@ def _sifted(system: System, part: Count) -> Count:
 
 
 def _fails(system: System, root: Root) -> bool:
-    point = root.enclosure(200)
-    with ctx.workprec(256):
+    point = root.enclosure(_BITS)
+    with ctx.workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()} | dict(point)
         return any(abs(enclose(terms, values)) > 0 for terms in system.equations)

@@ -16,7 +16,7 @@ from .signs import choices, patterns
 # A face's first turn. Each later one is longer by the factor.
 _FIRST_SECONDS, _GROWTH = 0.5, 5
 # Once there are infinitely many states the rest is detail, which gets this long, and this many continua.
-_DETAIL_SECONDS, _MOST_CONTINUA = 5.0, 50
+_DETAIL_SECONDS, _MOST_CONTINUA = 3.0, 100
 
 
 class Survey:
