@@ -41,7 +41,7 @@ class Census:
 
     Attributes:
         states: The isolated states that were enclosed. `at_least` is more where a theorem alone gives one.
-        families: The continua, but for smaller ones on their edges. With any, `stop` says that the lists were cut short.
+        families: The continua, but for smaller ones on their edges. With any, a `stop` means a list cut short.
     """
 
     at_least: int = 0

@@ -119,7 +119,9 @@ def _summed(survey: Survey, found: list[list[State]]) -> Census:
         at_least=sum(count.at_least for count in counts),
         at_most=sum(bounds) if survey.complete and len(bounds) == len(counts) else None,
         states=tuple(isolated),
-        families=tuple(one for one in families.values() if not any(_is_edge(one, other) for other in families.values())),
+        families=tuple(
+            one for one in families.values() if not any(_is_edge(one, other) for other in families.values())
+        ),
         methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
         ranged=any(count.ranged for count in counts),
     )

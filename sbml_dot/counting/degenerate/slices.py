@@ -9,18 +9,22 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+from flint import arb_mat, ctx
 
 from ...arrays import Array
+from ...equations.field import Field
 from ...equations.signomials import constant, floats_at, named, subtract
 from ..roots.finding import find_roots
 from ..roots.newton import Balances
 from ..rows import is_one_sided, row_of, tight
-from ..system import Count, System
+from ..stability import jacobian
+from ..system import Count, Root, System
 
 _TRIES = 8
 # Unknowns. Each step solves dense equations.
 _LARGEST = 300
 _NUDGE = 1e-5
+_BITS = 256
 
 
 def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
@@ -42,9 +46,21 @@ def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
         free = [system.variables[i] for i in _coordinates((ahead - behind).T, len(system.variables), spare)]
         fixed = [subtract(named(name), constant(Fraction(f"{values[name]:.12g}"))) for name in free]
         square = replace(system, equations=(*system.equations, *fixed), start=values)
-        if roots := find_roots(square, seed=seed, starts=[values], tries=1):
-            return Count(1, None, (roots[0],), ("continuum",), continuum=True, free=tuple(free))
+        for root in find_roots(square, seed=seed, starts=[values], tries=1):
+            if is_regular(square, root):
+                return Count(1, None, (root,), ("continuum",), continuum=True, free=tuple(free))
     return None
+
+
+def is_regular(square: System, root: Root) -> bool:
+    """Whether the Jacobian at a root is proved to have an inverse. A `Root` alone does not promise that."""
+    field = Field(
+        square.variables, dict(zip(square.variables, square.equations, strict=True)), square.sums, square.symbols
+    )
+    point = root.enclosure(_BITS)
+    with ctx.workprec(_BITS):
+        rows = jacobian(field, point)
+        return bool(abs(arb_mat([[row.get(name, 0) for name in rows] for row in rows.values()]).det()) > 0)
 
 
 def _coordinates(jacobian: Array, variables: int, count: int) -> list[int]:
