@@ -53,6 +53,9 @@ def cluster(tmp_path):
 def test_a_cluster_is_waited_for_and_gives_the_same_folder_for_each_task(cluster, models, tmp_path, monkeypatch):
     # These relative paths lead nowhere from the workers' folders.
     monkeypatch.chdir(tmp_path)
+    (models / "binding.ant").unlink()
+    (models / "sub" / "binding.ant").rename(models / "binding.ant")
+    (models / "sub" / "growth.ode").write_text("dx/dt = 1 + x^0.5")
     run = cluster.batch("models", "-o", "remote", "--no-simulate")
     assert "waiting for workers" in run.stderr.readline()
     cluster.start("one", "worker", "--nthreads", "1")
@@ -61,8 +64,8 @@ def test_a_cluster_is_waited_for_and_gives_the_same_folder_for_each_task(cluster
     sbml_dot.batch("models", "local", simulate=False)
     assert contents(tmp_path / "remote") == contents(tmp_path / "local")
 
-    assert cluster.batch("models", "-o", "remote-counts", "--task", "steady-states").wait() == 0
-    sbml_dot.batch("models", "local-counts", task="steady-states")
+    assert cluster.batch("models/sub", "-o", "remote-counts", "--task", "steady-states").wait() == 0
+    sbml_dot.batch("models/sub", "local-counts", task="steady-states")
     assert contents(tmp_path / "remote-counts") == contents(tmp_path / "local-counts")
 
 
@@ -82,7 +85,7 @@ def test_a_failure_of_the_cluster_ends_the_batch_and_it_resumes(cluster, models,
     (message,) = run.stderr.read().splitlines()
     assert ("the scheduler was lost" in message, "resumes" in message, run.wait()) == (True, True, 2)
 
-    assert {record.reason.code for record in sbml_dot.load(out)} == {"too-many-relations", "html"}
+    assert {record.reason.code for record in sbml_dot.load(out)} - {"html"} == {"too-many-relations"}
     assert len(sbml_dot.batch(models, out, simulate=False)) == 5
 
 

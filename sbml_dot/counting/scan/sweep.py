@@ -74,6 +74,7 @@ class _Run:
         self._count_at = count_at
         self._tiny = near((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
         self._size = len(values)
+        self._passed: set[Fraction] = set()
         self.points = [Point(value, Census()) for value in values]
 
     def count_grid(self) -> None:
@@ -99,17 +100,15 @@ class _Run:
             return next((p for p in pairs if (p[0].value, p[1].value) not in tried and not self._is_tight(*p)), None)
 
         while True:
-            if pair := first_open(self.changes_of_count()):
-                added = self._probe(*pair, self._forecast(*pair, chart), lambda census: census.settled)
-            elif pair := first_open(self.changes_of_stability(chart)):
-                added = self._probe(*pair, self._forecast(*pair, chart), changes.is_judged)
+            if pair := first_open(self.changes_of_count()) or first_open(self.changes_of_stability(chart)):
+                forecast = self._forecast(*pair, chart)
             elif halvings and (pair := first_open(self._long_steps(chart))):
-                halvings -= 1
-                added = self._probe(*pair, None, lambda census: census.settled)
+                halvings, forecast = halvings - 1, None
             else:
                 return
-            if not added:
-                tried.add((pair[0].value, pair[1].value))
+            # If the count serves, the pair is split, and does not come again.
+            tried.add((pair[0].value, pair[1].value))
+            self._probe(*pair, forecast)
 
     def changes_of_count(self) -> Iterator[tuple[Point, Point]]:
         settled = pairwise(point for point in self.points if point.census.settled)
@@ -158,17 +157,28 @@ class _Run:
         share = min(share * Fraction(49, 50), share - closing / 3) if share < 1 else Fraction(9, 10)
         return end.value + width * min(share, 1 - closing * Fraction(9, 10))
 
-    def _probe(self, a: Point, b: Point, first: Fraction | None, serves: Callable[[Census], bool]) -> bool:
-        """Add a count between two points, and tell whether it serves. One at the change itself may not."""
-        taken = {point.value for point in self.points}
-        fresh = (value for value in self._inside(a.value, b.value, first) if value not in taken)
-        for _, value in zip(range(_MISSES), fresh, strict=False):
+    def _probe(self, a: Point, b: Point, first: Fraction | None) -> None:
+        """Add a count between two points.
+
+        A short decimal often lies on the change itself, and tells less than its neighbours. It is then passed over.
+        """
+        judged = changes.is_judged(a.census) and changes.is_judged(b.census)
+        missed: list[Point] = []
+        while len(missed) < _MISSES:
+            taken = self._passed | {point.value for point in self.points}
+            value = next((value for value in self._inside(a.value, b.value, first) if value not in taken), None)
+            if value is None:
+                break
             clock.announce(f"scanning, and looking closer at {float(value):.6g}")
             point = Point(value, self._count(value, _SPARE / _GREED), on_grid=False)
-            bisect.insort(self.points, point, key=lambda each: each.value)
-            if serves(point.census) or point.census.stop == "time-limit":
-                return serves(point.census)
-        return False
+            serves = changes.is_judged(point.census) if judged else point.census.settled
+            if serves or point.census.stop == "time-limit":
+                missed = [point]
+                break
+            self._passed.add(value)
+            missed.append(point)
+        if best := max(missed, key=lambda point: point.census.settled, default=None):
+            bisect.insort(self.points, best, key=lambda point: point.value)
 
     def _inside(self, low: Fraction, high: Fraction, first: Fraction | None) -> Iterator[Fraction]:
         """Yield values strictly between two, the most telling first."""
@@ -177,7 +187,7 @@ class _Run:
         else:
             slack = min((high - low) / 20, TOLERANCE * min(abs(low), abs(high)) / 20)
             # A count that was left open inside most likely sits on the change.
-            unsure = [point.value for point in self.points if low < point.value < high]
+            unsure = [v for v in (*(point.value for point in self.points), *sorted(self._passed)) if low < v < high]
             wanted = [near(value * (1 + side * TOLERANCE * 2 / 5), slack) for value in unsure[:1] for side in (-1, 1)]
             wanted += [near(first, slack)] if first else []
         for share in (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4)):

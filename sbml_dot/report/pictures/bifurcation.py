@@ -79,7 +79,9 @@ def _limit_height(axes: Axes, sweep: Sweep, name: str, on_grid: list[float], log
     every = scale.transform([s.values[name] for p in sweep.points for s in p.census.states if name in s.values])
     room = (high - low) or abs(high) or 1.0
     low, high = max(every.min(), low - room / 2), min(every.max(), high + room / 2)
-    margin = 0.05 * max(high - low, 0.2 if logarithmic else 0.01 * abs(high)) or 0.5
+    margin = 0.05 * max(high - low, 0.2 if logarithmic else 0.0)
+    if high - low <= 1e-9 * abs(high):
+        margin = 0.1 * abs(high) or 0.5
     axes.set_ylim(*scale.inverted().transform([low - margin, high + margin]))
 
 

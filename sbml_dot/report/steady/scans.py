@@ -23,8 +23,10 @@ def answer(scan: Scan) -> str:
         return f"no count along {scan.id} was settled"
     seen = " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
     which = "scanned" if all(point.census.settled for point in scan.sweep.points) else "settled"
-    changes = f", with {counted(len(scan.changes), 'change')}" if scan.changes else ""
-    return f"at the {which} values of {scan.id} it has {seen}{changes}"
+    of_count = sum(change.counts[0] != change.counts[1] for change in scan.changes)
+    tally = {"count": of_count, "stability": len(scan.changes) - of_count}
+    changes = " and ".join(f"{counted(n, 'change')} of {what}" for what, n in tally.items() if n)
+    return f"at the {which} values of {scan.id} it has {seen}{changes and ', with '}{changes}"
 
 
 def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:

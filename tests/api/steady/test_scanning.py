@@ -72,7 +72,9 @@ def test_a_hopf_point(points):
 
 
 def test_an_epidemic_threshold_with_its_disease_free_state():
-    assert_brackets(scan("example:epidemic", "beta=0.1:2", region="nonnegative"), (0.5, (1, 2), "count"))
+    result = scan("example:epidemic", "beta=0.1:2", region="nonnegative")
+    assert_brackets(result, (0.5, (1, 2), "count"))
+    assert result.scan.changes[0].stable == (1, 1)
 
 
 @pytest.mark.parametrize(
