@@ -40,7 +40,9 @@ def _count(record: Row) -> int | str | None:
 def _states_that_are(stability: str) -> Callable[[Row], int | None]:
     def count(record: Row) -> int | None:
         states = record.get("states", ())
-        return sum(state["stability"] == stability for state in states) if states or _count(record) == 0 else None
+        kinds = [state["stability"] for state in states]
+        judged = "unknown" not in kinds and len(kinds) == record.get("at_least")
+        return kinds.count(stability) if judged and (kinds or _count(record) == 0) else None
 
     return count
 

@@ -21,7 +21,7 @@ from .result import SteadyStates
 from .theorem import Theorem
 
 # What a proof that comes after the count may take: even when the time is up, and at the most.
-_LEAST_SECONDS, _MOST_SECONDS = 0.25, 5.0
+_LEAST_SECONDS, _MOST_SECONDS = 0.5, 5.0
 
 
 def steady_states(source: Any, **options: Any) -> SteadyStates:
@@ -69,7 +69,7 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
         stop = "time-limit" if isinstance(error, TimeLimitError) else "interrupted"
         reason = Reason(stop, stop_message(stop, options.time_limit, "the work" if result.census else "the count"))
         result = replace(result, status="undecided", reason=reason)
-    return replace(result, spare_seconds=min(max((deadline - time.monotonic()) / 2, _LEAST_SECONDS), _MOST_SECONDS))
+    return replace(result, spare_seconds=min(max((deadline - time.monotonic()) * 0.8, _LEAST_SECONDS), _MOST_SECONDS))
 
 
 def _was_interrupted(result: SteadyStates) -> bool:

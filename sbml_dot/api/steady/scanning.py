@@ -95,11 +95,12 @@ class _Counter:
         self._count = partial(census, region=result.region, seed=result.options.seed)
         self._pencil: Pencil | None = None
         self._eliminated: Eliminated | None = None
-        if result.region == "positive" and span.high > 0:
+        if span.high > 0:
             with suppress(TimeLimitError), clock.limit(clock.remaining() * _PREPARATION_SHARE):
                 clock.announce("preparing the scan")
                 self._pencil = model.pencil(span.id, span.high * _UNLIKELY)
-                self._eliminated = self._pencil and Eliminated.of(steady_system(self._pencil.field))
+                if self._pencil and result.region == "positive":
+                    self._eliminated = Eliminated.of(steady_system(self._pencil.field))
 
     def count(self, value: Fraction, starts: Sequence[Mapping[str, float]]) -> Census:
         """Return the census at a value; one without bounds if the model has no equations there."""
@@ -121,7 +122,9 @@ class _Counter:
     def _bounds(self, field: Field, value: Fraction) -> list[Proof]:
         """Return the proof for all parameters, if it covers this value: one of the sign that the model's own has."""
         general, own = self._general, self._model.field
-        if not (general.method and own and self._id in general.varying) or general.signed:
+        # An initial value that has a pencil moves the totals alone, and the proof is for any totals.
+        covered = self._id in general.varying or (self._id in field.variables and self._pencil is not None)
+        if not (general.method and own and covered) or field.either_sign:
             return []
         if field.variables != own.variables or (self._model.initial(self._id) or 0) * value <= 0:
             return []

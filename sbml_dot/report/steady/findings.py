@@ -103,7 +103,7 @@ class CountFindings:
         census: None if no count was begun.
         stable_by_theorem: Whether the Deficiency Zero Theorem makes the one positive state stable.
         obstacles: Every reason why the model's equations are not of the kind that can be counted.
-        spare_seconds: The time for each of the proofs that a count does not wait for.
+        spare_seconds: The time for the proof for all parameters, which a count does not wait for.
     """
 
     source: str
@@ -159,7 +159,7 @@ class CountFindings:
         if self.model is None or equations is None:
             return ()
         accidental: set[str] = set()
-        with suppress(TimeLimitError), clock.limit(self.spare_seconds):
+        with suppress(TimeLimitError), clock.limit(self.spare_seconds / 4):
             accidental = {total.replaces for total in self.model.accidental_totals or ()}
         return tuple(
             ClassTotal(

@@ -65,10 +65,10 @@ def assumptions(findings: CountFindings) -> Iterator[str]:
     if poles := [name for name in mixed if name not in field.either_sign and name not in field.radicands]:
         yield (
             "No trajectory crosses a zero of a denominator, so each keeps the sign that it starts with. Only states "
-            f"are counted where {conditions(findings, field, poles)}."
+            f"are counted where {_conditions(findings, field, poles)}."
         )
     if roots := [name for name in mixed if name in field.radicands]:
-        yield f"Under a root, only positive values are counted: {conditions(findings, field, roots)}."
+        yield f"Under a root, only positive values are counted: {_conditions(findings, field, roots)}."
     if any(total.accidental for total in findings.totals):
         yield "Some totals are conserved only at these constants. The least change of those can change the count."
     if field.held:
@@ -83,7 +83,11 @@ def assumptions(findings: CountFindings) -> Iterator[str]:
     yield from model.adjustment_notes()
 
 
-def conditions(findings: CountFindings, field: Field, sums: Sequence[str]) -> str:
-    """Return the inequalities that make these sums of a field positive."""
+def _conditions(findings: CountFindings, field: Field, sums: Sequence[str]) -> str:
+    return listing((f"{text} > 0" for text in sum_texts(findings, field, sums)), _MOST_SUMS)
+
+
+def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> list[str]:
+    """Return some sums of a field as formulas, each cut short if it is long."""
     texts = (sum_text(field, name, findings.labels) for name in sums)
-    return listing((f"{t if len(t) <= _LONGEST_SUM else t[:_LONGEST_SUM] + ' ...'} > 0" for t in texts), _MOST_SUMS)
+    return [text if len(text) <= _LONGEST_SUM else text[:_LONGEST_SUM] + " ..." for text in texts]

@@ -20,7 +20,7 @@ def summary_of(findings: CountFindings) -> str:
     answer = states.answer(findings, census)
     if scan is None:
         return answer
-    return f"at its own values, {answer[:-1]}; {scans.answer(scan)}."
+    return f"at {scans.own_value(findings, scan)}, {answer[:-1]}; {scans.answer(scan)}."
 
 
 def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
@@ -32,7 +32,7 @@ def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
         subject_of(findings.source, findings.model),
         _why(findings),
         *(scans.sections(findings, findings.scan) if findings.scan else ()),
-        *states.tables(findings),
+        *states.tables(findings, f" at {scans.own_value(findings, findings.scan)}" if findings.scan else ""),
         states.families(findings),
         states.totals(findings),
         *([states.meaning(findings, census), parameters.section(findings, general)] if census else []),

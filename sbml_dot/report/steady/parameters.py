@@ -36,7 +36,8 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
         )
         symbolic = findings.model.symbolic if findings.model else None
         if general.signed and symbolic:
-            yield f"It is about the states where {grounds.conditions(findings, symbolic, list(general.signed))}."
+            poles = listing(f"{text} = 0" for text in grounds.sum_texts(findings, symbolic, general.signed))
+            yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."
 
 
 def _searched(general: AllParameters) -> str:

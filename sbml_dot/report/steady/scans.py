@@ -29,6 +29,13 @@ def answer(scan: Scan) -> str:
     return f"at the {which} values of {scan.id} it has {seen}{changes and ', with '}{changes}"
 
 
+def own_value(findings: CountFindings, scan: Scan) -> str:
+    """Return the value of the scanned id that the main count is for."""
+    value = findings.model.initial(scan.id) if findings.model else None
+    ruled = findings.model and scan.id in findings.model.description.assignment_rules
+    return "the model's own values" if value is None or ruled else f"{scan.id} = {number_text(value)}"
+
+
 def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:
     """Yield the stretches of equal counts, and the brackets between them."""
     points = scan.sweep.points
@@ -47,7 +54,9 @@ def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:
     rows = [_stretch(list(alike), cells) for cells, alike in groupby(points, key=lambda point: _cells(point.census))]
     if len(rows) > _MOST_ROWS:
         sentences.append(f"These are the first {_MOST_ROWS} of {len(rows)} stretches; --json gives every point.")
-    yield Section(f"Scan of {scan.id}", sentences, [(scan.id, "steady states", "stable", "values"), *rows[:_MOST_ROWS]])
+    yield Section(
+        f"Scan of {scan.id}", sentences, [(scan.id, "steady states", "stable", "values counted"), *rows[:_MOST_ROWS]]
+    )
     head = (f"{scan.id} between", "and", "steady states", "stable", "what it looks like")
     yield Section(f"Changes as {scan.id} rises", table=[head, *map(_change, scan.sweep.changes[:_MOST_ROWS])])
 

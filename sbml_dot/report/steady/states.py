@@ -56,7 +56,7 @@ def _stabilities(findings: CountFindings, census: Census) -> str:
     return f": {', '.join(others)}{' and ' if others else ''}{last}"
 
 
-def tables(findings: CountFindings) -> Iterator[Section]:
+def tables(findings: CountFindings, where: str) -> Iterator[Section]:
     """Yield the states side by side, a few to a table."""
     states = findings.states[:_MOST_STATES]
     shown = most_telling(states, _MOST_SPECIES)
@@ -71,7 +71,7 @@ def tables(findings: CountFindings) -> Iterator[Section]:
         rows = list(zip(*columns, strict=True))
         if not any(state.eigenvalues for state in group):
             del rows[2]
-        title = "Steady states, continued" if first else "Steady states"
+        title = f"Steady states{where}{', continued' if first else ''}"
         yield Section(title, [] if first else list(_left_out(findings, len(shown))), rows)
 
 
