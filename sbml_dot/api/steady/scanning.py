@@ -80,11 +80,22 @@ def scanned(result: SteadyStates, model: Model, span: Span) -> SteadyStates:
     with clock.limit(clock.remaining() * _PREPARATION_SHARE):
         general = generality.all_parameters_of(result)
     found = sweep(_Counter(result, model, span._replace(id=name), general).count, span.low, span.high, options.points)
-    result = replace(result, scan=Scan.of(name, found), _general=general if general.method else None)
+    result = replace(
+        result, scan=Scan.of(name, _own_value(model, name), found), _general=general if general.method else None
+    )
     if found.stop:
         reason = Reason(found.stop, stop_message(found.stop, options.time_limit, "the scan"))
         return replace(result, status="undecided", reason=reason)
     return result
+
+
+def _own_value(model: Model, name: str) -> Fraction | None:
+    written = model.description.with_values(model.adjustments.set)
+    for process in written.processes:
+        for key, value in process.law.local.items() if process.law else ():
+            if f"{process.id}.{key}" == name:
+                return None if value is None else model.initial(value)
+    return None if name in written.assignment_rules else model.initial(name)
 
 
 class _Counter:
@@ -126,7 +137,7 @@ class _Counter:
         covered = self._id in general.varying or (self._id in field.variables and self._pencil is not None)
         if not (general.method and own and covered) or field.either_sign:
             return []
-        if field.variables != own.variables or (self._model.initial(self._id) or 0) * value <= 0:
+        if field.variables != own.variables or (_own_value(self._model, self._id) or 0) * value <= 0:
             return []
         known = Count(0, int(general.verdict == "at-most-one"), methods=(general.method,))
         return [lambda: known]

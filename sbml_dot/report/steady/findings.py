@@ -72,17 +72,22 @@ class ScanChange(Keyed):
 
 @dataclass(frozen=True)
 class Scan(Keyed):
-    """Counts along a parameter or an initial value: at the grid's `points`, and at `refinements` between them."""
+    """Counts along a parameter or an initial value: at the grid's `points`, and at `refinements` between them.
+
+    Attributes:
+        own: The value that the id has in the model, unless a rule gives it.
+    """
 
     id: str
     points: tuple[ScanPoint, ...]
     refinements: tuple[ScanPoint, ...]
     changes: tuple[ScanChange, ...]
     logarithmic: bool
+    own: Fraction | None
     sweep: Sweep = field(repr=False)
 
     @classmethod
-    def of(cls, name: str, sweep: Sweep) -> "Scan":
+    def of(cls, name: str, own: Fraction | None, sweep: Sweep) -> "Scan":
         """Return a sweep along the id `name` as the record has it."""
         return cls(
             name,
@@ -90,6 +95,7 @@ class Scan(Keyed):
             tuple(ScanPoint.of(point) for point in sweep.points if not point.on_grid),
             tuple(map(ScanChange.of, sweep.changes)),
             sweep.logarithmic,
+            own,
             sweep,
         )
 
@@ -176,8 +182,12 @@ class CountFindings:
         """What to call each variable: its name where that is clear, else its id."""
         species = self.counted_field.variables if self.counted_field else self.model.species if self.model else ()
         own = {name: name for name in species}
-        names = {key: name for key, name in self.model.names.items() if key in own} if self.model else {}
-        return own | labels_of(species, names)
+        if self.model is None:
+            return own
+        ids = self.model.description.quantities
+        return own | labels_of(
+            species, {k: name for k, name in self.model.names.items() if k in own and name not in ids}
+        )
 
 
 def _number(constant: Signomial, equations: Field) -> Fraction:

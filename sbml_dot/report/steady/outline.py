@@ -1,6 +1,7 @@
 """The report of `steady-states`."""
 
 from ...counting.parameters.verdict import AllParameters
+from ..naming import in_names
 from ..outline import Outline, Section
 from ..sections import subject_of
 from . import advice, grounds, parameters, scans, states
@@ -20,26 +21,28 @@ def summary_of(findings: CountFindings) -> str:
     answer = states.answer(findings, census)
     if scan is None:
         return answer
-    return f"at {scans.own_value(findings, scan)}, {answer[:-1]}; {scans.answer(scan)}."
+    return f"at {scans.own_value(scan)}, {answer[:-1]}; {scans.answer(scan)}."
 
 
 def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
     """Return the answer, the states, the totals, and what the count rests on."""
     census, method = findings.census, grounds.method(findings)
-    return Outline.of(
+    outline = Outline.of(
         findings.status,
         summary_of(findings),
         subject_of(findings.source, findings.model),
         _why(findings),
         *(scans.sections(findings, findings.scan) if findings.scan else ()),
-        *states.tables(findings, f" at {scans.own_value(findings, findings.scan)}" if findings.scan else ""),
+        *states.tables(findings, f" at {scans.own_value(findings.scan)}" if findings.scan else ""),
         states.families(findings),
         states.totals(findings),
-        *([states.meaning(findings, census), parameters.section(findings, general)] if census else []),
+        *([states.meaning(findings, census)] if census else []),
+        parameters.section(findings, general),
         Section("What the count rests on", [*([method] if method else []), *grounds.assumptions(findings)]),
         Section("Notes", advice.notes(findings)),
         Section("What to try", advice.hints(findings, general)),
     )
+    return in_names(outline, findings.model)
 
 
 def _why(findings: CountFindings) -> Section:

@@ -27,14 +27,14 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
         yield "The model's own values give several positive steady states."
     else:
         claim = "no positive steady state" if general.verdict == "none" else "at most one positive steady state"
-        varying = f"for any values of {listing(general.varying, 12)} that keep their signs, and " * bool(
-            general.varying
-        )
-        yield (
-            f"There is {claim} {varying}for any choice of the totals. Exponents, volumes, stoichiometries and "
-            f"values that are zero stay as they are. This rests on {grounds.METHODS[general.method or 'kernel']}."
-        )
         symbolic = findings.model.symbolic if findings.model else None
+        free = [f"the values of {listing(general.varying, 12)}"] if general.varying else []
+        free += ["the totals"] if symbolic and symbolic.totals else []
+        yield (
+            f"Whatever {', and whatever '.join(free) or 'the initial state'}, there is {claim}. Each value keeps its "
+            "sign, and exponents, volumes, stoichiometries and zeros stay as they are. This rests on "
+            f"{grounds.METHODS[general.method or 'kernel']}."
+        )
         if general.signed and symbolic:
             poles = listing(f"{text} = 0" for text in grounds.sum_texts(findings, symbolic, general.signed))
             yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."

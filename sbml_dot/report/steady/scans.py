@@ -29,11 +29,9 @@ def answer(scan: Scan) -> str:
     return f"at the {which} values of {scan.id} it has {seen}{changes and ', with '}{changes}"
 
 
-def own_value(findings: CountFindings, scan: Scan) -> str:
+def own_value(scan: Scan) -> str:
     """Return the value of the scanned id that the main count is for."""
-    value = findings.model.initial(scan.id) if findings.model else None
-    ruled = findings.model and scan.id in findings.model.description.assignment_rules
-    return "the model's own values" if value is None or ruled else f"{scan.id} = {number_text(value)}"
+    return "its own values" if scan.own is None else f"{scan.id} = {number_text(scan.own)}"
 
 
 def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:

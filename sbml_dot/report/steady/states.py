@@ -162,6 +162,9 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
         yield from _spiral(census.states)
     elif census.at_most == 0 and findings.region == "positive":
         yield "The model cannot rest with every variable above zero: some run out, keep growing, or never settle."
+        if findings.model and findings.model.turned_off:
+            zeros = dict.fromkeys(name for off in findings.model.turned_off for name in off.zeros)
+            yield f"That may be only because some reactions are off, with {listing(f'{name} = 0' for name in zeros)}."
 
 
 def _spiral(states: Sequence[State]) -> Iterator[str]:
