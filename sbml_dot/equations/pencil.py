@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from . import signomials
 from .derivatives import Derivatives
-from .field import Field, Symbol
+from .field import Field, Fixing, Symbol
 from .fields import field_of
 from .forms import Forms
 from .parameters import structural
@@ -24,15 +24,18 @@ class Pencil:
 
     def at(self, value: Fraction) -> Field:
         """Return the field at a positive value."""
-        symbols = {name: _moved(symbol, self.id, value) for name, symbol in self.field.symbols.items()}
+        symbols: dict[str, Symbol] = {
+            name: _moved(symbol, self.id, value) if isinstance(symbol, Constant | Parameter) else symbol
+            for name, symbol in self.field.symbols.items()
+        }
         return replace(self.field, symbols=symbols)
 
 
-def _moved(symbol: Symbol, name: str, value: Fraction) -> Symbol:
+def _moved(symbol: Constant | Parameter, name: str, value: Fraction) -> Constant | Parameter:
     if isinstance(symbol, Parameter) and symbol.id == name:
         return Parameter(name, value)
     if isinstance(symbol, Constant) and name in symbol.ids:
-        return replace(symbol, symbols={key: _moved(inner, name, value) for key, inner in symbol.symbols.items()})  # type: ignore[misc]
+        return replace(symbol, symbols={key: _moved(inner, name, value) for key, inner in symbol.symbols.items()})
     return symbol
 
 
@@ -76,7 +79,9 @@ def _along_parameter(forms: Forms, given: Field, name: str) -> Field | None:
     plain = [key for key, q in rules.description.quantities.items() if isinstance(q.initial, Fraction)]
     plain = [key for key in plain if key not in rules.description.assignment_rules]
     plain += [f"{p.id}.{key}" for p in rules.description.processes if p.law for key in p.law.local]
-    numbers = structural(rules) | {key: "volume" for key in (*plain, *given.variables) if key != name}
+    # Why an id is a number is only ever shown, and this field's reasons are not.
+    numbers: dict[str, Fixing] = {key: "function" for key in (*plain, *given.variables) if key != name}
+    numbers |= structural(rules)
     derivatives = Derivatives(rules, numbers, forms.given.kept)
     field = field_of(derivatives, forms.drop_outputs)[0]
     if field is None or derivatives.algebra.constants.needed or field.variables != given.variables:

@@ -18,12 +18,12 @@ class Eliminated:
 
     def __init__(self, system: System) -> None:
         ring = Ring(system, _BUDGET)
-        ring.assumed = assumed = []
+        ring.assumed = []
         root = Branch(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))
         self._pieces = [Piece(ring, leaf) for leaf in leaves(ring, root)]
         if any(piece.free for piece in self._pieces):
             raise UndecidedError
-        self._ring, self._assumed = ring, list(map(plain, assumed))
+        self._ring, self._assumed = ring, list(map(plain, ring.assumed))
 
     @classmethod
     def of(cls, system: System) -> "Eliminated | None":

@@ -84,8 +84,8 @@ def _draw_plane(
         for each, rate in zip(ranges, rates, strict=True)
     )
     speed = np.hypot(across, up)
-    flow = (np.ma.masked_invalid(part / speed * (r.high - r.low)) for part, r in zip((across, up), ranges, strict=True))
-    axes.streamplot(*mesh, *flow, color="#c4c4c4", linewidth=0.6, density=0.8, arrowsize=0.8)
+    flow = [np.ma.masked_invalid(part / speed * (r.high - r.low)) for part, r in zip((across, up), ranges, strict=True)]
+    axes.streamplot(mesh[0], mesh[1], flow[0], flow[1], color="#c4c4c4", linewidth=0.6, density=0.8, arrowsize=0.8)
     keys = []
     for each, other, rate, colour in zip(ranges, ranges[::-1], rates, _NULLCLINES, strict=True):
         if (rate > 0).any() and (rate < 0).any():
