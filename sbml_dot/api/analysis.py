@@ -1,35 +1,36 @@
 """The public `analyze`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from ..crn import conclusions
-from ..crn.balance import Combination, conservation_laws
+from .. import clock
+from ..crn.balance import conservation_laws
 from ..crn.complexes import Complex
-from ..crn.network import Network
 from ..crn.structure import LinkageClass, structure_of
-from ..crn.theorems import THEOREM_NAMES, satisfies
+from ..crn.theorems import THEOREM_NAMES
+from ..equations import drawing
 from ..equations.description import Obstacle
 from ..equations.model import Model
 from ..options import Number
-from ..report import analysis
-from ..report.findings import SteadyState, Survey
+from ..report import analysis, premises
+from ..report.conclusions import on_coincidences
+from ..report.findings import Survey
 from ..report.outline import Outline
 from ..report.records import survey_record
-from . import hints, proving
-from .concluding import steady_state_of
+from . import hints, surveying
+from .concluding import steady_state_of, totals_of
 from .displayed import Displayed
+from .parameters import all_parameters
 from .sources import read
 
-_NOT_MASS_ACTION = SteadyState(
-    "unknown", "The theorems need mass-action kinetics, so nothing follows about this model's dynamics."
-)
+# For the proofs about all parameters, since `analyze` has no time limit of its own.
+_PROOF_SECONDS = 10.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Analysis(Survey, Displayed):
-    """What `analyze` returns.
+    """What `analyze` returns. Its figures are those of the network as it is drawn.
 
     >>> analysis = analyze("A -> B; k*A; B -> A; k*B; k = 1")
     >>> analysis.deficiency, analysis.theorems["deficiency-zero"], analysis.steady_state.verdict
@@ -37,13 +38,8 @@ class Analysis(Survey, Displayed):
     """
 
     @property
-    def mass_action(self) -> bool:
-        """Whether `convert` can take the model."""
-        return self.model.mass_action
-
-    @property
     def obstacles(self) -> tuple[Obstacle, ...]:
-        """Every reason why it cannot, each with its place."""
+        """Every reason why `convert` cannot take the model, each with its place."""
         return self.model.obstacles
 
     @property
@@ -71,11 +67,6 @@ class Analysis(Survey, Displayed):
         """Whether every reaction lies on a cycle."""
         return self.structure.weakly_reversible
 
-    @property
-    def theorems(self) -> dict[str, bool]:
-        """Whether the network meets the conditions of each theorem."""
-        return {name: satisfies(self.structure, name) for name in THEOREM_NAMES}
-
     def to_record(self) -> dict[str, Any]:
         """Return what `analyze --json` prints, as plain values."""
         return survey_record(self)
@@ -94,37 +85,49 @@ def analyze(
     (False, 'conversion')
     """
     model = read(source, set=set, ignore_events=ignore_events, drop_outputs=drop_outputs)
-    constructed = not model.drawn.reactions and model.system is not None and not model.system.cross_effects()
-    network = model.system.canonical_network() if constructed and model.system else model.drawn
-    notes = [*model.adjustment_notes(), *model.notes, *(hints.on_implied_network(model) if model.kinetics else ())]
-    if model.description.rate_rules and not constructed and network.reactions:
-        notes.append("The network shows the reactions alone, not what rate rules do.")
-    state, advice = _conclusion(model) if model.kinetics else (_NOT_MASS_ACTION, hints.for_obstacles(model))
-    return Analysis(
-        model,
-        "constructed" if constructed else "drawn",
-        structure_of(network),
-        _laws(network),
-        state,
-        tuple(notes),
-        advice,
-    )
+    lawless = any(process.law is None for process in model.description.processes)
+    whole = drawing.with_mass_action(model) if lawless else model
+    outcome = _of_the_network(model)
+    if valued := whole if whole.kinetics else surveying.with_stand_ins(whole):
+        kinetics = "assumed" if lawless else "mass-action" if valued is model else "unvalued"
+        outcome = _with_theorems(replace(outcome, kinetics=kinetics), valued)  # type: ignore[arg-type]
+    with clock.limit(_PROOF_SECONDS):
+        outcome = replace(outcome, all_parameters=all_parameters(whole))
+    outcome = replace(outcome, steady_state=analysis.steady_state_of(outcome, whole))
+    return replace(outcome, hints=hints.for_survey(outcome))
 
 
-def _laws(network: Network) -> tuple[Combination, ...]:
-    present = {name for y in network.complexes for name in y}
-    changes = (reaction.reactants.towards(reaction.products) for reaction in network.reactions)
-    return tuple(conservation_laws([name for name in network.species if name in present], changes))
+def _of_the_network(model: Model) -> Analysis:
+    """Return what needs no kinetics, with no theorem met."""
+    notes, unmet = premises.notes(model), dict.fromkeys(THEOREM_NAMES, False)
+    if not model.drawn.reactions and model.system and not model.system.cross_effects():
+        network = model.system.canonical_network()
+        present = {name for y in network.complexes for name in y}
+        changes = (reaction.reactants.towards(reaction.products) for reaction in network.reactions)
+        laws = conservation_laws([name for name in network.species if name in present], changes)
+        return Analysis(model, "other", "constructed", structure_of(network), tuple(laws), unmet, notes=tuple(notes))
+    notes += premises.on_drawing(model, drawing.unsteady(model))
+    laws = drawing.conserved(model)
+    return Analysis(model, "other", "drawn", structure_of(model.drawn), tuple(laws), unmet, notes=tuple(notes))
 
 
-def _conclusion(model: Model) -> tuple[SteadyState, tuple[str, ...]]:
+def _with_theorems(outcome: Analysis, valued: Model) -> Analysis:
     """Conclude from the network that the laws imply, since only that one has the model's dynamics."""
-    known = proving.from_equations(model)
-    own = model.required_kinetics.own
-    structure = structure_of(own.network)
-    if satisfies(structure, "boros"):
-        known = proving.Proof(model, own, conclusions.from_target(known, structure)).with_values()
-    state = steady_state_of(model, known)
-    if state.verdict == "unknown":
-        return state, ("`sbml-dot convert` looks for a linearly conjugate network that settles it.",)
-    return state, ()
+    given = outcome.kinetics == "mass-action"
+    known, proofs = surveying.own_proofs(valued, all_rates=not given)
+    if proofs and known.number != "none":
+        best = proofs[0]
+        known = best.with_values() if given else best.conclusion
+        outcome = replace(outcome, proved_on=best.target, all_rates=best.all_rates or not given)
+    elif given and known.number != "none":
+        outcome = replace(outcome, notes=(*outcome.notes, *on_coincidences(valued, totals_of(valued)[1])))
+    own = valued.required_kinetics.own.network
+    if not given:
+        known = replace(known, fall={})
+        own = replace(own, reactions=tuple(replace(reaction, rate=None) for reaction in own.reactions))
+    return replace(
+        outcome,
+        theorems=surveying.theorems_met(outcome.structure, outcome.conservation_laws, proofs),
+        implied=None if own.arrows == outcome.structure.network.arrows else structure_of(own),
+        steady_state=steady_state_of(proofs[0].model if outcome.proved_on else valued, known),
+    )

@@ -1,28 +1,92 @@
 """A conclusion together with what it rests on: the conserved totals, and the constants that make them so."""
 
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from ..crn.balance import Combination, conservation_laws
+from ..crn.balance import Change, Combination, conservation_laws, numbered
 from ..crn.conclusions import Conclusion
+from ..equations import drawing, signomials
+from ..equations.field import Field, Monomial
 from ..equations.model import Model
 from ..errors import TimeLimitError
+from ..exact.elimination import reduced, transposed
 from ..report.conclusions import worded
-from ..report.findings import SteadyState, Total
+from ..report.findings import Coincidence, SteadyState, Total
 
 
 def steady_state_of(model: Model, known: Conclusion) -> SteadyState:
-    """Return what is known of a mass-action model, in words and with its totals."""
-    totals: tuple[Total, ...] = ()
-    if known.number != "none" and known.target and known.target.rank < len(model.species):
+    """Return what is known of a mass-action model in words, with its totals if that is about each class."""
+    totals: Sequence[Total] = ()
+    coincidences: Sequence[Coincidence] = ()
+    if known.number != "none" and known.target and known.target.rank < len(model.required_system.moving):
         with suppress(TimeLimitError):
-            totals = _totals(model)
-    return worded(model, known, totals)
+            totals, coincidences = totals_of(model)
+    return worded(model, known, totals, coincidences)
 
 
-def _totals(model: Model) -> tuple[Total, ...]:
+def totals_of(model: Model) -> tuple[list[Total], list[Coincidence]]:
+    """Return a basis of the conserved totals of a mass-action model, and why each accidental one is conserved."""
     system = model.required_system
-    return tuple(Total(law, _value(model, law)) for law in conservation_laws(system.species, system.columns.values()))
+    species, columns = system.moving, list(system.columns.values())
+    laws = _laws(species, columns)
+    moves = list(_moves(model)) if laws else []
+    if not any(_changes(move, law) for _, move in moves for law in laws):
+        return [Total(law, _value(model, law)) for law in laws], []
+    lasting = _laws(species, [*columns, *({k: v for k, v in m.items() if k in species} for _, m in moves)])
+    # The columns that lead the echelon form are independent, and the lasting totals lead first.
+    listed = [*lasting, *laws]
+    leads = reduced(transposed(numbered(species, listed)).values(), lambda k: k >= len(lasting))
+    accidental = [listed[k] for k in sorted(leads) if k >= len(lasting)]
+    totals = [Total(law, _value(model, law), law in accidental) for law in [*lasting, *accidental]]
+    return totals, [_coincidence(model, total, moves) for total in totals if total.accidental]
+
+
+def _laws(species: Sequence[str], changes: Sequence[Change]) -> list[Combination]:
+    """Return the conservation laws, each with its first weight positive."""
+    laws = conservation_laws(species, changes)
+    return [law if next(iter(law.values())) > 0 else {name: -w for name, w in law.items()} for law in laws]
+
+
+def _moves(model: Model) -> Iterator[tuple[str, Change]]:
+    """Yield the ways in which other constants could move the state, each with its reaction if it has one."""
+    reactions = {process.id for process in model.description.processes}
+    fluxes = model.required_kinetics.fluxes
+    yield from ((flux.origin, flux.change) for flux in fluxes if flux.origin in reactions)
+    if off := {each.origin for each in model.turned_off}:
+        drawn = [reaction for reaction in model.drawn.reactions if reaction.id in off]
+        yield from zip((reaction.id for reaction in drawn), drawing.changes(model, drawn), strict=True)
+    # A rule moves one variable, so only its parameters tell which terms of several rules belong together.
+    fields = [model.symbolic] if any(flux.origin not in reactions for flux in fluxes) else []
+    if zeros := sorted({zero for each in model.turned_off if each.origin not in reactions for zero in each.zeros}):
+        fields.append(model.field_at({zero: Fraction(1, 101 + 2 * n) for n, zero in enumerate(zeros)})[0])
+    yield from (("", column) for field in fields if field for column in _columns(field).values())
+
+
+def _columns(field: Field) -> Mapping[Monomial, Change]:
+    columns: dict[Monomial, dict[str, Fraction]] = defaultdict(dict)
+    for name, derivative in field.derivatives.items():
+        for monomial, c in derivative.items():
+            columns[monomial][name] = c
+    return columns
+
+
+def _changes(move: Change, law: Combination) -> Fraction:
+    return sum((law[name] * n for name, n in move.items() if name in law), Fraction(0))
+
+
+def _coincidence(model: Model, total: Total, moves: Sequence[tuple[str, Change]]) -> Coincidence:
+    law, symbolic = total.weights, model.symbolic
+    reactions = dict.fromkeys(origin for origin, move in moves if origin and _changes(move, law))
+    off = (each for each in model.turned_off if each.origin in reactions or each.origin in law)
+    vanishing: dict[Monomial, dict[Monomial, Fraction]] = defaultdict(dict)
+    for monomial, column in _columns(symbolic).items() if symbolic else ():
+        if symbolic and (c := _changes(column, law)):
+            factor, source = signomials.split(monomial, symbolic.symbols)
+            vanishing[source][factor] = c
+    zeros = tuple(dict.fromkeys(zero for each in off for zero in each.zeros))
+    return Coincidence(total, zeros, tuple(vanishing.values()), tuple(reactions))
 
 
 def _value(model: Model, law: Combination) -> Fraction | None:

@@ -1,18 +1,22 @@
 """What to try next. A flag is said to help only after it was seen to."""
 
+import shlex
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
+from fractions import Fraction
 
 from .. import clock
 from ..crn.conclusions import Conclusion
-from ..crn.notation import listing
+from ..crn.notation import exact_text, listing, number_text
+from ..equations.formula.expression import names_in
 from ..equations.formula.refusals import unset
 from ..equations.model import Adjustments, Model
 from ..errors import OptionError, TimeLimitError
 from ..io import reading
 from ..options import Options
+from ..report.findings import Survey
 from ..search import strategy
 from ..search.impossibility import TOO_MANY_RELATIONS
 from ..search.request import Found, Refuted
@@ -31,14 +35,23 @@ def for_obstacles(model: Model) -> tuple[str, ...]:
     advice = [f"Some of the obstacles, but not all, would go with {flags}."] if flags else []
     if any(obstacle.code == "non-polynomial" for obstacle in model.obstacles):
         advice.append(
-            "The theorems need mass action. Write a saturating law as its elementary steps, as in E + S <-> ES -> "
-            "E + P for Michaelis-Menten; that is a different model, with its own steady states."
+            "A target needs mass action. You could write a saturating law as its elementary steps, as in E + S <-> ES "
+            "-> E + P for Michaelis-Menten; that is a different model, with its own steady states."
         )
     return tuple(advice)
 
 
+def for_unsupported(model: Model) -> tuple[str, ...]:
+    """Return the command that can take a model that `convert` cannot."""
+    if all(obstacle.code == "no-law" for obstacle in model.obstacles):
+        return ("`sbml-dot analyze` needs no rate laws, and says what holds for all positive rate constants.",)
+    return for_counting(model)
+
+
 def for_undecided(code: str, options: Options) -> tuple[str, ...]:
     """Return what could bring an answer."""
+    if code == "inexact":
+        return ("If two constants are meant to be equal, use one parameter for both, or give decimals with --set.",)
     if options.formulation == "published":
         other = "a longer --time-limit" if code == "time-limit" else "another --epsilon or --seed"
         return (f"Try the default --formulation exact, which can also prove that there is none, or {other}.",)
@@ -60,15 +73,37 @@ def for_found(model: Model, known: Conclusion) -> tuple[str, ...]:
     return ()
 
 
-def on_implied_network(model: Model) -> tuple[str, ...]:
-    """Return a note if the network that a model's laws imply is not the one that is drawn."""
-    own = model.required_kinetics.own.network.reactions
-    drawn = {(reaction.reactants, reaction.products) for reaction in model.drawn.reactions}
-    if not drawn:
-        return ("The model has no reactions, so its own network is taken to have one for each term.",)
-    if others := [reaction for reaction in own if (reaction.reactants, reaction.products) not in drawn]:
-        return (f"The model's own network is the one that its laws imply, with {listing(others, 3)}.",)
-    return ()
+def for_survey(survey: Survey) -> tuple[str, ...]:
+    """Return what could settle what `analyze` leaves open."""
+    model = survey.model
+    counting = for_counting(model) if survey.steady_state.verdict == "unknown" else ()
+    if survey.kinetics == "assumed":
+        return ("Give the reactions rate laws and values, and `sbml-dot steady-states` finds the steady states.",)
+    if survey.kinetics == "unvalued":
+        return ("`sbml-dot convert` and `sbml-dot steady-states` need the values.", *for_obstacles(model))
+    if survey.kinetics != "mass-action":
+        return (*counting, *for_obstacles(model))
+    converting = "`sbml-dot convert` looks for another network with these equations that meets a theorem."
+    return (*counting, converting) if counting else ()
+
+
+def for_counting(model: Model) -> tuple[str, ...]:
+    """Return the command that counts the steady states, if it applies, with the flags that it needs."""
+    adjustments = model.adjustments
+    events = any(obstacle.code == "events" for obstacle in model.description.obstacles)
+    if not (model.kinetics or model.has_signomial_laws):
+        return ()
+    source = "MODEL" if model.origin.source.startswith("<") else model.origin.source
+    words = ["sbml-dot", "steady-states", source]
+    words += ["--ignore-events"] * events + ["--drop-outputs"] * adjustments.drop_outputs
+    words += [word for name, value in adjustments.set.items() for word in ("--set", f"{name}={_typed(value)}")]
+    before = " of the equations that hold before any event" * (events and not adjustments.ignore_events)
+    return (f"`{shlex.join(words)}` counts the steady states{before}, with proof and with no need of a target.",)
+
+
+def _typed(value: Fraction) -> str:
+    text = number_text(value)
+    return exact_text(value) if text.startswith("~") else text
 
 
 def _misspellings(model: Model) -> Iterator[str]:
@@ -106,6 +141,10 @@ def _after_none(model: Model, options: Options, answer: Refuted) -> Iterator[str
 
 def _without_outputs(model: Model) -> Model | None:
     if model.adjustments.drop_outputs or not model.outputs:
+        return None
+    # A species that a formula reads once was probably meant to be an input.
+    formulas = (model.description.quantities[name].initial for name in model.frozen)
+    if any(name in model.outputs for formula in formulas if formula for name in names_in(formula)):
         return None
     smaller = reading.read(model, Adjustments(drop_outputs=True))
     return None if smaller.obstacles else smaller

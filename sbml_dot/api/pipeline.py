@@ -14,13 +14,14 @@ from ..errors import InternalError, OutputError, TimeLimitError
 from ..io.reading import name_of
 from ..io.sbml.building import runnable_sbml
 from ..options import Options
+from ..report import premises
 from ..report.findings import Reason, Refutation
-from ..report.refutations import none_reason
-from ..search.request import Found, Refuted
-from . import hints, proving
+from ..report.refutations import INEXACT, none_reason
+from ..search.request import Found
+from . import catalysts, hints, proving
 from .concluding import steady_state_of
+from .proving import Proof
 from .result import Result
-from .searching import answer_to, request_for
 from .sources import read_with
 
 # A target that was found as the time ended still gets this long to be certified.
@@ -34,86 +35,102 @@ def run(source: Any, options: Options) -> Result:
     try:
         with clock.until(deadline):
             model = read_with(source, options)
-            result = replace(result, model=model, notes=(*model.adjustment_notes(), *model.notes))
+            result = replace(result, model=model, notes=tuple(premises.notes(model)))
             if model.obstacles:
                 return _unsupported(result, model)
-            request = request_for(model, options)
             clock.announce("examining the model's own network")
             own = structure_of(model.required_kinetics.own.network)
-            result = replace(result, own_structure=own, notes=(*result.notes, *hints.on_implied_network(model)))
+            result = replace(result, own_structure=own)
             # Before the search, so that this conclusion outlives a search that uses up the time.
             known = Conclusion()
             with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
                 clock.announce("testing whether the terms can balance")
                 known = proving.from_equations(model)
                 result = replace(result, steady_state=steady_state_of(model, known))
-            answer = answer_to(request, options, model.required_kinetics.own, own)
-            result = replace(result, tier=answer.tier)
-            if isinstance(answer, Refuted):
+            outcome = catalysts.search(model, own, options)
+            answer = outcome.answer
+            if isinstance(answer, Refutation):
                 return _refuted(result, model, answer)
+        result = replace(result, tier=answer.tier)
         if not isinstance(answer, Found):
-            reason = Reason(answer.code, answer.message)
-            return replace(result, reason=reason, hints=hints.for_undecided(answer.code, options))
+            return _undecided(result, Reason(answer.code, answer.message))
         with clock.until(deadline + _GRACE_SECONDS):
-            result = _certified(result, model, known, answer)
+            proof = proving.certified(model, outcome.model, answer.conjugacy, known, options)
+            if proof is None:
+                return _undecided(result, INEXACT)
+            result = _found(replace(result, own_structure=outcome.own), model, proof, answer)
     except TimeLimitError as error:
-        reason = Reason(error.code, f"After {options.time_limit:g} s, {error}.")
-        return replace(result, reason=reason, hints=hints.for_undecided(error.code, options))
+        return _undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
     with clock.until(deadline):
         return _simulated(result, model) if options.simulate else result
 
 
 def _unsupported(result: Result, model: Model) -> Result:
     first, *others = model.obstacles
+    if all(obstacle.code == INEXACT.code for obstacle in model.obstacles):
+        return _undecided(result, Reason(first.code, first.message))
     advice = hints.for_obstacles(model)
     more = [f"There are {len(others)} more obstacles." if len(others) > 1 else others[0].message] if others else []
     remedy = advice[:1] if all(obstacle.remedy for obstacle in model.obstacles) else ()
     reason = Reason(first.code, " ".join([first.message, *more, *remedy]))
-    return replace(result, status="unsupported", reason=reason, hints=advice)
+    return replace(result, status="unsupported", reason=reason, hints=(*hints.for_unsupported(model), *advice))
 
 
-def _refuted(result: Result, model: Model, answer: Refuted) -> Result:
+def _undecided(result: Result, reason: Reason) -> Result:
+    return replace(result, reason=reason, hints=(*hints.for_undecided(reason.code, result.options), *_counting(result)))
+
+
+def _counting(result: Result) -> tuple[str, ...]:
+    model = result.model
+    return hints.for_counting(model) if model and model.kinetics and result.steady_state.verdict == "unknown" else ()
+
+
+def _refuted(result: Result, model: Model, refutation: Refutation) -> Result:
+    narrowest = refutation.narrowest
     return replace(
         result,
         status="none",
-        reason=none_reason(model, result.options, Refutation(answer, answer)),
-        refutation=Refutation(answer, answer),
-        any_complexes=answer.any_complexes,
-        hints=hints.for_none(model, result.options, answer),
+        tier=(refutation.folded if narrowest.any_complexes else narrowest).tier,
+        reason=none_reason(model, result.options, refutation),
+        refutation=refutation,
+        any_complexes=narrowest.any_complexes,
+        notes=(*result.notes, *premises.on_implied_network(model)),
+        hints=(*_counting(result), *hints.for_none(model, result.options, narrowest)),
     )
 
 
-def _certified(result: Result, model: Model, known: Conclusion, found: Found) -> Result:
-    options, kinetics = result.options, model.required_kinetics
-    own = found.conjugacy is kinetics.own
-    proof = proving.certified(model, found.conjugacy, known, options)
-    conjugacy, structure = proof.conjugacy, proof.conclusion.target
+def _found(result: Result, folded: Model, proof: Proof, found: Found) -> Result:
+    options, model, network = result.options, proof.model, proof.conjugacy.network
     clock.announce("drawing conclusions")
     state = steady_state_of(model, proof.with_values())
     all_rates = False
     with suppress(TimeLimitError):
         all_rates = proof.all_rates
-    notes = [] if found.least else ["A target of less deficiency is not ruled out."]
+    kept = tuple(name for name in model.species if name in folded.held_constant)
+    notes = [*premises.on_catalysts(kept), *premises.on_implied_network(model), *premises.on_deficiency(found)]
     before = result.own_structure
     if before and before.deficiency > found.deficiency and satisfies(before, options.target, options.weakly_reversible):
         notes.append(f"The model's own network satisfies the theorem too, with deficiency {before.deficiency}.")
-    listed = {*kinetics.complexes}
-    return replace(
+    listed = {*model.required_kinetics.complexes}
+    result = replace(
         result,
         status="found",
-        scale=dict(conjugacy.scale),
-        reactions=conjugacy.network.reactions,
-        structure=structure,
-        own_network=own,
-        added_complexes=tuple(y for y in conjugacy.network.complexes if y not in listed),
+        model=model,
+        catalysts=kept,
+        scale=dict(proof.conjugacy.scale),
+        reactions=network.reactions,
+        structure=proof.target,
+        own_network=found.conjugacy is model.required_kinetics.own,
+        added_complexes=tuple(y for y in network.complexes if y not in listed),
         steady_state=state,
         all_rates=all_rates,
         notes=(*result.notes, *notes),
-        hints=hints.for_found(model, known),
     )
+    return replace(result, hints=(*_counting(result), *hints.for_found(folded, proof.conclusion)))
 
 
 def _simulated(result: Result, model: Model) -> Result:
+    """Compare the variables of `model`. A catalyst that the target keeps stays as each file has it."""
     # Imported late, since most models never need the simulator.
     from ..simulate.comparison import Side, compare, not_simulated
 

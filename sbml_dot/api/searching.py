@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from fractions import Fraction
 
-from ..crn.network import Conjugacy
+from ..crn import rounding
 from ..crn.notation import listing
 from ..crn.structure import Structure
+from ..crn.system import Flux
 from ..crn.theorems import satisfies
 from ..equations.formula.parsing import parse_complex, parse_number
 from ..equations.model import Model
 from ..errors import OptionError
 from ..options import COMPLEXES, Options
+from ..report.refutations import INEXACT
 from ..search import strategy
 from ..search.problem import Goal
-from ..search.request import Answer, Found, Request
+from ..search.request import Answer, Found, Refuted, Request, Undecided
 
 _LAST_TIERS = dict(zip(COMPLEXES, (1, 2, 4), strict=True))
 
@@ -47,11 +49,13 @@ def request_for(model: Model, options: Options) -> Request:
         added=added,
         last_tier=_LAST_TIERS[options.complexes],
         max_degree=options.max_degree,
+        inexact=doubt_of(model),
     )
 
 
-def answer_to(request: Request, options: Options, own: Conjugacy, structure: Structure) -> Answer:
-    """Search by the chosen formulation. The model's `own` network stands unless one has less deficiency."""
+def answer_to(model: Model, options: Options, structure: Structure) -> Answer:
+    """Search by the chosen formulation. The model's own network, of this `structure`, stands unless one is simpler."""
+    request, own = request_for(model, options), model.required_kinetics.own
     if options.formulation == "published":
         # Imported late, since python-mip is slow to load and most exact searches end without it.
         from ..search import published
@@ -61,9 +65,20 @@ def answer_to(request: Request, options: Options, own: Conjugacy, structure: Str
     tier = 1 if sinks <= set(request.added) else 2
     fits = tier <= request.last_tier and all(own.scale[name] == c for name, c in request.goal.scale.items())
     if not (fits and satisfies(structure, options.target, options.weakly_reversible)):
-        return strategy.search(request)
+        return _despite_rounding(request, strategy.search(request))
     known = Found(own, structure.deficiency, tier)
     return strategy.search(request, known) if known.deficiency else known
+
+
+def doubt_of(model: Model) -> list[Flux]:
+    """Return the terms of a mass-action model whose rounded constants could change an answer."""
+    return rounding.in_doubt(model.required_system, model.required_kinetics.inexact)
+
+
+def _despite_rounding(request: Request, answer: Found | Refuted) -> Answer:
+    if isinstance(answer, Found) or not request.inexact:
+        return answer
+    return strategy.refutation(request) or Undecided(INEXACT.code, INEXACT.message, answer.tier)
 
 
 def _require_species(model: Model, flag: str, names: Iterable[str]) -> None:

@@ -14,7 +14,8 @@ from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.notation import listing, number_text
 from ..crn.structure import structure_of
 from ..crn.system import Flux
-from ..crn.theorems import THEOREM_NAMES, conditions
+from ..crn.theorems import THEOREM_NAMES, conditions, satisfies
+from ..equations.assembly import keeping
 from ..equations.model import Model, Variable
 from ..io import reading
 from ..io.annotation import Annotation
@@ -88,6 +89,10 @@ class _Verifier:
         self._model, self._written, self._annotation = model, written, annotation
         self._system, self._fluxes = model.required_system, model.required_kinetics.fluxes
         self._original_id = {name: annotation.originals.get(name, name) for name in written.species}
+        # The equations are compared with every catalyst folded away, so that its value counts too.
+        drawn = written.drawn.species if written.kinetics else ()
+        kept = [name for name in written.catalysts if name in drawn] if {*drawn} - {*written.species} else []
+        self._with_catalysts = keeping(written, kept) if kept else written
 
     def verification(self, simulate: bool) -> Verification:
         model, written, annotation = self._model, self._written, self._annotation
@@ -102,6 +107,9 @@ class _Verifier:
         network = self._network()
         scale = {self._original_id[k]: c for k, c in annotation.scale.items() if k in self._original_id and c > 0}
         volumes = {self._original_id[name]: c for name, c in written.required_kinetics.own.scale.items()}
+        catalysts = {
+            annotation.originals.get(k, k): c for k, c in annotation.scale.items() if k in written.held_constant
+        }
         if inferred := len(scale) < len(volumes):
             notes.append("The target does not record c, so c was inferred from the equations.")
             scale = {k: c / volumes[k] for k, c in matching.inferred_scale(self._system, network).items()}
@@ -112,7 +120,12 @@ class _Verifier:
         simulation = self._simulation(scale, starts_alike) if simulate else None
         checks = {"equations": equations, "theorem": self._theorem(network), "trajectories": _check_of(simulation)}
         return replace(
-            outcome, checks=checks, scale=scale, faulty_reactions=faulty, simulation=simulation, notes=tuple(notes)
+            outcome,
+            checks=checks,
+            scale=scale | catalysts,
+            faulty_reactions=faulty,
+            simulation=simulation,
+            notes=tuple(notes),
         )
 
     def _unfitness(self) -> str | None:
@@ -137,7 +150,10 @@ class _Verifier:
         kinetics = self._written.required_kinetics
         # A reaction that was added beside one between the same complexes is merged with it, and must still count.
         merged = len(kinetics.fluxes) > len(kinetics.own.network.reactions)
-        edited, exact = self._edits, {} if merged else self._annotation.rates
+        edited, exact = (
+            self._edits,
+            {} if merged or self._with_catalysts is not self._written else self._annotation.rates,
+        )
         reactions = (
             Reaction(side(r.reactants), side(r.products), r.rate if r.id in edited else exact.get(r.id, r.rate), r.id)
             for r in kinetics.own.network.reactions
@@ -147,10 +163,11 @@ class _Verifier:
     @cached_property
     def _edits(self) -> dict[str, str]:
         """A sentence on each reaction whose rate constant is not the one that the annotation records."""
-        if self._written.kinetics is None:
+        kinetics = self._with_catalysts.kinetics
+        if kinetics is None:
             return {}
         found: dict[str, list[Fraction]] = {name: [] for name in self._annotation.rates}
-        for reaction in self._written.kinetics.own.network.reactions:
+        for reaction in kinetics.own.network.reactions:
             found.get(reaction.id, []).append(reaction.rate or Fraction(0))
         return {
             name: f"Reaction {name} has the rate constant {number_text(sum(found[name]))}, "
@@ -185,8 +202,12 @@ class _Verifier:
             yield Flux(flux.origin, source, {self._original_id[name]: value for name, value in flux.change.items()})
 
     def _theorem(self, network: Network) -> Check:
-        theorem = self._annotation.target
-        listed = conditions(structure_of(network), theorem, self._annotation.weakly_reversible)
+        theorem, strong = self._annotation.target, self._annotation.weakly_reversible
+        structure = structure_of(network)
+        if self._with_catalysts is not self._written and not satisfies(structure, theorem, strong):
+            kinetics = self._with_catalysts.kinetics
+            structure = structure_of(kinetics.own.network) if kinetics else structure
+        listed = conditions(structure, theorem, strong)
         if failed := [f"{each.statement} ({each.detail})" for each in listed if not each.holds]:
             return Check(False, f"For {THEOREM_NAMES[theorem]}, it is false that {'; and that '.join(failed)}.")
         return Check(True, f"The target meets every condition of {THEOREM_NAMES[theorem]}.")

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
-from ..errors import InternalError, TimeLimitError
+from ..errors import InternalError
 from .all_rates import directions_are_fixed, target_survives
 from .balance import Combination, falling_combination, rate_of_change
 from .complexes import Complex
 from .network import Conjugacy
-from .steady_state import has_positive_points, steady_state
 from .structure import Structure
 from .system import Flux, System
 from .theorems import satisfies
@@ -27,9 +26,11 @@ class Conclusion:
         number: "same" is Boros's: if one class holds finitely many, every class holds that many.
         balanced: Whether ker M is proved to hold a positive vector.
         target: The network whose theorem was used.
-        witness: For "none", a combination of species that falls at every positive state, at the rate `fall`.
+        witness: For "none", a combination of species that falls at every positive state, at the rate `fall` if that
+            is given.
         general: Whether the witness falls for all positive rate constants.
         values: For "one", the steady state in the class of the initial state, unless it is `missing`.
+        certified: Whether those values were enclosed in interval arithmetic.
     """
 
     number: Number = "open"
@@ -39,6 +40,7 @@ class Conclusion:
     fall: Mapping[Complex, Fraction] = field(default_factory=dict)
     general: bool = False
     values: Mapping[str, float] | None = None
+    certified: bool = False
     missing: Missing | None = None
 
     @property
@@ -47,24 +49,28 @@ class Conclusion:
         return self.number == "one" and self.target is not None and satisfies(self.target, "deficiency-zero")
 
 
-def from_equations(system: System, general: Sequence[Flux] | None, doubt: Sequence[Flux] = ()) -> Conclusion:
+def from_equations(system: System, doubt: Sequence[Flux] = ()) -> Conclusion:
     """Decide whether ker M holds a positive vector, by Stiemke's lemma.
 
-    Args:
-        general: The terms that other rate constants scale, if they are known.
-        doubt: The columns that rounding leaves uncertain, as `rounding.corners` gives them.
+    `doubt` stands for the columns that rounding leaves uncertain, as `rounding.corners` gives them.
     """
     unsure = {flux.source for flux in doubt}
     sure = [column for source, column in system.columns.items() if source not in unsure]
     witness = falling_combination(system.species, [*sure, *(flux.change for flux in doubt)])
-    if witness is None:
-        return Conclusion(balanced=not doubt)
-    wider = None if general is None else falling_combination(system.species, (flux.change for flux in general))
-    witness = wider or witness
+    return Conclusion(balanced=not doubt) if witness is None else _witnessed(system, witness)
+
+
+def generalised(known: Conclusion, system: System, general: Sequence[Flux] | None) -> Conclusion:
+    """Return a "none" whose witness no `general` term raises, and so holds for all rates; or else `known`."""
+    witness = None if general is None else falling_combination(system.species, (flux.change for flux in general))
+    return known if witness is None else replace(_witnessed(system, witness), general=True)
+
+
+def _witnessed(system: System, witness: Combination) -> Conclusion:
     fall = rate_of_change(system, witness)
     if not fall or max(fall.values()) > 0:
         raise InternalError("the witness that there is no positive steady state failed its check")
-    return Conclusion("none", witness=witness, fall=fall, general=wider is not None)
+    return Conclusion("none", witness=witness, fall=fall)
 
 
 def from_target(known: Conclusion, target: Structure) -> Conclusion:
@@ -77,28 +83,6 @@ def from_target(known: Conclusion, target: Structure) -> Conclusion:
     else:
         number = "one" if known.balanced or target.weakly_reversible else "at-most-one"
     return replace(known, number=number, target=target)
-
-
-def with_values(
-    known: Conclusion, system: System, scale: Mapping[str, Fraction], initial: Mapping[str, Fraction | None]
-) -> Conclusion:
-    """Add the one steady state in the class of `initial`, or the reason why it is missing."""
-    if known.number != "one" or known.target is None:
-        return known
-    start = {name: value for name, value in initial.items() if value is not None}
-    if known.target.rank == len(system.species):
-        start = dict.fromkeys(system.species, Fraction(1))
-    if len(start) < len(system.species):
-        return replace(known, missing="no-initial-values")
-    try:
-        if not has_positive_points(system, start):
-            return replace(known, missing="no-positive-states")
-        values = steady_state(system, known.target, scale, start)
-    except TimeLimitError:
-        return replace(known, missing="time-limit")
-    except OverflowError:
-        values = None
-    return replace(known, values=values, missing=None if values else "precision")
 
 
 def holds_for_all_rates(concluded: Conclusion, conjugacy: Conjugacy, general: Sequence[Flux] | None) -> bool:

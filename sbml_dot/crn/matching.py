@@ -71,7 +71,7 @@ class _Term(NamedTuple):
     """A vector, which rounding may have moved by a small multiple of each vector of `play`."""
 
     change: Change
-    play: list[Change]
+    play: Sequence[Change]
 
 
 def _play(change: Change) -> list[Change]:

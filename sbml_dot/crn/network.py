@@ -34,6 +34,11 @@ class Network:
         """The complexes, in order of first appearance."""
         return tuple(dict.fromkeys(side for r in self.reactions for side in (r.reactants, r.products)))
 
+    @cached_property
+    def arrows(self) -> frozenset[tuple[Complex, Complex]]:
+        """The reactants and products of the reactions, without their rates and ids."""
+        return frozenset((r.reactants, r.products) for r in self.reactions)
+
 
 @dataclass(frozen=True)
 class Conjugacy:

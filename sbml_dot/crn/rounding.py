@@ -1,34 +1,121 @@
 """What is known of a system whose constants, such as exp(-1), were rounded."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import TypeVar
 
-from .all_rates import directions_are_fixed
+from ..exact.elimination import Vector, fraction, rational, reduced
+from .all_rates import directions_are_fixed, target_survives
 from .complexes import Complex
+from .network import Conjugacy
+from .structure import Structure
 from .system import Flux, System
 
+_Key = TypeVar("_Key", bound=Hashable)
+
 # The relative error that an inexact term may have.
-ERROR = Fraction(1, 10**12)
+ERROR = Fraction(1, 10**14)
+
+
+def in_doubt(system: System, inexact: Sequence[Flux]) -> list[Flux]:
+    """Return the inexact terms that could turn their column of M.
+
+    Any other true column is a positive multiple of the rounded one, which changes neither the targets nor the signs
+    in ker M.
+    """
+    terms = _by_source(inexact).values()
+    return [flux for listed in terms if not directions_are_fixed(corners(system, listed)) for flux in listed]
 
 
 def corners(system: System, inexact: Sequence[Flux]) -> list[Flux]:
-    """Return, for each column of M whose direction is in doubt, vectors of which the true one is a positive sum.
+    """Return vectors for each inexact column of M, of which the true column is a positive sum.
 
-    The true column is M_y + Σ ε_j f_j over the n inexact terms f_j of y, with |ε_j| ≤ ERROR. It lies strictly within
-    the hull of the 2n corners M_y ± 2n·ERROR·f_j. If they all point one way, the true column is a positive multiple
-    of M_y, which changes neither the targets nor the signs in ker M, and the column is left out.
+    It is M_y + Σ ε_j f_j over the n inexact terms f_j of y, with |ε_j| ≤ ERROR, and so lies strictly within the hull
+    of the 2n corners M_y ± 2n·ERROR·f_j.
     """
-    terms: dict[Complex, list[Flux]] = defaultdict(list)
-    for flux in inexact:
-        terms[flux.source].append(flux)
     found = []
-    for source, listed in terms.items():
+    for source, listed in _by_source(inexact).items():
         column, reach = system.columns.get(source, {}), 2 * len(listed) * ERROR
-        ends = []
         for flux in listed:
             for step in (reach, -reach):
                 moved = {k: column.get(k, 0) + step * flux.change.get(k, 0) for k in {**column, **flux.change}}
-                ends.append(Flux(flux.origin, source, {name: value for name, value in moved.items() if value}))
-        found += [] if directions_are_fixed(ends) else ends
+                found.append(Flux(flux.origin, source, {name: value for name, value in moved.items() if value}))
     return found
+
+
+def target_persists(
+    system: System, inexact: Sequence[Flux], conjugacy: Conjugacy, target: Structure, fixed: Collection[str]
+) -> bool:
+    """Tell whether the true equations have a target with the same classes, and with c as it is for `fixed`.
+
+    They do if reactions within the classes can make up for the errors. They also do if small changes of the rates and
+    of c can: scaled so that its solution is all ones, (LC) then has a fixed point within 1/2 of that.
+    """
+    if target_survives(corners(system, inexact), conjugacy, target):
+        return True
+    scale = conjugacy.scale
+    columns: list[dict[tuple[Complex, str], Fraction]] = []
+    for r in conjugacy.network.reactions:
+        rate = (r.rate or 0) / r.reactants.monomial(scale)
+        columns.append({(r.reactants, name): rate * n for name, n in r.reactants.towards(r.products).items()})
+    for name, terms in system.equations().items():
+        columns += [] if name in fixed else [{(y, name): -value / scale[name] for y, value in terms.items()}]
+    errors = [{(flux.source, name): value / scale[name]} for flux in inexact for name, value in flux.change.items()]
+    solutions = _solved(columns, errors)
+    return solutions is not None and 3 * ERROR * sum(max(map(abs, x.values()), default=0) for x in solutions) < 1
+
+
+def block_persists(system: System, block: Sequence[Complex], inexact: Sequence[Flux]) -> bool:
+    """Tell whether the true columns of a block have the same rank, and still do not split into independent groups.
+
+    Write the columns as [I | N] in a basis from among them. If the errors lie in their span and are at most η there,
+    N moves by at most 2η(1 + max |N|), which must leave its entries nonzero.
+    """
+    sizes = {y: max(map(abs, system.columns[y].values())) for y in block}
+    columns = [{name: value / sizes[y] for name, value in system.columns[y].items()} for y in block]
+    errors = [{k: v / sizes[flux.source] for k, v in flux.change.items()} for flux in inexact if flux.source in sizes]
+    solutions = _solved(columns, [*columns, *errors])
+    if solutions is None:
+        return False
+    entries = [abs(value) for x in solutions[: len(block)] for value in x.values()]
+    error = ERROR * sum(max(map(abs, x.values()), default=0) for x in solutions[len(block) :])
+    return 2 * error * (1 + max(entries)) < min(entries)
+
+
+def stay_independent(system: System, inexact: Sequence[Flux]) -> bool:
+    """Tell whether no inexact column of M lies in a dependent set, rounded or true. Then both have one kernel.
+
+    For each such column there must be a w that is 1 on it and 0 on all others, and that the errors hardly move.
+    """
+    equations = list(system.equations().values())
+    duals = _solved(equations, [{source: Fraction(1)} for source in _by_source(inexact)])
+    index = {name: k for k, name in enumerate(system.species)}
+    return duals is not None and all(
+        2 * ERROR * sum(abs(w.get(index[name], 0) * v) for flux in inexact for name, v in flux.change.items()) < 1
+        for w in duals
+    )
+
+
+def _by_source(fluxes: Iterable[Flux]) -> dict[Complex, list[Flux]]:
+    terms: dict[Complex, list[Flux]] = defaultdict(list)
+    for flux in fluxes:
+        terms[flux.source].append(flux)
+    return terms
+
+
+def _solved(
+    columns: Sequence[Mapping[_Key, Fraction]], rights: Sequence[Mapping[_Key, Fraction]]
+) -> list[dict[int, Fraction]] | None:
+    """Return, for each of `rights`, factors of the columns that add up to it; None if one has none."""
+    rows: dict[_Key, Vector] = defaultdict(dict)
+    for j, column in enumerate([*columns, *rights]):
+        for key, value in column.items():
+            rows[key][j] = rational(value)
+    count = len(columns)
+    echelon = reduced(rows.values(), lambda j: j >= count)
+    if any(lead >= count for lead in echelon):
+        return None
+    return [
+        {lead: fraction(row[j]) for lead, row in echelon.items() if j in row} for j in range(count, count + len(rights))
+    ]

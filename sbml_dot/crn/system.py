@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from .complexes import Complex
 from .network import Network, Reaction
@@ -42,6 +43,12 @@ class System:
     def from_network(cls, network: Network) -> "System":
         """Return the mass-action equations of a network with rates."""
         return cls.from_fluxes(network.species, fluxes_of(network))
+
+    @cached_property
+    def moving(self) -> tuple[str, ...]:
+        """The species that have terms: all but the catalysts that are kept in the complexes."""
+        moved = {name for column in self.columns.values() for name in column}
+        return tuple(name for name in self.species if name in moved)
 
     def equations(self) -> dict[str, dict[Complex, Fraction]]:
         """Return each species' right-hand side, as coefficients by monomial."""

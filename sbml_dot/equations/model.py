@@ -11,6 +11,7 @@ from ..crn.network import Conjugacy, Network
 from ..crn.notation import listing, number_text, polynomial_text
 from ..crn.system import Flux, System
 from ..errors import UnsupportedError
+from . import obstacles
 from .derivatives import TurnedOff
 from .description import Description, Kind, Obstacle
 from .field import Field, Total
@@ -168,6 +169,16 @@ class Model:
     def field_obstacles(self) -> tuple[Obstacle, ...]:
         """Every reason why the model is not an autonomous system of sums, quotients and real powers."""
         return self._forms.field[1]
+
+    @property
+    def has_signomial_laws(self) -> bool:
+        """Whether the laws are of the kind that `field` takes, events aside. It costs far less than `field`."""
+        given = self._forms.given
+        return (
+            bool(self.variables)
+            and not obstacles.of_description(self.description.obstacles, ignore_events=True)
+            and not obstacles.of_formulas(given, self.species, lambda expansion: expansion.signomial)
+        )
 
     @property
     def symbolic(self) -> Field | None:

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 
 from ..crn.balance import upright
 from ..crn.conclusions import Conclusion
-from ..crn.notation import combination_text, counted, number_text, polynomial_text, sum_text
+from ..crn.notation import combination_text, counted, listing, number_text, polynomial_text, sum_text
+from ..equations import signomials
 from ..equations.model import Model
-from .findings import NOT_EXAMINED, SteadyState, Total
+from ..equations.symbols import Constant, Parameter
+from .findings import NOT_EXAMINED, Coincidence, SteadyState, Total
+from .premises import places_text, zeros_text
 
 _MOST_TERMS = 20
 _MOST_TOTALS = 12
@@ -19,14 +22,16 @@ _MISSING = {
 }
 
 
-def worded(model: Model, known: Conclusion, totals: Sequence[Total] = ()) -> SteadyState:
+def worded(
+    model: Model, known: Conclusion, totals: Sequence[Total] = (), coincidences: Sequence[Coincidence] = ()
+) -> SteadyState:
     """Return a conclusion as sentences and as the record's fields."""
     if known.number == "none":
-        return SteadyState("none", " ".join(_none(known)), "Stiemke's lemma", witness=known.witness)
+        return SteadyState("none", " ".join([*_none(known), *_zeros(model)]), "Stiemke's lemma", witness=known.witness)
     if known.target is None:
         balanced = "The terms can balance, so positive steady states are not ruled out; how many there are stays open."
         return SteadyState("unknown", balanced) if known.balanced else NOT_EXAMINED
-    several = known.target.rank < len(model.species)
+    several = known.target.rank < len(model.required_system.moving)
     place = f" in {_EACH_CLASS}" if several else ""
     theorem = "the Deficiency One Theorem"
     if known.number == "same":
@@ -45,7 +50,8 @@ def worded(model: Model, known: Conclusion, totals: Sequence[Total] = ()) -> Ste
         else:
             theorem += "" if known.target.weakly_reversible else ", with Boros's existence criterion"
             sentences.append("The theorem does not say whether trajectories approach it.")
-    sentences += [*_totals(totals), *([_MISSING[known.missing]] if known.missing else [])]
+    sentences += [*_totals(totals), *on_coincidences(model, coincidences), *_zeros(model)]
+    sentences += [_MISSING[known.missing]] if known.missing else []
     return SteadyState(
         "unique" if known.number == "one" else "unknown",
         " ".join(sentences),
@@ -53,7 +59,41 @@ def worded(model: Model, known: Conclusion, totals: Sequence[Total] = ()) -> Ste
         "local" if known.stable else "unknown",
         values=known.values,
         totals=tuple(totals),
+        certified=known.certified,
     )
+
+
+def on_coincidences(model: Model, coincidences: Sequence[Coincidence]) -> list[str]:
+    """Return sentences on the totals that exist only at the given constants."""
+    sentences = [
+        f"{_total(each.total)} is conserved only because {_cause(model, each)}." for each in coincidences[:_MOST_TOTALS]
+    ]
+    return [*sentences, "The least change of that removes the total, and can change the count."] if sentences else []
+
+
+def _cause(model: Model, coincidence: Coincidence) -> str:
+    symbols = model.symbolic.symbols if model.symbolic and coincidence.vanishing else {}
+    labels = {name: symbol.text for name, symbol in symbols.items() if isinstance(symbol, Parameter | Constant)}
+    equalities = dict.fromkeys(
+        " = ".join(
+            sorted(signomials.text({m: abs(c) for m, c in each.items() if (c > 0) == up}, labels) for up in (0, 1))
+        )
+        for each in coincidence.vanishing
+    )
+    causes = [*(f"{name} = 0" for name in coincidence.zeros), *equalities]
+    return listing(causes, 4) or f"the rates of {listing(coincidence.reactions, 4)} happen to cancel in it"
+
+
+def _zeros(model: Model) -> list[str]:
+    zeros = [zero for each in model.turned_off for zero in each.zeros]
+    if not zeros:
+        return []
+    places = places_text(model, model.turned_off, 2)
+    return [f"This is proved only with {zeros_text(zeros, 4)}, which turns off {places}."]
+
+
+def _total(total: Total) -> str:
+    return combination_text(total.weights) + ("" if total.value is None else f" = {number_text(total.value)}")
 
 
 def _none(known: Conclusion) -> list[str]:
@@ -61,7 +101,7 @@ def _none(known: Conclusion) -> list[str]:
     total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
     speed = polynomial_text({source: -value if rises else value for source, value in known.fall.items()})
     shown = total if len(weights) <= _MOST_TERMS else f"a sum of {len(weights)} species (the record's witness)"
-    reason = f", since its derivative is {speed}" if len(known.fall) <= _MOST_TERMS else ""
+    reason = f", since its derivative is {speed}" if 0 < len(known.fall) <= _MOST_TERMS else ""
     return [
         f"There is no positive steady state: {shown} {'rises' if rises else 'falls'} at every positive state{reason}.",
         *(["It does so whatever the rate constants."] if known.general else []),
@@ -72,9 +112,6 @@ def _none(known: Conclusion) -> list[str]:
 def _totals(totals: Sequence[Total]) -> list[str]:
     if not totals:
         return []
-    shown = [
-        combination_text(total.weights) + ("" if total.value is None else f" = {number_text(total.value)}")
-        for total in totals[:_MOST_TOTALS]
-    ]
+    shown = map(_total, totals[:_MOST_TOTALS])
     more = f"; and {len(totals) - _MOST_TOTALS} more, in the record" if len(totals) > _MOST_TOTALS else ""
     return [f"The model has {counted(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]

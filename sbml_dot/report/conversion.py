@@ -53,8 +53,7 @@ def _summary(findings: Findings) -> str:
 def _scope(findings: Findings) -> list[str]:
     """Return how far the conclusion reaches."""
     if findings.status == "found":
-        reach = "all positive rate constants" if findings.all_rates else "the given rate constants only"
-        return [f"The target and this conclusion are proved for {reach}."]
+        return [sections.reach("The target and this conclusion are", findings.all_rates)]
     if findings.status == "none" and findings.steady_state.verdict == "unknown":
         return ["Having no target does not mean that there are several, only that this method cannot count them."]
     return sections.legend(findings.model, [findings.steady_state.message])
@@ -83,8 +82,12 @@ def _species(findings: Findings) -> Section:
     text = "The model's x is c times the target's x*."
     if values:
         columns.append(["steady state x", *(f"{values[name]:.6g}" for name in findings.scale)])
-        if findings.structure and findings.structure.rank < len(values):
+        if findings.structure and findings.structure.rank < len(values) - len(findings.catalysts):
             text += " The steady state is that of the initial state's class."
+        if not findings.steady_state.certified:
+            text += " Its values were checked in floating point only."
+        if tiny := sum(not value for value in values.values()):
+            text += f" {tiny} of them are positive but below 1e-300, and are shown as 0."
     shown = clear_names(findings.model)
     if names.keys() - shown.keys():
         columns.append(["name", *("" if key in shown else names.get(key, "") for key in findings.scale)])

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from ..counting.parameters.verdict import AllParameters
 from ..crn.balance import Combination
 from ..crn.complexes import Complex
 from ..crn.network import Reaction
 from ..crn.structure import Structure
+from ..equations.field import Signomial
 from ..equations.model import Model
 from ..keyed import Keyed
 from ..options import Options
@@ -63,6 +65,22 @@ class Total(Keyed):
 
 
 @dataclass(frozen=True)
+class Coincidence:
+    """Why an accidental total is conserved.
+
+    Attributes:
+        zeros: The ids whose value of zero turns off what would change it.
+        vanishing: Sums of the symbols of the model's symbolic form, which are zero at the given values.
+        reactions: Those that would each change it.
+    """
+
+    total: Total
+    zeros: tuple[str, ...]
+    vanishing: tuple[Signomial, ...]
+    reactions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class SteadyState(Keyed):
     """The conclusion, in the original model's variables.
 
@@ -73,6 +91,7 @@ class SteadyState(Keyed):
         stability: "local" where local asymptotic stability within the class is proved.
         witness: For "none", the weights of a combination of species that falls at every positive state.
         values: For "unique", the steady state in the class of the initial state, if it was computed.
+        certified: Whether those values were enclosed in interval arithmetic, and not only checked in floating point.
         totals: Where the conclusion is about each class, the conserved quantities that tell the classes apart.
     """
 
@@ -83,6 +102,7 @@ class SteadyState(Keyed):
     witness: Combination | None = None
     values: Mapping[str, float] | None = None
     totals: tuple[Total, ...] = ()
+    certified: bool = False
 
 
 NOT_EXAMINED = SteadyState("unknown", "Nothing is concluded about steady states.")
@@ -105,6 +125,7 @@ class Findings:
         all_rates: Whether a target and the conclusion are proved for all positive rate constants.
         hints: Sentences on what to try next.
         output: The file that the target was written to.
+        catalysts: The constant species that the target keeps in its complexes. They are variables of `model`.
     """
 
     source: str
@@ -127,6 +148,7 @@ class Findings:
     hints: tuple[str, ...] = ()
     output: str | None = None
     refutation: Refutation | None = None
+    catalysts: tuple[str, ...] = ()
 
     @property
     def target(self) -> str:
@@ -141,21 +163,39 @@ class Findings:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Survey:
-    """The structure of a model's network.
+    """The structure of a model's network, and what follows from it.
 
     Attributes:
+        kinetics: "unvalued" is mass action with constants that have no value, and "assumed" with laws missing.
         basis: "drawn" for the reactions as written; "constructed" for the network of Hárs and Tóth.
-        conservation_laws: A basis of the combinations that the network's reactions leave unchanged.
-        steady_state: What follows for the dynamics; nothing unless the model is mass action.
+        structure: That of the network of `basis`.
+        conservation_laws: A basis of the sums of variables that this network's reactions leave unchanged.
+        theorems: Whether it meets each theorem's conditions, and the conclusion holds for the model's equations.
+        implied: The network that mass-action laws imply, with constant species folded away, if it is another one.
+        steady_state: What follows for the dynamics.
+        proved_on: The network whose theorem gives that, if any.
+        all_rates: Whether that theorem gives it for all positive rate constants.
+        all_parameters: What is proved for all values of the parameters, by any method.
     """
 
     model: Model
+    kinetics: Literal["mass-action", "unvalued", "assumed", "other"]
     basis: Literal["drawn", "constructed"]
     structure: Structure
     conservation_laws: tuple[Combination, ...]
-    steady_state: SteadyState
-    notes: tuple[str, ...]
-    hints: tuple[str, ...]
+    theorems: dict[str, bool]
+    implied: Structure | None = None
+    steady_state: SteadyState = NOT_EXAMINED
+    proved_on: Structure | None = None
+    all_rates: bool = False
+    all_parameters: AllParameters = field(default_factory=AllParameters)
+    notes: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()
+
+    @property
+    def mass_action(self) -> bool:
+        """Whether the laws are mass action. `convert` also needs every constant to have a value."""
+        return self.kinetics in ("mass-action", "unvalued")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..crn.network import Reaction
 from ..crn.notation import exact_text
 from ..crn.structure import Structure
 from ..crn.system import System
-from ..crn.theorems import THEOREM_NAMES, conditions, satisfies
+from ..crn.theorems import conditions, satisfies
 from ..equations.model import Model
 from ..options import Options
 from ..simulate.outcome import Simulation
@@ -46,6 +46,7 @@ def record_of(findings: Findings) -> Json:
         "own_network": findings.own_network,
         "tier": findings.tier,
         "added_complexes": _complexes(findings.added_complexes),
+        "catalysts": list(findings.catalysts),
         "before": _summary(findings.own_structure, options) if findings.own_structure else None,
         "after": _summary(structure, options) | {"linkage_classes": _classes(structure)} if structure else None,
         "simulation": _simulation(findings.simulation),
@@ -69,24 +70,22 @@ def options_record(options: Options) -> Json:
 
 def survey_record(survey: Survey) -> Json:
     """Return what `analyze --json` prints."""
-    model, structure = survey.model, survey.structure
+    model, structure, general = survey.model, survey.structure, survey.all_parameters
     return {
         "schema": FORMAT,
         "source": model.origin.source,
-        "mass_action": model.mass_action,
+        "mass_action": survey.mass_action,
         "basis": survey.basis,
         "species": list(model.species),
-        "complexes": _complexes(structure.network.complexes),
-        "reactions": [_reaction(reaction) for reaction in structure.network.reactions],
-        "linkage_classes": _classes(structure),
-        "rank": structure.rank,
-        "deficiency": structure.deficiency,
-        "weakly_reversible": structure.weakly_reversible,
+        **_network(structure),
         "conservation_laws": [_exact(law) for law in survey.conservation_laws],
-        "theorems": {name: _theorem(structure, name) for name in THEOREM_NAMES},
+        "theorems": {name: _theorem(structure, name) | {"satisfied": met} for name, met in survey.theorems.items()},
+        "implied": _network(survey.implied) if survey.implied else None,
         "obstacles": [asdict(obstacle) for obstacle in model.obstacles],
         "ode": _ode(model.system) if model.system else None,
         "steady_state": _steady_state(survey.steady_state),
+        "all_rates": survey.all_rates,
+        "all_parameters": {"verdict": general.verdict, "method": general.method, "varying": list(general.varying)},
         "model": _model(model),
         "notes": list(survey.notes),
         "hints": list(survey.hints),
@@ -156,6 +155,17 @@ def _simulation(outcome: Simulation | None) -> Json | None:
     return {"verdict": outcome.verdict, "error": outcome.error, "message": outcome.message} if outcome else None
 
 
+def _network(structure: Structure) -> Json:
+    return {
+        "complexes": _complexes(structure.network.complexes),
+        "reactions": [_reaction(reaction) for reaction in structure.network.reactions],
+        "linkage_classes": _classes(structure),
+        "rank": structure.rank,
+        "deficiency": structure.deficiency,
+        "weakly_reversible": structure.weakly_reversible,
+    }
+
+
 def _theorem(structure: Structure, name: str, weakly_reversible: bool = False) -> Json:
     return {
         "satisfied": satisfies(structure, name, weakly_reversible),
@@ -194,6 +204,7 @@ def _model(model: Model) -> Json:
         "species": list(model.species),
         "names": model.names,
         "held_constant": _exact(model.held_constant),
+        "turned_off": [{"id": off.origin, "whole": off.whole, "zeros": list(off.zeros)} for off in model.turned_off],
         "dropped_outputs": list(model.outputs) if model.adjustments.drop_outputs else [],
         "obstacles": [asdict(obstacle) for obstacle in model.obstacles],
     }

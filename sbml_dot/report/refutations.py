@@ -7,6 +7,10 @@ from ..search.request import Refuted
 from .findings import Reason, Refutation
 from .sections import legend
 
+INEXACT = Reason(
+    "inexact",
+    "Whether there is a target turns on the last digits of an irrational constant, which are not known exactly.",
+)
 _TIERS = (
     "the reactants of the model's terms",
     "the model's own complexes",

@@ -24,11 +24,16 @@ def conclusion(state: SteadyState, *more: str) -> Section:
     )
 
 
+def reach(subject: str, all_rates: bool) -> str:
+    """Return the sentence on the rate constants that something is proved for."""
+    return f"{subject} proved for {'all positive rate constants' if all_rates else 'the given rate constants only'}."
+
+
 def obstacles(model: Model | None, most: int | None = None) -> Section:
     """Return what keeps a model from being mass action."""
     messages = [obstacle.message for obstacle in model.obstacles] if model else []
     if most is not None and len(messages) > most + 1:
-        messages[most:] = [f"There are {len(messages) - most} more; `sbml-dot analyze` lists them all."]
+        messages[most:] = [f"There are {len(messages) - most} more; `sbml-dot analyze --json` lists them all."]
     return Section("Obstacles", messages)
 
 

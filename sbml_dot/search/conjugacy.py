@@ -41,11 +41,24 @@ class Equations:
                     rows[k][column] = value
             self.rows += rows.values()
             self.places += [(i, k) for k in rows]
+        self._slack: list[int] = []
+        if problem.play:
+            self._loosen(problem, fixed)
+
+    def _loosen(self, problem: Problem, fixed: Fixed) -> None:
+        """Let an inexact entry be off by play·(p − d_k), where p + q = 2 d_k. These further rows have no place."""
+        for row, place in zip(self.rows[:], self.places, strict=True):
+            if (k := place[1]) in problem.columns[place[0]] and (play := problem.play.get(place)):
+                column, factor = (self.unit, fixed[k]) if k in fixed else (k, ONE)
+                p = self.unit + 1 + len(self.reactions) + len(self._slack)
+                self._slack += [p, p + 1]
+                row |= {p: play, column: row[column] - play * factor}
+                self.rows.append({p: ONE, p + 1: ONE, column: -2 * factor})
 
     @property
     def columns(self) -> list[int]:
         """Every column that occurs."""
-        return [*sorted(self.unknown), *self.reactions.values()]
+        return [*sorted(self.unknown), *self.reactions.values(), *self._slack]
 
 
 class Solution:
@@ -115,8 +128,9 @@ def effect(problem: Problem, proof: Certificate, i: int, j: int) -> fmpq:
 def _by_source(equations: Equations, weights: Vector) -> Certificate:
     proof: Certificate = defaultdict(dict)
     for r, weight in sorted(weights.items()):
-        i, k = equations.places[r]
-        proof[i][k] = weight
+        if r < len(equations.places):
+            i, k = equations.places[r]
+            proof[i][k] = weight
     return dict(proof)
 
 

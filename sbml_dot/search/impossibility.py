@@ -23,11 +23,17 @@ _SINK = -1
 _EFFORT = 20_000
 
 
+def heavy_block(problem: Problem) -> Conflict | None:
+    """Return a block that is too heavy for any class, if there is one."""
+    weighed = zip(problem.blocks, problem.weights, strict=True)
+    heavy = [block for block, weight in weighed if not problem.goal.admits(weight)]
+    return Conflict(TOO_MANY_RELATIONS, min(heavy, key=len)) if heavy else None
+
+
 def plain_conflict(problem: Problem) -> Conflict | None:
     """Return a reason that needs no search, if there is one."""
-    weighed = list(zip(problem.blocks, problem.weights, strict=True))
-    if heavy := [block for block, weight in weighed if not problem.goal.admits(weight)]:
-        return Conflict(TOO_MANY_RELATIONS, min(heavy, key=len))
+    if heavy := heavy_block(problem):
+        return heavy
     if problem.goal.weakly_reversible:
         transient = sorted(set(problem.sources).difference(*problem.recurrent))
         if transient:

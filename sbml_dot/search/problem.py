@@ -1,16 +1,18 @@
 """A system as the search sees it: numbered species and complexes, and the blocks of its matrix."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from flint import fmpq
 
+from ..crn.balance import numbered
 from ..crn.complexes import Coefficient, Complex
-from ..crn.system import System
+from ..crn.rounding import ERROR
+from ..crn.system import Flux, System
 from ..exact.cone import Cone
-from ..exact.elimination import Vector, blocks, nullspace, rational, transposed
+from ..exact.elimination import ZERO, Vector, blocks, nullspace, rational, transposed
 
 # The products that each source reacts to, all by number.
 Edges = dict[int, list[int]]
@@ -64,9 +66,10 @@ class Problem:
         columns: Each source's column of M over its `sizes`, so that its largest entry is ±1.
         present: The species of each complex, as bits.
         rises: The species that each source's term raises, as bits; `falls` holds those that it lowers.
+        play: How far each entry of `columns`, by source and species, may be from the truth for `inexact` terms.
     """
 
-    def __init__(self, system: System, goal: Goal) -> None:
+    def __init__(self, system: System, goal: Goal, inexact: Sequence[Flux] = ()) -> None:
         self.system, self.goal = system, goal
         self.species = system.species
         self.index = {name: k for k, name in enumerate(self.species)}
@@ -86,6 +89,12 @@ class Problem:
             self.columns.append({k: value / self.sizes[-1] for k, value in entries.items()})
         self.rises = [mask_of(k for k, value in column.items() if value > 0) for column in self.columns]
         self.falls = [mask_of(column) & ~up for column, up in zip(self.columns, self.rises, strict=True)]
+        self._inexact = numbered(self.species, (flux.change for flux in inexact))
+        self.play: dict[tuple[int, int], fmpq] = {}
+        for flux, change in zip(inexact, self._inexact, strict=True):
+            i = self._numbers[flux.source]
+            for k, value in change.items():
+                self.play[i, k] = self.play.get((i, k), ZERO) + rational(ERROR) * abs(value) / self.sizes[i]
 
     def number(self, y: Complex) -> int:
         """Return the number of a complex, giving it one if it is new."""
@@ -105,8 +114,8 @@ class Problem:
 
     @cached_property
     def laws(self) -> list[Vector]:
-        """A basis of the conserved combinations."""
-        return list(nullspace(self.columns, range(len(self.species))).values())
+        """A basis of the conserved combinations, without those that only the rounding may have made."""
+        return list(nullspace([*self.columns, *self._inexact], range(len(self.species))).values())
 
     @cached_property
     def laws_of(self) -> dict[int, Vector]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network
-from ..crn.system import System
+from ..crn.system import Flux, System
 from .problem import Goal
 from .sinks import single_steps
 
@@ -19,6 +19,7 @@ class Request:
         complexes: The model's own complexes, which are tier 2.
         added: Complexes that the user gave. They belong to every tier.
         last_tier: From 1, the sources alone, to 4, every complex up to `max_degree`.
+        inexact: Terms that may each be off by `rounding.ERROR` of themselves. Only `strategy.refutation` heeds them.
     """
 
     system: System
@@ -28,6 +29,7 @@ class Request:
     added: Sequence[Complex] = ()
     last_tier: int = 4
     max_degree: int = 4
+    inexact: Sequence[Flux] = ()
 
     def sinks(self, tier: int) -> list[Complex]:
         """Return the non-sources of the tiers up to this one, without those that only tier 4 has."""

@@ -1,9 +1,11 @@
 """The exact search, tier by tier. The steps have their numbers from "The search" in docs/method.md."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from .. import clock
+from ..crn import rounding
+from ..crn.system import Flux
 from ..errors import TimeLimitError
 from . import impossibility, reasons, sinks
 from .candidates import Catalogue
@@ -34,10 +36,33 @@ def search(request: Request, known: Found | None = None) -> Found | Refuted:
     return answer
 
 
-def _answers(request: Request, known: Found | None) -> Iterator[Found | Refuted]:
+def refutation(request: Request) -> Refuted | None:
+    """Return a proof that there is no target whatever the errors of the `inexact` terms are, if one is found."""
+    unsure = {flux.source for flux in request.inexact}
+    system = request.system
+    sure = Problem(replace(system, columns={y: m for y, m in system.columns.items() if y not in unsure}), request.goal)
+    # More columns only join blocks, and make them heavier.
+    if heavy := impossibility.heavy_block(sure):
+        return _refuted(sure, heavy, tier=1, any_complexes=True)
+    whole = Problem(system, request.goal)
+    heavy = impossibility.heavy_block(whole)
+    if heavy and rounding.block_persists(system, [whole.complexes[i] for i in heavy.sources], request.inexact):
+        return _refuted(whole, heavy, tier=1, any_complexes=True)
+    if not rounding.stay_independent(system, request.inexact):
+        return None
+    # The blocks are then the true ones, and loosened equations admit every true target.
+    last = None
+    for answer in _answers(request, None, request.inexact):
+        if isinstance(answer, Found):
+            return None
+        last = answer
+    return last
+
+
+def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()) -> Iterator[Found | Refuted]:
     """Yield answers that each improve on the last, so that the time limit can take only the next one away."""
     clock.announce("finding the blocks of the equations")
-    problem = Problem(request.system, request.goal)
+    problem = Problem(request.system, request.goal, inexact)
     # Step 1.
     if known is None and (plain := impossibility.plain_conflict(problem)):
         yield _refuted(problem, plain, tier=1, any_complexes=True)
@@ -52,6 +77,8 @@ def _answers(request: Request, known: Found | None) -> Iterator[Found | Refuted]
         yield from search.other_complexes()
     elif request.goal.weakly_reversible:
         yield replace(search.best, floor=search.best.deficiency)
+    else:
+        yield replace(search.best, floor=search.floor())
 
 
 class _Search:
@@ -101,6 +128,12 @@ class _Search:
                 yield from self._improve(request.last_tier)
             if not self.best:
                 yield _refuted(problem, self._conflict, request.last_tier, degree=degree)
+
+    def floor(self) -> int:
+        """Return the deficiency if every block that ends some candidate without a sink had such a class."""
+        problem = self._problem
+        ends = {problem.block_of[i] for candidate in self._catalogue.without_sink for i in candidate.roots}
+        return sum(problem.weights) - len(ends)
 
     def _is_finished(self) -> bool:
         return self.best is not None and self.best.deficiency == self._problem.least_deficiency

@@ -52,7 +52,7 @@ def times_for(system: System, state: Array) -> Array:
 
 def _turnover(system: System, logs: Mapping[str, float]) -> list[float]:
     """Return how fast the terms would replace each species, were none to cancel."""
-    rates = dict.fromkeys(system.species, 0.0)
+    rates = dict.fromkeys(system.moving, 0.0)
     for source, column in system.columns.items():
         monomial = sum(float(n) * logs[name] for name, n in source.terms)
         for name, value in column.items():

@@ -15,7 +15,7 @@ def test_the_futile_cycle():
 
 def test_other_kinetics_get_a_structure_every_obstacle_and_no_conclusion():
     analysis = sbml_dot.analyze("J1: A => B; A/(1 + A); J2: B => A; B*time; e: at time > 1: A = 1")
-    assert analysis.theorems["deficiency-zero"]
+    assert (analysis.deficiency, analysis.weakly_reversible, analysis.theorems["deficiency-zero"]) == (0, True, False)
     assert [obstacle.place for obstacle in analysis.obstacles] == ["e", "J1", "J2"]
     assert analysis.steady_state.verdict == "unknown"
     assert "exactly one" not in str(analysis)
@@ -24,7 +24,7 @@ def test_other_kinetics_get_a_structure_every_obstacle_and_no_conclusion():
 def test_a_drawing_that_the_laws_contradict_gives_no_conclusion():
     # Drawn, this is a cycle of deficiency zero.
     analysis = sbml_dot.analyze("example:epidemic")
-    assert (analysis.theorems["deficiency-zero"], analysis.steady_state.verdict) == (True, "unknown")
+    assert (analysis.theorems["deficiency-zero"], analysis.steady_state.verdict) == (False, "unknown")
     assert "I + S -> 2 I" in str(analysis)
 
 

@@ -5,8 +5,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot import InternalError, OptionError
-from sbml_dot.api import pipeline
-from sbml_dot.crn.network import Conjugacy
+from sbml_dot.api import catalysts
 from sbml_dot.io.sources.examples import example_files
 from sbml_dot.search.request import Found
 from tests.records import check_record
@@ -20,7 +19,9 @@ EXAMPLES = {
     "johnston-1": ("found", "unique"),
     "johnston-2": ("found", "unique"),
     "michaelis-menten": ("unsupported", "unknown"),
+    "repressilator": ("unsupported", "unknown"),
     "schloegl": ("none", "unknown"),
+    "toggle-switch": ("unsupported", "unknown"),
 }
 WASTE = "-> A; 1; A -> B + W; A; A -> V; 0.7*A; B -> ; B"
 
@@ -90,10 +91,10 @@ def test_running_out_of_time_is_a_result():
 
 
 def test_a_wrong_target_from_the_search_is_never_returned(monkeypatch):
-    def wrong(request, *_):
-        return Found(Conjugacy(dict.fromkeys(request.system.species, Fraction(1)), request.own), 0, 1)
+    def wrong(model, *_):
+        return Found(model.kinetics.own, 0, 1)
 
-    monkeypatch.setattr(pipeline, "answer_to", wrong)
+    monkeypatch.setattr(catalysts, "answer_to", wrong)
     with pytest.raises(InternalError, match="fails its certification"):
         sbml_dot.convert("example:johnston-1")
 

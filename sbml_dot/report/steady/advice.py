@@ -7,12 +7,13 @@ from ...counting.parameters.verdict import AllParameters
 from ...crn.notation import listing
 from ...equations.description import Obstacle
 from ...equations.model import Model
+from ..premises import on_frozen
 from .findings import CountFindings
 
 
 def notes(findings: CountFindings) -> tuple[str, ...]:
     """Return the reader's notes on the model."""
-    return findings.model.notes if findings.model else ()
+    return (*findings.model.notes, *on_frozen(findings.model)) if findings.model else ()
 
 
 def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
