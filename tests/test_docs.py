@@ -41,8 +41,9 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_sample_of_ode_text_is_read():
-    (text,) = [text for _, _, text in BLOCK.findall((TOP / "docs" / "models.md").read_text())]
+def test_the_samples_of_typed_text_are_read():
+    network, text = [text for _, _, text in BLOCK.findall((TOP / "docs" / "models.md").read_text())]
+    assert len(sbml_dot.read(network).drawn.reactions) == 5
     assert sbml_dot.read(text).ode_text() == "dx/dt = 1 - 2/3 x^2 + 0.5 y\ndy/dt = x - x*y"
 
 
