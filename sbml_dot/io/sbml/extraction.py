@@ -15,7 +15,7 @@ from .library import invalid, members
 from .mathml import decimal_of, expression_of
 
 # Packages that mark themselves required, yet leave the equations as they are once flattened.
-_UNDERSTOOD = ("comp", "l3v2extendedmath", "distrib", "layout", "render", "layout_L2", "groups")
+_UNDERSTOOD = ("comp", "l3v2extendedmath", "distrib", "layout", "render", "layout_L2", "groups", "fbc")
 
 
 def describe(document: Any) -> Description:
@@ -163,6 +163,9 @@ class _Extraction:
                 message = f"Rule {label} is algebraic, so the model is not a system of differential equations alone."
                 self._obstacles.append(Obstacle("algebraic", f"rule {label}", message))
             elif (formula := _formula(rule, f"the rule for {name}")) is not None:
+                if name and name not in self._quantities and not rule.isRate():
+                    self._add(Quantity(name))
+                    self._notes.append(f"A rule assigns {name}, which is not declared; it is taken as a parameter.")
                 self._require(name, "a rule")
                 if any(name in rules for rules in self._rules.values()):
                     raise invalid(f"{name} has two rules")
@@ -182,15 +185,21 @@ class _Extraction:
 
     def _check(self, processes: tuple[Process, ...]) -> None:
         seen = set()
+        ruled = {}
         for process in processes:
             if process.id in seen or process.id in self._quantities:
                 raise invalid(f"the id {process.id} is used twice")
             seen.add(process.id)
             for name, _ in (*process.reactants, *process.products):
-                self._require(name, f"reaction {process.id}")
+                if name not in self._quantities or not self._quantities[name].compartment:
+                    raise invalid(f"reaction {process.id} names {name!r}, which is not a species")
                 if not self._quantities[name].boundary and any(name in rules for rules in self._rules.values()):
-                    message = f"Both reaction {process.id} and a rule change {name}, which is not a boundary species."
-                    self._obstacles.append(Obstacle("undefined", process.id, message))
+                    ruled[name] = self._quantities[name] = replace(self._quantities[name], boundary=True)
+        if ruled:
+            self._notes.append(
+                f"Where both a reaction and a rule change a species, the rule alone counts, as in libRoadRunner: "
+                f"{listing(ruled)}."
+            )
 
     def _require(self, name: str, user: str) -> None:
         if name not in self._quantities:

@@ -21,6 +21,7 @@ _CORE = re.compile(r"""\sxmlns\s*=\s*["'][^"']*?(?:level(\d)(?:/version(\d))?[^"
 _TAG = re.compile(r"<!--.*?-->|<(?:\w+:)?(\w+)([^<>]*)>", re.DOTALL)
 _PART = re.compile(r"\s(?:id|species?|variable|symbol|formula)\s*=")
 _ID = re.compile(r"""(\sid\s*=\s*)(["'])([^"']+)\2""")
+_REACTION_ID = re.compile(r"""<reaction\s(?:[^<>]*?\s)?id\s*=\s*["']([^"']+)""")
 _USE = re.compile(
     r"""(\s(?:id|species|compartment|outside|variable|symbol|conversionFactor)\s*=\s*["']|<ci>\s*)([^"'<]+?)(?=["']|\s*</ci>)"""
 )
@@ -37,10 +38,16 @@ class Mended(NamedTuple):
 def parse(text: str, bare: str, needs_model: bool = True) -> Mended:
     """Return the document of screened SBML text. `bare` is the same text without notes and annotations."""
     document = library.restored().readSBMLFromString(bare)
-    mended = _mend(text) if library.faults_of(document) else Mended(document, text)
+    mended = _mend(text) if library.faults_of(document) or _may_clash(bare) else Mended(document, text)
     if needs_model and mended.document.getModel() is None:
         raise library.invalid("the document holds no model")
     return mended
+
+
+def _may_clash(bare: str) -> bool:
+    """Tell quickly whether a reaction could share its id with something else, which libsbml does not look for."""
+    counts = Counter(re.findall(r""" id=["']([^"']+)""", bare))
+    return any(counts[name] > 1 for name in _REACTION_ID.findall(bare))
 
 
 def _mend(text: str) -> Mended:
@@ -54,7 +61,7 @@ def _mend(text: str) -> Mended:
     faults = library.faults_of(document)
     if unreadable := [fault for fault in faults if library.loses_a_value(fault)]:
         raise library.refusal(unreadable)
-    notes += _fill_defaults(document)
+    notes += [*_fill_defaults(document), *_name_reactions(document.getModel())]
     written = numbers.restore(library.serialised(document))
     bare = screen(written).bare
     if _drops_a_part(screen(text).bare, bare):
@@ -139,6 +146,26 @@ def _fill_defaults(document: Any) -> Iterator[str]:
         plugin.setRequired(True)
     if filled:
         yield f"Required attributes are missing, and take their usual defaults: {listing(filled, 20)}."
+
+
+def _name_reactions(model: Any) -> Iterator[str]:
+    """Give an id to each reaction that has none, or that of a quantity. In a formula, that id means the quantity."""
+    if model is None:
+        return
+    lists = (model.getListOfSpecies(), model.getListOfParameters(), model.getListOfCompartments())
+    quantities = {each.getId() for listed in lists for each in members(listed)}
+    taken = quantities | {reaction.getId() for reaction in members(model.getListOfReactions())}
+    named = []
+    for number, reaction in enumerate(members(model.getListOfReactions()), 1):
+        if not reaction.getId() or reaction.getId() in quantities:
+            name = reaction.getId() or f"reaction{number}"
+            while name in taken:
+                name += "_"
+            taken.add(name)
+            reaction.setId(name)
+            named.append(name)
+    if named:
+        yield f"Reactions that had no id of their own were given one: {listing(named)}."
 
 
 def _defaults(model: Any) -> Iterator[tuple[Any, str, bool]]:

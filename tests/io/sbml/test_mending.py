@@ -37,6 +37,8 @@ COMP = 'xmlns:comp="http://www.sbml.org/sbml/level3/version1/comp/version1"'
         ('"false"', '"False"', "True and False"),
         ("<species ", '<species colour="red" ', "colour"),
         ("<listOfSpecies>", "<remark/><listOfSpecies>", "remark"),
+        ('id="r1"', 'id="kon"', "given one: kon_"),
+        (' id="r1"', "", "given one: reaction2"),
         ("kon", "k-on", "k-on to k_on"),
         ('id="m"', 'id="2 step"', "2 step to _2_step"),
         ("<ci>kon</ci>", "<apply><max/><ci>kon</ci><cn>1</cn></apply>", "max"),
@@ -61,11 +63,22 @@ def test_what_simulators_run_is_read_with_a_note(old, new, note):
         ("</math>", '</math><listOfParameters><parameter id="kon" value="5"/></listOfParameters>', "localParameter"),
         ("<times/>", "<product/>", "product"),
         (' compartment="cell"', "", "compartment"),
+        ('species="R"', 'species="kon"', "not a species"),
+        ('id="r1"', 'id="r0"', "used twice"),
     ],
 )
 def test_what_libsbml_would_drop_is_refused(old, new, words):
     with pytest.raises(InputError, match=words):
         sbml_dot.read(VALID.replace(old, new))
+
+
+def test_a_rule_overrules_reactions_and_needs_no_declared_variable():
+    math = '<math xmlns="http://www.w3.org/1998/Math/MathML">{}</math>'
+    rules = f"""<listOfRules><assignmentRule variable="z">{math.format("<cn>7</cn>")}</assignmentRule>
+        <rateRule variable="R">{math.format("<apply><minus/><ci>z</ci><ci>R</ci></apply>")}</rateRule></listOfRules>"""
+    model = sbml_dot.read(VALID.replace("<listOfReactions>", f"{rules}<listOfReactions>"))
+    assert model.system.equations()["R"] == equations("dR/dt = 7 - R")["R"]
+    assert ("not declared" in model.notes[0], "rule alone counts" in model.notes[1]) == (True, True)
 
 
 def test_a_document_that_lacks_attributes():
