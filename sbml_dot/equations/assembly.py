@@ -71,7 +71,7 @@ def _mass_action(forms: Forms, species: Sequence[str]) -> tuple[System | None, K
     given = [Complex(term for term in y.terms if term[0] in kept) for y in description.complexes]
     drawn = drawn_complexes(derivatives, species)
     listed = (*drawn, *given, *(flux.source for flux in fluxes), *products, *own.network.complexes)
-    return system, Kinetics(tuple(fluxes), own, tuple(dict.fromkeys(listed)), tuple(inexact)), []
+    return system, Kinetics(tuple(fluxes), own, tuple(dict.fromkeys(listed)), tuple(inexact), forms), []
 
 
 def _notes(kinetics: Kinetics) -> Iterator[str]:

@@ -81,6 +81,22 @@ class Kinetics:
     own: Conjugacy
     complexes: tuple[Complex, ...]
     inexact: tuple[Flux, ...]
+    _forms: Forms = dataclasses.field(repr=False, compare=False)
+
+    @property
+    def hides_terms(self) -> bool:
+        """Whether other positive rate constants could bring a flux that is not listed, or reverse one."""
+        general = self._forms.general_fluxes
+        return general is None or len(general) != len(self.fluxes)
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """A system with its initial state, and the terms that its rate constants scale if those are known."""
+
+    system: System
+    fluxes: tuple[Flux, ...] | None
+    initial: Mapping[str, Fraction | None]
 
 
 @dataclass(frozen=True, repr=False)
@@ -154,6 +170,12 @@ class Model:
         if self.system is None:
             raise self._unsupported()
         return self.system
+
+    @property
+    def dynamics(self) -> Dynamics:
+        """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
+        fluxes = None if self.required_kinetics.hides_terms else self.required_kinetics.fluxes
+        return Dynamics(self.required_system, fluxes, {v.id: v.initial for v in self.variables})
 
     @property
     def drawn(self) -> Network:

@@ -107,3 +107,11 @@ def test_all_rates_is_false_until_it_is_proved(text):
 @pytest.mark.parametrize("law", ["a", "a/(a + b)", "exp(-a)", "ln(2)/a", "a^b", "(a + X)*b/(a + X)", "2^0.5"])
 def test_all_rates_follows_from_the_symbolic_form(law):
     assert sbml_dot.convert(BIRTH_AND_DEATH.format(law), simulate=False).all_rates
+
+
+@pytest.mark.parametrize(("law", "hidden"), [("a", False), ("a - b", True), ("ln(a)", True)])
+def test_dynamics_gives_the_fluxes_unless_they_hide_terms(law, hidden):
+    model = sbml_dot.read(BIRTH_AND_DEATH.format(law))
+    assert model.kinetics.hides_terms == hidden
+    assert model.dynamics.fluxes == (None if hidden else model.kinetics.fluxes)
+    assert (model.dynamics.system, model.dynamics.initial) == (model.system, {"X": 1})

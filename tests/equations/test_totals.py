@@ -110,3 +110,12 @@ def test_a_weight_may_be_a_parameter():
 def test_a_weight_that_could_vanish_is_left_out_of_the_symbolic_form():
     model = sbml_dot.read("dx/dt = y - x; dy/dt = (a - b)*(x - y); a = 3; b = 1")
     assert (totals_text(model.field), model.symbolic.totals) == (["2*x + y"], ())
+
+
+@pytest.mark.parametrize(("leak", "count"), [("x0/(1 + x0) + 1/(1 + x0) - 1", 1), ("x0/(1 + x0)", 0)])
+def test_a_dense_model_has_its_totals(leak, count):
+    def rate(i):
+        return f"{1 + i % 5}*x{i}/(2 + x{i})"
+
+    sites = (f"dx{i}/dt = {' + '.join(rate(i ^ 1 << b) for b in range(6))} - 6*{rate(i)}" for i in range(64))
+    assert len(sbml_dot.read("\n".join(reversed(list(sites))) + f" + {leak}").field.totals) == count

@@ -1,6 +1,6 @@
 """The rational totals together with the further ones."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
@@ -11,7 +11,7 @@ from ..formula.algebra import Algebra, number_of
 from ..formula.constants import precision, too_close
 from ..formula.refusals import RefusalError
 from ..signomials import Terms
-from .identities import Basis, divided, proved, solved
+from .identities import Basis, cleared, divided, proved
 from .sampling import Sampler
 from .weights import less_negative, whole
 
@@ -50,10 +50,7 @@ def totals_of(
 def _joined(plain: Mapping[int, Vector], further: Basis, algebra: Algebra) -> Basis:
     """Return one basis for both kinds."""
     if any(number_of(weight) is None for total in further.values() for weight in total.values()):
-        algebra.budget += limits.WORK
-        rows = [*_joined(plain, {}, algebra).values(), *further.values()]
-        basis = solved(rows, algebra)
-        return {own: divided(total, own, algebra) for own, total in basis.items()}
+        return _separated({own: whole(vector) for own, vector in plain.items()}, further, algebra)
     vectors = {own: dict(vector) for own, vector in plain.items()}
     for own, total in further.items():
         vector = {i: rational(weight[()] / total[own][()]) for i, weight in total.items()}
@@ -62,6 +59,21 @@ def _joined(plain: Mapping[int, Vector], further: Basis, algebra: Algebra) -> Ba
                 add_multiple(other, -other[own], vector)
         vectors[own] = vector
     return {own: whole(vector) for own, vector in less_negative(vectors).items()}
+
+
+def _separated(plain: Basis, further: Basis, algebra: Algebra) -> Basis:
+    """Give each further total a position that no other holds, changing the rational ones only if there is none."""
+    algebra.budget += limits.WORK
+    basis = plain | further
+    holders = Counter(i for total in basis.values() for i in total)
+    for first, total in further.items():
+        own = next((i for i in (first, *total) if holders[i] == 1 and len(total[i]) == 1), first)
+        del basis[first]
+        basis[own] = pivot = divided(total, own, algebra)
+        for other in [other for other in plain if holders[own] > 1 and own in basis[other]]:
+            basis[other] = cleared(algebra, basis[other], pivot, own)
+            holders.update(pivot.keys())
+    return basis
 
 
 def _further(

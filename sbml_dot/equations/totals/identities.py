@@ -33,7 +33,7 @@ def proved(
             for monomial, c in terms.items():
                 constant, rest = signomials.split(monomial, symbols)
                 columns[over, rest].setdefault(i, {})[constant] = c
-    echelon = solved(columns.values(), algebra, never=own)
+    echelon = _solved(columns.values(), algebra, never=own)
     total: dict[int, Terms] = {own: {(): ONE}}
     for column, pivot in echelon.items():
         weight = signomials.scaled(algebra.product(pivot.get(own, {}), total[own]), -1)
@@ -61,7 +61,7 @@ def divided(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int, T
     return {i: algebra.product(entry, inverse) for i, entry in row.items()}
 
 
-def solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int | None = None) -> Basis:
+def _solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int) -> Basis:
     """Return the reduced echelon form of rows whose entries are constants. It divides by single terms only."""
 
     def ease(column: int, entry: Terms) -> int | None:
@@ -71,11 +71,12 @@ def solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int | None
         usable = len(entry) == 1 or (not algebra.constants.ids_in(entry) and algebra.constants.sign(entry))
         return len(entry) if usable else None
 
-    cleared = partial(_cleared_terms, algebra)
-    return reduced(echelon_of(rows, ease, cleared), cleared)
+    step = partial(cleared, algebra)
+    return reduced(echelon_of(rows, ease, step), step)
 
 
-def _cleared_terms(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
+def cleared(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
+    """Return a combination of `row` and `pivot` that lacks `column`."""
     factor = signomials.scaled(row[column], -1)
     if len(pivot[column]) == 1:
         factor, result = algebra.product(factor, _inverse(pivot[column], algebra)), dict(row)

@@ -18,6 +18,9 @@ from .echelon import echelon_of, reduced
 Ball = Any
 
 _ACCURACY_BITS = 40
+# Elimination would fill a matrix of such a size in, if its rows hold this many entries.
+_DENSE_SIZES = range(60, 1500)
+_DENSE_ENTRIES = 5
 
 
 class Sampler:
@@ -45,6 +48,8 @@ class Sampler:
         echelon: list[tuple[int, dict[int, Ball]]] = []
         while len(echelon) < len(self._rows):
             rows = [row for _, row in echelon] + self._conditions()
+            if not echelon and self._kind is arb and _is_dense(rows) and _has_full_rank(rows, list(self._rows)):
+                return {}
             grown = echelon_of(rows, _ease, _cleared_balls)
             if len(grown) <= len(echelon):
                 break
@@ -119,6 +124,33 @@ class Sampler:
             for x, ball in jet(row).items():
                 conditions[x][i] = ball
         return list(conditions.values())
+
+
+def _is_dense(rows: Sequence[Mapping[int, Ball]]) -> bool:
+    return len(rows) in _DENSE_SIZES and sum(map(len, rows)) >= _DENSE_ENTRIES * len(rows)
+
+
+def _has_full_rank(rows: Sequence[Mapping[int, arb]], columns: Sequence[int]) -> bool:
+    """Tell whether ‖I − PA‖ < 1 for all A in the balls and an approximate left inverse P, which proves ker A = 0.
+
+    Reference: S. M. Rump, Verification methods, Acta Numerica 19 (2010).
+    """
+    import numpy as np
+
+    place = {column: k for k, column in enumerate(columns)}
+    middle, radius = np.zeros((2, len(rows), len(columns)))
+    for r, row in enumerate(rows):
+        scale = max((abs(ball).upper() for ball in row.values()), default=0) or 1
+        for column, ball in row.items():
+            scaled = ball / scale
+            middle[r, place[column]], radius[r, place[column]] = float(scaled), float(scaled.rad())
+    if not np.isfinite(middle + radius).all():
+        return False
+    inverse = np.linalg.pinv(middle)
+    # The slack covers the rounding of the entries and of the product; the margin of a half, that of the bound itself.
+    slack = radius + (len(rows) + 2) * np.finfo(float).eps * np.abs(middle) + np.finfo(float).tiny
+    bound = np.abs(np.eye(len(columns)) - inverse @ middle) + np.abs(inverse) @ slack
+    return bool(bound.sum(axis=1).max() < 0.5)
 
 
 def _ease(column: int, ball: Ball) -> int | None:
