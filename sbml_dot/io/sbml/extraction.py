@@ -9,7 +9,7 @@ from ... import clock
 from ...crn.notation import listing
 from ...equations.description import Description, Kind, Obstacle, Process, Quantity
 from ...equations.formula.evaluation import Definition
-from ...equations.formula.expression import ONE, Expression, apply, rate_symbol, substituted
+from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substituted
 from ...errors import InputError
 from .library import invalid, members
 from .mathml import decimal_of, expression_of
@@ -128,7 +128,11 @@ class _Extraction:
         definition = None
         if law is not None and (formula := _formula(law, f"reaction {name}")) is not None:
             own = law.getListOfLocalParameters() if self._level == 3 else law.getListOfParameters()
-            definition = Definition(formula, {parameter.getId(): _value(parameter) for parameter in members(own)})
+            local = {parameter.getId(): _value(parameter) for parameter in members(own)}
+            definition = Definition(formula, local)
+            # A law's own parameter is constant, whatever a global one of the same id does.
+            if local and (rates := {rate_symbol(key) for key in local}.intersection(definition.needs)):
+                definition = Definition(substituted(formula, dict.fromkeys(rates, ZERO)), local)
         reactants, products = (
             tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
             for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
