@@ -1,50 +1,95 @@
 """Signomial equations in logarithms and floating point, with more unknowns than equations. Nothing here is a proof."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
 from ... import clock
 from ...arrays import Array
-from ...equations.field import Signomial
-
-# The residuals at a point, and their Jacobian.
-Equations = Callable[[Array], tuple[Array, Array]]
+from ...equations.field import Monomial, Signomial
+from ...exact.elimination import rational, reduced
 
 _SOLVED = 1e-11
 # In natural logarithms.
 _LONGEST_STEP = 2.0
+# A term takes the lead of a row once it is larger than the leading one by this much.
+_OVERTAKING = 1.0
 
 
-class Balances:
-    """The logarithm of each equation's positive terms over its negative terms, given the logarithms of `names`.
-
-    Every equation must have terms of both signs.
-    """
-
-    def __init__(self, equations: Sequence[Signomial], names: Sequence[str]) -> None:
-        position = {name: i for i, name in enumerate(names)}
-        terms = sorted((2 * r + (c < 0), m, abs(c)) for r, f in enumerate(equations) for m, c in f.items())
-        self._side = np.array([side for side, _, _ in terms])
-        self._first = np.searchsorted(self._side, np.arange(2 * len(equations)))
-        self._constant = np.array([math.log(c.numerator) - math.log(c.denominator) for _, _, c in terms])
-        entries = [(j, position[name], float(n)) for j, (_, m, _) in enumerate(terms) for name, n in m]
-        self._term, self._name, self._exponent = map(np.array, zip(*entries, strict=True))
-        self._shape = len(equations), len(names)
-        self._cell = self._side[self._term] // 2 * len(names) + self._name
-        self._slope = np.where(self._side[self._term] % 2, -self._exponent, self._exponent)
+class Equations(Protocol):
+    """Equations that choose how they are best written near a point."""
 
     def __call__(self, point: Array) -> tuple[Array, Array]:
         """Return the residuals and their Jacobian."""
-        logs = self._constant + np.bincount(self._term, self._exponent * point[self._name], len(self._side))
-        top = np.maximum.reduceat(logs, self._first)
-        sizes = np.exp(logs - top[self._side])
-        sums = np.add.reduceat(sizes, self._first)
+
+    def adapt(self, point: Array) -> bool:
+        """Rewrite the equations for this point, and tell whether they changed."""
+
+
+class Pivoted:
+    """Rows in reduced echelon form, each as log(positive terms / negative terms), in the logarithms of `names`.
+
+    Two rows that share their largest terms both balance once those do, however wrong the small terms are, and
+    Newton's method then drifts off to infinity. So each row is led by a large term that no other row holds.
+
+    Reference: S. A. Goreinov and others, How to find a good submatrix, in Matrix Methods (2010), 247-256.
+    """
+
+    def __init__(self, equations: Sequence[Signomial], names: Sequence[str]) -> None:
+        columns: dict[Monomial, int] = {}
+        echelon = reduced([{columns.setdefault(m, len(columns)): rational(c) for m, c in f.items()} for f in equations])
+        self._first_rows, self._first_leads = np.zeros((len(echelon), len(columns))), np.array(list(echelon), dtype=int)
+        for r, row in enumerate(echelon.values()):
+            self._first_rows[r, list(row)] = [float(c) for c in row.values()]
+        position = {name: i for i, name in enumerate(names)}
+        self._exponents = np.zeros((len(columns), len(names)))
+        for j, monomial in enumerate(columns):
+            self._exponents[j, [position[name] for name, _ in monomial]] = [float(n) for _, n in monomial]
+        self.height = len(echelon)
+        self.reset()
+
+    def reset(self) -> None:
+        """Go back to the first rows, which no rounding of a pivot has touched."""
+        self._rows, self._leads = self._first_rows.copy(), self._first_leads.copy()
+        self._index()
+
+    def __call__(self, point: Array) -> tuple[Array, Array]:
+        """Return the residuals and their Jacobian."""
+        logs = self._sizes + (self._exponents @ point)[self._column]
+        top = np.full(2 * self.height, -1e4)
+        np.maximum.at(top, self._side, logs)
+        terms = np.exp(logs - top[self._side])
+        sums = np.bincount(self._side, terms, 2 * self.height) + 1e-300
         sides = top + np.log(sums)
-        shares = sizes / sums[self._side]
-        jacobian = np.bincount(self._cell, self._slope * shares[self._term], math.prod(self._shape))
-        return sides[::2] - sides[1::2], jacobian.reshape(self._shape)
+        shares = np.zeros_like(self._rows)
+        shares[self._row, self._column] = self._sign * terms / sums[self._side]
+        return sides[::2] - sides[1::2], shares @ self._exponents
+
+    def adapt(self, point: Array) -> bool:
+        """Let the terms that are largest at this point lead, and tell whether any row changed."""
+        logs = self._exponents @ point
+        for swaps in range(10 * self.height):
+            excess = self._sizes + logs[self._column] - logs[self._leads][self._row]
+            if excess[k := excess.argmax()] < _OVERTAKING:
+                return swaps > 0
+            self._pivot(self._row[k], self._column[k])
+        return True
+
+    def _pivot(self, r: int, column: int) -> None:
+        rows = self._rows
+        leading, holders = rows[r] / rows[r, column], rows[:, column].nonzero()[0]
+        before = rows[holders]
+        after = before - before[:, column, None] * leading
+        rows[holders] = after * (np.abs(after) > 1e-10 * np.abs(before))
+        rows[r], self._leads[r] = leading, column
+        self._index()
+
+    def _index(self) -> None:
+        self._row, self._column = np.divmod(np.flatnonzero(self._rows != 0), self._rows.shape[1])
+        entries = self._rows[self._row, self._column]
+        self._sign, self._sizes = np.sign(entries), np.log(np.abs(entries))
+        self._side = 2 * self._row + (entries < 0)
 
 
 def least_step(jacobian: Array, change: Array, freedom: Array, damping: float) -> Array:
@@ -70,6 +115,7 @@ def solve(equations: Equations, start: Array, freedom: Array, steps: int = 40) -
     nonsingularity assumption, Computing 74 (2005), 23-39.
     """
     point, caution = start, 0.03
+    equations.adapt(point)
     residuals, jacobian = equations(point)
     error = float(residuals @ residuals)
     for _ in range(steps):
@@ -78,8 +124,10 @@ def solve(equations: Equations, start: Array, freedom: Array, steps: int = 40) -
         clock.check()
         trial = point + shortened(least_step(jacobian, -residuals, freedom, caution * min(error, 1.0) + 1e-15))
         values, slopes = equations(trial)
-        if (new := float(values @ values)) < error:
-            point, residuals, jacobian, error, caution = trial, values, slopes, new, caution / 3
+        if values @ values < error:
+            point, caution = trial, caution / 3
+            residuals, jacobian = equations(point) if equations.adapt(point) else (values, slopes)
+            error = float(residuals @ residuals)
         else:
             caution *= 8
     return point if error < _SOLVED**2 else None

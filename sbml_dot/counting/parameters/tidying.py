@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array, Mask
 from .balances import least_step, shortened, solve
-from .pairs import Pair
+from .pairs import Apart, Pair
 
 # The logarithm that stands for an initial value of zero.
 ZERO = -600.0
@@ -82,11 +82,12 @@ class Tidying:
 
     def _pull(self) -> None:
         """Lower the sum of the offsets along the solutions, by reweighted least squares, which leaves many at 0."""
-        equations, length = self.pair.apart(self.gap), 1.0
+        equations, length = Apart(self.pair, self.gap), 1.0
         for _ in range(40):
             offsets = self._offsets(self.point)
             freedom = self._freedom(self.loose * (np.abs(offsets) + 0.01))
             wanted = np.concatenate([np.zeros(self.pair.rest.start), -offsets * self.loose])
+            equations.adapt(self.point)
             jacobian = equations(self.point)[1]
             step = shortened(wanted - least_step(jacobian, jacobian @ wanted, freedom, 1e-12), length)
             point = solve(equations, self.point + step, freedom, 12)
@@ -107,7 +108,7 @@ class Tidying:
         """Return a solution with one more setting held, at this value, and the settings that are then loose."""
         start, loose = self.point.copy(), self.loose.copy()
         start[self.pair.rest][k], loose[k] = logarithm, False
-        equations, point = self.pair.apart(self.gap), None
+        equations, point = Apart(self.pair, self.gap), None
         if self._initial[k]:
             # Other initial values may keep the totals, and with them the states.
             point = solve(equations, start, np.concatenate([np.zeros(self.pair.rest.start), loose & self._initial]), 25)

@@ -18,7 +18,7 @@ from ...arrays import Array, Mask
 from ...equations.field import Field
 from ...errors import TimeLimitError
 from .balances import solve
-from .pairs import Pair
+from .pairs import Apart, Pair
 from .tidying import ZERO, Tidying
 
 STARTS = 1000
@@ -46,7 +46,7 @@ def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts
     Any symbol may change but those `held`, and so may the initial values that are part of a total. What has no value
     gets one. Raises TimeLimitError when the clock ends.
     """
-    if len(field.variables) + len(field.sums) > _MOST_UNKNOWNS or not (pair := Pair(field)).possible:
+    if len(field.variables) + len(field.sums) > _MOST_UNKNOWNS or (pair := Pair(field)).halves[0].height < pair.size:
         return
     own = np.array([_own_logarithm(field, name) for name in pair.settings])
     loose = np.array([name not in held for name in pair.settings], dtype=bool)
@@ -85,7 +85,7 @@ def _solutions(pair: Pair, own: Array, loose: Mask, seed: int, starts: int) -> I
         clock.check()
         gap = _GAPS[turn % len(_GAPS)]
         start = _start(pair, own, loose, _SPREADS[turn % len(_SPREADS)], gap, random)
-        point = None if start is None else solve(pair.apart(gap), start, freedom, _STEPS)
+        point = None if start is None else solve(Apart(pair, gap), start, freedom, _STEPS)
         return Tidying(pair, point, own, loose, gap) if point is not None and pair.regular(point) else None
 
     return map(solution, range(starts))
@@ -93,7 +93,7 @@ def _solutions(pair: Pair, own: Array, loose: Mask, seed: int, starts: int) -> I
 
 def _start(pair: Pair, own: Array, loose: Mask, spread: float, gap: float, random: np.random.Generator) -> Array | None:
     """Return two points on either side of a random steady state."""
-    field, size = pair.field, pair.first.stop
+    field, size = pair.field, pair.size
     known = {name: math.log(value) for name, value in field.initial.items() if value > 0}
     typical = float(np.median(list(known.values()) or [0.0]))
     state = {name: known.get(name, typical) + spread * random.standard_normal() for name in field.variables}
@@ -103,7 +103,7 @@ def _start(pair: Pair, own: Array, loose: Mask, spread: float, gap: float, rando
     if steady is None:
         return None
     # The direction in which the equations change least is the likeliest, but chance finds what that misses.
-    slopes = pair.one(steady)[1][:, :size]
+    slopes = pair.halves[0](steady)[1][:, :size]
     direction = np.linalg.svd(slopes)[2][-1] if random.random() < 0.5 else random.standard_normal(size)
     direction *= gap / 2 / max(float(np.linalg.norm(direction[: len(state)])), 0.1)
     return np.concatenate([steady[:size] + direction, steady[:size] - direction, steady[size:]])
