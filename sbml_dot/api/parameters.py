@@ -22,7 +22,9 @@ from .proving import uniqueness
 
 # What every record can afford, and what is spent on a proof once a search has found nothing.
 _QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
-_THEOREM_SECONDS = 2.0
+_THEOREM_SECONDS = 5.0
+# In variables. The theorem copes with such a network more often than z3 does, so it goes first.
+_LARGE = 100
 
 
 def all_parameters(model: Model, census: Census | None = None, *, search: bool = False, seed: int = 0) -> AllParameters:
@@ -42,9 +44,7 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
         clock.announce("examining other values of the parameters")
         if (symbolic := model.symbolic) is None:
             return AllParameters()
-        # The search for a target takes longer than a count, unless the count has shown that there is one.
-        by_theorem = search or census is None or "deficiency-one" in census.methods
-        general = _proof(model, symbolic, by_theorem)
+        general = _proof(model, symbolic)
         if search and general.verdict == "open":
             clock.announce("searching for values with several steady states")
             return replace(_witness(model, symbolic, seed) or proved(symbolic, _THOROUGH), searched=True)
@@ -53,17 +53,19 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
     return general
 
 
-def _proof(model: Model, symbolic: Field, by_theorem: bool) -> AllParameters:
-    general = AllParameters()
-    # The time is shared, so that a large network reaches the theorem.
-    with suppress(TimeLimitError), clock.limit(clock.remaining() / 2 if by_theorem and model.kinetics else math.inf):
-        general = proved(symbolic, _QUICK)
-    if general.verdict == "open" and by_theorem:
-        with suppress(TimeLimitError), clock.limit(min(clock.remaining() / 2, _THEOREM_SECONDS)):
+def _proof(model: Model, symbolic: Field) -> AllParameters:
+    """Return the first verdict that a quick proof gives."""
+
+    def by_theorem() -> AllParameters:
+        with suppress(TimeLimitError), clock.limit(min(clock.remaining() * 0.75, _THEOREM_SECONDS)):
             if (proof := uniqueness(model)) and proof.all_rates:
                 return AllParameters("at-most-one", "deficiency-one", varying=varying(symbolic))
-    if general.verdict == "open":
-        clock.check()
+        return AllParameters()
+
+    proofs = [lambda: proved(symbolic, _QUICK), by_theorem]
+    for proof in reversed(proofs) if len(symbolic.variables) > _LARGE else proofs:
+        if (general := proof()).verdict != "open":
+            break
     return general
 
 

@@ -1,7 +1,6 @@
 """Signomial equations in logarithms and floating point, with more unknowns than equations. Nothing here is a proof."""
 
-from collections.abc import Sequence
-from typing import Protocol
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,21 +9,14 @@ from ...arrays import Array
 from ...equations.field import Monomial, Signomial
 from ...exact.elimination import rational, reduced
 
+# The residuals at a point, and their Jacobian.
+Equations = Callable[[Array], tuple[Array, Array]]
+
 _SOLVED = 1e-11
 # In natural logarithms.
-_LONGEST_STEP = 2.0
+_LONGEST_STEP, _FURTHEST = 1.5, 40.0
 # A term takes the lead of a row once it is larger than the leading one by this much.
 _OVERTAKING = 1.0
-
-
-class Equations(Protocol):
-    """Equations that choose how they are best written near a point."""
-
-    def __call__(self, point: Array) -> tuple[Array, Array]:
-        """Return the residuals and their Jacobian."""
-
-    def adapt(self, point: Array) -> bool:
-        """Rewrite the equations for this point, and tell whether they changed."""
 
 
 class Pivoted:
@@ -55,8 +47,14 @@ class Pivoted:
         self._index()
 
     def __call__(self, point: Array) -> tuple[Array, Array]:
-        """Return the residuals and their Jacobian."""
-        logs = self._sizes + (self._exponents @ point)[self._column]
+        """Return the residuals and their Jacobian, once the terms that are largest at this point lead."""
+        monomials = self._exponents @ point
+        for swaps in range(10 * self.height, -1, -1):
+            logs = self._sizes + monomials[self._column]
+            excess = logs - monomials[self._leads][self._row]
+            if excess[k := excess.argmax()] < _OVERTAKING or not swaps:
+                break
+            self._pivot(self._row[k], self._column[k])
         top = np.full(2 * self.height, -1e4)
         np.maximum.at(top, self._side, logs)
         terms = np.exp(logs - top[self._side])
@@ -65,16 +63,6 @@ class Pivoted:
         shares = np.zeros_like(self._rows)
         shares[self._row, self._column] = self._sign * terms / sums[self._side]
         return sides[::2] - sides[1::2], shares @ self._exponents
-
-    def adapt(self, point: Array) -> bool:
-        """Let the terms that are largest at this point lead, and tell whether any row changed."""
-        logs = self._exponents @ point
-        for swaps in range(10 * self.height):
-            excess = self._sizes + logs[self._column] - logs[self._leads][self._row]
-            if excess[k := excess.argmax()] < _OVERTAKING:
-                return swaps > 0
-            self._pivot(self._row[k], self._column[k])
-        return True
 
     def _pivot(self, r: int, column: int) -> None:
         rows = self._rows
@@ -111,23 +99,15 @@ def shortened(step: Array, length: float = _LONGEST_STEP) -> Array:
 def solve(equations: Equations, start: Array, freedom: Array, steps: int = 40) -> Array | None:
     """Return a solution near `start`, or None. An unknown moves in proportion to its `freedom`, which may be 0.
 
-    Reference: J. Fan and Y. Yuan, On the quadratic convergence of the Levenberg-Marquardt method without
-    nonsingularity assumption, Computing 74 (2005), 23-39.
+    These are Gauss-Newton steps of least length. They may raise the residual, which takes them out of many a valley.
     """
-    point, caution = start, 0.03
-    equations.adapt(point)
-    residuals, jacobian = equations(point)
-    error = float(residuals @ residuals)
+    point = start
     for _ in range(steps):
-        if error < _SOLVED**2 or caution > 1e6:
-            break
         clock.check()
-        trial = point + shortened(least_step(jacobian, -residuals, freedom, caution * min(error, 1.0) + 1e-15))
-        values, slopes = equations(trial)
-        if values @ values < error:
-            point, caution = trial, caution / 3
-            residuals, jacobian = equations(point) if equations.adapt(point) else (values, slopes)
-            error = float(residuals @ residuals)
-        else:
-            caution *= 8
-    return point if error < _SOLVED**2 else None
+        residuals, jacobian = equations(point)
+        if (error := float(residuals @ residuals)) < _SOLVED**2:
+            return point
+        point = point + shortened(least_step(jacobian, -residuals, freedom, 1e-4 * min(error, 1.0) + 1e-14))
+        if not np.abs(point - start).max() < _FURTHEST:
+            break
+    return None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Mask
+from ...arrays import Array
 from ...equations.field import Field, Total
 from ...equations.signomials import evaluate, named, substitute, subtract
 from ..system import total_equation
@@ -44,8 +44,8 @@ class Pair:
         self.halves = one, copy(one)
         self.halves[1].reset()
 
-    def steady(self, variables: Array, settings: Array, loose: Mask) -> Array | None:
-        """Return one steady state and its settings, near these logarithms. Only the `loose` settings move."""
+    def steady(self, variables: Array, settings: Array, freedom: Array) -> Array | None:
+        """Return one steady state and its settings, near these logarithms. Each setting has its own `freedom`."""
         for half in self.halves:
             half.reset()
         names = (*self.settings, *self.field.variables)
@@ -54,7 +54,7 @@ class Pair:
             size = abs(evaluate(terms, values))
             values[name] = size if 0 < size < math.inf else 1.0
         point = np.concatenate([variables, np.log([values[name] for name in self.field.sums]), settings])
-        return solve(self.halves[0], point, np.concatenate([np.ones(self.size), loose]))
+        return solve(self.halves[0], point, np.concatenate([np.ones(self.size), freedom]))
 
     def split(self, point: Array) -> list[tuple[Pivoted, Array]]:
         """Return the equations of each state, with its part of a point."""
@@ -91,7 +91,3 @@ class Apart(NamedTuple):
             residuals[-1] = math.log(square / self.gap**2) / 2
             jacobian[-1, :count], jacobian[-1, size : size + count] = between / square, -between / square
         return residuals, jacobian
-
-    def adapt(self, point: Array) -> bool:
-        """Rewrite the equations for this point, and tell whether they changed."""
-        return sum(half.adapt(part) for half, part in self.pair.split(point)) > 0

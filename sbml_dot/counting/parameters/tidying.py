@@ -87,7 +87,6 @@ class Tidying:
             offsets = self._offsets(self.point)
             freedom = self._freedom(self.loose * (np.abs(offsets) + 0.01))
             wanted = np.concatenate([np.zeros(self.pair.rest.start), -offsets * self.loose])
-            equations.adapt(self.point)
             jacobian = equations(self.point)[1]
             step = shortened(wanted - least_step(jacobian, jacobian @ wanted, freedom, 1e-12), length)
             point = solve(equations, self.point + step, freedom, 12)

@@ -1,6 +1,6 @@
 """Propose values at which a model has several steady states. A proposal is a guess until its roots are certified.
 
-From a random start, Levenberg-Marquardt steps move the parameters and two states at once, until both states are steady
+From a random start, Gauss-Newton steps move the parameters and two states at once, until both states are steady
 and a set distance apart. Nothing in that needs mass action, or a constant of its own for each reaction.
 """
 
@@ -25,7 +25,7 @@ STARTS = 1000
 # The linear algebra is dense.
 _MOST_UNKNOWNS = 600
 # How far a start strays from the model's own values, and how far apart its states must be, in natural logarithms.
-_SPREADS = (1.0, 2.0, 3.0, 4.0, 2.0)
+_SPREADS = (1.0, 0.4, 2.0, 3.0, 1.5)
 _GAPS = (2.0, 1.0, 4.0, 1.5, 3.0, 0.3)
 _STEPS = 60
 # The best of this many solutions goes first, unless they take too many starts or too long to come.
@@ -52,7 +52,7 @@ def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts
     loose = np.array([name not in held for name in pair.settings], dtype=bool)
     if np.isnan(own[~loose]).any():
         return
-    solutions = _solutions(pair, own, loose, seed, starts)
+    solutions = map(_Starts(pair, own, loose, seed).solution, range(starts))
     for first in filter(None, solutions):
         rivals = [_proposal(first)]
         with suppress(TimeLimitError), clock.limit(min(_RIVAL_SECONDS, clock.remaining() / 4)):
@@ -76,34 +76,43 @@ def _proposal(tidying: Tidying) -> Proposal | None:
     return Proposal({pair.settings[k]: value for k, value in values.items()}, pair.states(tidying.point), cost)
 
 
-def _solutions(pair: Pair, own: Array, loose: Mask, seed: int, starts: int) -> Iterator[Tidying | None]:
-    """Return what each start leads to. This is no generator, so it goes on after a time limit has ended one start."""
-    random = np.random.default_rng(seed)
-    freedom = np.concatenate([np.ones(pair.rest.start), loose])
+class _Starts:
+    """What each random start leads to. This is no generator, so it goes on after a time limit has ended one start."""
 
-    def solution(turn: int) -> Tidying | None:
-        clock.check()
-        gap = _GAPS[turn % len(_GAPS)]
-        start = _start(pair, own, loose, _SPREADS[turn % len(_SPREADS)], gap, random)
-        point = None if start is None else solve(Apart(pair, gap), start, freedom, _STEPS)
-        return Tidying(pair, point, own, loose, gap) if point is not None and pair.regular(point) else None
+    def __init__(self, pair: Pair, own: Array, loose: Mask, seed: int) -> None:
+        self._pair, self._own, self._loose = pair, own, loose
+        self._random = np.random.default_rng(seed)
+        self._known: Array | None = None
 
-    return map(solution, range(starts))
+    def solution(self, turn: int) -> Tidying | None:
+        """Start on either side of a random steady state, and return the two states that this leads to."""
+        pair, size, gap = self._pair, self._pair.size, _GAPS[turn % len(_GAPS)]
+        if (steady := self._steady(_SPREADS[turn % len(_SPREADS)])) is None:
+            return None
+        # The direction in which the equations change least is the likeliest, but chance finds what that misses.
+        if self._random.random() < 0.5:
+            direction = np.linalg.svd(pair.halves[0](steady)[1][:, :size])[2][-1]
+        else:
+            direction = self._random.standard_normal(size)
+        direction *= gap / 2 / max(float(np.linalg.norm(direction[: len(pair.field.variables)])), 0.1)
+        start = np.concatenate([steady[:size] + direction, steady[:size] - direction, steady[size:]])
+        point = solve(Apart(pair, gap), start, np.concatenate([np.ones(2 * size), self._loose]), _STEPS)
+        return Tidying(pair, point, self._own, self._loose, gap) if point is not None and pair.regular(point) else None
 
-
-def _start(pair: Pair, own: Array, loose: Mask, spread: float, gap: float, random: np.random.Generator) -> Array | None:
-    """Return two points on either side of a random steady state."""
-    field, size = pair.field, pair.size
-    known = {name: math.log(value) for name, value in field.initial.items() if value > 0}
-    typical = float(np.median(list(known.values()) or [0.0]))
-    state = {name: known.get(name, typical) + spread * random.standard_normal() for name in field.variables}
-    settings = np.where(own > ZERO, own, 0.0) + spread * loose * random.standard_normal(len(own))
-    settings = np.array([state.get(name, value) for name, value in zip(pair.settings, settings, strict=True)])
-    steady = pair.steady(np.array(list(state.values())), settings, loose)
-    if steady is None:
-        return None
-    # The direction in which the equations change least is the likeliest, but chance finds what that misses.
-    slopes = pair.halves[0](steady)[1][:, :size]
-    direction = np.linalg.svd(slopes)[2][-1] if random.random() < 0.5 else random.standard_normal(size)
-    direction *= gap / 2 / max(float(np.linalg.norm(direction[: len(state)])), 0.1)
-    return np.concatenate([steady[:size] + direction, steady[:size] - direction, steady[size:]])
+    def _steady(self, spread: float) -> Array | None:
+        """Return a steady state with its settings: near the model's own values, or else near the last that was found."""
+        pair, field, noise = self._pair, self._pair.field, self._random.standard_normal
+        initial = {name: math.log(value) for name, value in field.initial.items() if value > 0}
+        typical = float(np.median(list(initial.values()) or [0.0]))
+        state = np.array([initial.get(name, typical) + max(spread, 1) * noise() for name in field.variables])
+        settings = np.where(self._own > ZERO, self._own, 0.0) + spread * self._loose * noise(len(self._own))
+        settings[len(field.symbols) :] = [state[field.variables.index(x)] for x in pair.settings[len(field.symbols) :]]
+        found = pair.steady(state, settings, self._loose * 1.0)
+        if found is None and self._known is None:
+            # Where laws hold differences, such as total − x, free parameters can run off before the state has settled.
+            found = pair.steady(state, settings, self._loose * 1e-3)
+        if found is None and self._known is not None:
+            settings = self._known[pair.size :] + 0.3 * spread * self._loose * noise(len(self._own))
+            found = pair.steady(self._known[: len(state)], settings, self._loose * 1.0)
+        self._known = self._known if found is None else found
+        return found
