@@ -1,7 +1,8 @@
 """Whether a target, and the balance of the terms, survive every positive choice of rate constants."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from ..exact.cone import Cone
 from ..exact.elimination import transposed
@@ -25,10 +26,12 @@ def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Struct
         products[reaction.reactants].append(reaction.products)
 
     def reaches(flux: Flux, ends: Sequence[Complex]) -> bool:
-        changes: list[Change] = [
-            {name: -v / scale[name] for name, v in flux.change.items()},
-            *map(flux.source.towards, ends),
-        ]
+        wanted = {name: v / scale[name] for name, v in flux.change.items()}
+        steps = list(map(flux.source.towards, ends))
+        # Most fluxes are one reaction of the target.
+        if any(step.keys() == wanted.keys() and _same_direction(wanted, step) for step in steps):
+            return True
+        changes: list[Change] = [{name: -v for name, v in wanted.items()}, *steps]
         columns = directions(_moved(changes), changes)
         return not Cone(list(transposed(columns).values()), range(len(columns)), [0]).lost
 
@@ -44,6 +47,11 @@ def directions_are_fixed(fluxes: Sequence[Flux]) -> bool:
     for flux in fluxes:
         changes[flux.source].append(flux.change)
     return all(len(listed) == 1 or len(directions(_moved(listed), listed)) == 1 for listed in changes.values())
+
+
+def _same_direction(one: Mapping[str, Fraction], other: Change) -> bool:
+    ratios = [value / other[name] for name, value in one.items()]
+    return ratios[0] > 0 and ratios.count(ratios[0]) == len(ratios)
 
 
 def _moved(changes: Sequence[Change]) -> list[str]:

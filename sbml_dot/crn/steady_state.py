@@ -75,7 +75,7 @@ def _onto(equations: Sequence[tuple[Vector, float]], logs: Array) -> Array:
     """Return `logs`, changed so that they meet the linear equations."""
     values = logs.tolist()
     change = solve_linear((row, right - sum(float(n) * values[k] for k, n in row.items())) for row, right in equations)
-    return logs + np.array([change.get(k, 0.0) for k in range(len(values))])
+    return np.array([value + change.get(k, 0.0) for k, value in enumerate(values)])
 
 
 def _class_equations(

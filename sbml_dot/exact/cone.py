@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from .elimination import ONE, ZERO, Tableau, Vector, add_multiple
+from .elimination import ONE, ZERO, Tableau, Vector, add_multiple, reduced
 
 
 class _Proof(NamedTuple):
@@ -58,11 +58,7 @@ class Cone:
         self._short: dict[int, fmpq] = {}
         self._effort = effort
         self._settle(self._tableau.rows)
-        for r, column in self._tableau.shortest_first():
-            if self._has_stopped():
-                return
-            self._basic[r] = column
-            self._tableau.pivot(r, column)
+        self._choose_basis(traced)
         self._settle(self._tableau.rows)
         self._simplex()
         if not self._has_stopped():
@@ -84,6 +80,17 @@ class Cone:
                 for r, weight in origin.items():
                     add_multiple(product, factor * weight, self._given[r])
         return weights
+
+    def _choose_basis(self, traced: bool) -> None:
+        for r, column in self._tableau.shortest_first():
+            if self._has_stopped():
+                return
+            if not traced and self._tableau.has_filled_in(r, column):
+                echelon = reduced(self._tableau.rows.values())
+                self._tableau, self._basic = Tableau(echelon.values()), dict(enumerate(echelon))
+                return
+            self._basic[r] = column
+            self._tableau.pivot(r, column)
 
     def _has_stopped(self) -> bool:
         return bool(self.lost) or self._tableau.work > self._effort

@@ -40,7 +40,7 @@ def _reduced(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict
             matrix[i, place[k]] = value
     matrix, rank = matrix.rref()
     leads: list[int] = []
-    free = []
+    free: list[int] = []
     for j in range(len(columns)):
         (leads if len(leads) < rank and matrix[len(leads), j] else free).append(j)
     return {

@@ -161,9 +161,10 @@ class Tableau:
                 if other not in led:
                     heapq.heappush(queue, (len(self.rows[other]), other))
 
-    def fill(self, r: int, column: int) -> int:
-        """Return how many entries a pivot would change."""
-        return (len(self.rows[r]) - 1) * (len(self.occurs[column]) - 1)
+    def has_filled_in(self, r: int, column: int) -> bool:
+        """Tell whether FLINT would be quicker than this pivot and those that follow it."""
+        fill = (len(self.rows[r]) - 1) * (len(self.occurs[column]) - 1)
+        return dense.is_quicker(len(self.rows), len(self.occurs), fill, self.rows[r][column])
 
 
 def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
@@ -174,7 +175,7 @@ def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> 
     tableau = Tableau(rows)
     echelon: dict[int, Vector] = {}
     for r, lead in tableau.shortest_first(priority):
-        if dense.is_quicker(len(tableau.rows), len(tableau.occurs), tableau.fill(r, lead), tableau.rows[r][lead]):
+        if tableau.has_filled_in(r, lead):
             break
         tableau.pivot(r, lead)
         row = tableau.take(r)

@@ -79,7 +79,7 @@ class _Logarithms:
         down = -np.round(largest(terms, self.row, height) / math.log(2))
         values = self.signs * np.exp(terms + down[self.row] * math.log(2))
         # Unequal bounds keep the vertex from being degenerate, so that its basis has the whole rank.
-        caps = used * (1 + np.arange(count) * 0.6180339887 % 1)
+        caps = np.where(used, 1 + np.arange(count) * 0.6180339887 % 1, 0.0)
         starts = np.searchsorted(self.column, np.arange(count))
         solver = highspy.Highs()
         solver.silent()

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from .. import clock
 from ..crn.complexes import Complex
@@ -86,6 +87,13 @@ class Catalogue:
         uncapped = problem.goal.cap is None
         self._light = {i for i, g in problem.block_of.items() if uncapped or not problem.weights[g]}
         self.without_sink = self._ending_among_sources()
+
+    @cached_property
+    def floor(self) -> int:
+        """A deficiency that no sinks can take a target below: each class without one ends in a block of its own."""
+        problem = self._problem
+        ends = {g for candidate in self.without_sink for g in candidate.required if problem.recurrent[g]}
+        return sum(problem.weights) - len(ends)
 
     def add_sinks(self, complexes: Iterable[Complex], tier: int) -> bool:
         """Add the classes that end in these complexes of a tier, and tell whether there are any."""

@@ -150,8 +150,3 @@ class Problem:
             support = Cone(rows, range(len(members))).point if nullity else {}
             found.append([members[position] for position in sorted(support)])
         return found
-
-    @cached_property
-    def least_deficiency(self) -> int:
-        """The deficiency of a target that has a class without a sink for every block that could end one."""
-        return sum(self.weights) - sum(map(bool, self.recurrent))

@@ -67,7 +67,8 @@ def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()
     if known is None and (plain := impossibility.plain_conflict(problem)):
         yield _refuted(problem, plain, tier=1, any_complexes=True)
         return
-    if known and known.deficiency == problem.least_deficiency:
+    # Every block that could end a class without a sink does so.
+    if known and known.deficiency == sum(problem.weights) - sum(map(bool, problem.recurrent)):
         yield replace(known, floor=known.deficiency)
         return
     clock.announce("searching tier 1 of the complexes")
@@ -75,10 +76,9 @@ def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()
     yield from search.listed_tiers()
     if not search.best:
         yield from search.other_complexes()
-    elif request.goal.weakly_reversible:
-        yield replace(search.best, floor=search.best.deficiency)
     else:
-        yield replace(search.best, floor=search.floor())
+        # No other complex can serve a network that has no sinks.
+        yield replace(search.best, floor=search.best.deficiency) if request.goal.weakly_reversible else search.best
 
 
 class _Search:
@@ -92,7 +92,7 @@ class _Search:
         self._request, self._problem = request, problem
         self._catalogue = Catalogue(problem)
         self._last_listed = 1 if request.goal.weakly_reversible else min(request.last_tier, _LISTED_TIERS)
-        self.best = known
+        self.best = known and replace(known, floor=self._catalogue.floor)
         # Why the catalogue as it stands holds no target, or no better one.
         self._conflict = Conflict("no-partition", problem.sources)
 
@@ -129,14 +129,8 @@ class _Search:
             if not self.best:
                 yield _refuted(problem, self._conflict, request.last_tier, degree=degree)
 
-    def floor(self) -> int:
-        """Return the deficiency if every block that ends some candidate without a sink had such a class."""
-        problem = self._problem
-        ends = {problem.block_of[i] for candidate in self._catalogue.without_sink for i in candidate.roots}
-        return sum(problem.weights) - len(ends)
-
     def _is_finished(self) -> bool:
-        return self.best is not None and self.best.deficiency == self._problem.least_deficiency
+        return self.best is not None and self.best.deficiency == self._catalogue.floor
 
     def _improve(self, tier: int) -> Iterator[Found]:
         """Yield a target that is better than the best, as it is found and then tidied, if there is one."""
@@ -146,7 +140,7 @@ class _Search:
             self._conflict = layout
             return
         untidy = conjugacy_of(problem, layout.edges, problem.fixed)
-        self.best = Found(untidy, deficiency_of(problem, layout), tier, floor=problem.least_deficiency)
+        self.best = Found(untidy, deficiency_of(problem, layout), tier, floor=self._catalogue.floor)
         yield self.best
         # Step 6.
         clock.announce("simplifying the target")
