@@ -1,5 +1,6 @@
 """Elimination by FLINT, for matrices that have filled in. It works modulo primes, so entries do not swell."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from flint import fmpq, fmpq_mat
@@ -12,11 +13,14 @@ _LARGEST = 10**7
 _BRIEF = 10**5
 
 
-def is_quicker(height: int, width: int, fill: int, pivot: fmpq) -> bool:
-    """Tell whether FLINT would beat sparse pivots that each change `fill` entries like `pivot`, or more."""
+def is_quicker(height: int, width: int, fill: int, spent: int) -> bool:
+    """Tell whether FLINT would beat sparse pivots that each change `fill` entries, and have changed `spent` so far.
+
+    A few costly pivots say little about the rest, so they must first have cost a share of what FLINT would.
+    """
     if fill < 50 or height * width > _LARGEST:
         return False
-    return min(height, width) * fill * (2 + pivot.height_bits() / 50) > _microseconds(height, width)
+    return min(5 * spent, 3 * fill * min(height, width)) > _microseconds(height, width)
 
 
 def reduced(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, dict[int, fmpq]]:
@@ -29,21 +33,38 @@ def reduced(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[
 
 
 def _microseconds(height: int, width: int) -> float:
-    return height * width * (0.2 + min(height, width) / 800)
+    # Each column beyond the rank is one more system to solve exactly.
+    return height * width * (0.2 + min(height, width) / 800) + max(0, width - height) * height**2 / 20
 
 
 def _reduced(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, dict[int, fmpq]]:
     place = {k: j for j, k in enumerate(columns)}
+    factors = _column_factors(rows, columns)
     matrix = fmpq_mat(len(rows), len(columns))
     for i, row in enumerate(rows):
         for k, value in row.items():
-            matrix[i, place[k]] = value
+            matrix[i, place[k]] = value * factors[k]
     matrix, rank = matrix.rref()
     leads: list[int] = []
     free: list[int] = []
     for j in range(len(columns)):
         (leads if len(leads) < rank and matrix[len(leads), j] else free).append(j)
     return {
-        columns[lead]: {columns[j]: value for j in (lead, *free) if (value := matrix[i, j])}
+        columns[lead]: {
+            columns[j]: value * factors[columns[lead]] / factors[columns[j]]
+            for j in (lead, *free)
+            if (value := matrix[i, j])
+        }
         for i, lead in enumerate(leads)
     }
+
+
+def _column_factors(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, int]:
+    """Return the columns' common denominators, or ones if clearing the rows', as FLINT does, gives smaller numbers."""
+    by_column, by_row = dict.fromkeys(columns, 1), 0
+    for row in rows:
+        denominators = {k: int(value.q) for k, value in row.items()}
+        by_row += math.lcm(*denominators.values()).bit_length() * len(row)
+        by_column |= {k: math.lcm(by_column[k], q) for k, q in denominators.items()}
+    smaller = sum(by_column[k].bit_length() for row in rows for k in row) < by_row
+    return by_column if smaller else dict.fromkeys(columns, 1)

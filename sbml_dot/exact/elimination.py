@@ -164,7 +164,7 @@ class Tableau:
     def has_filled_in(self, r: int, column: int) -> bool:
         """Tell whether FLINT would be quicker than this pivot and those that follow it."""
         fill = (len(self.rows[r]) - 1) * (len(self.occurs[column]) - 1)
-        return dense.is_quicker(len(self.rows), len(self.occurs), fill, self.rows[r][column])
+        return dense.is_quicker(len(self.rows), len(self.occurs), fill, self.work)
 
 
 def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:

@@ -41,13 +41,14 @@ def test_blocks_join_the_columns_that_share_a_circuit(matrix):
 
 @given(matrices, st.integers(0, 3), st.permutations(range(6)))
 def test_flint_takes_over_at_any_pivot_with_the_same_result(matrix, sparse_pivots, order):
-    expected = reduced(sparse(matrix), order.index)
+    rows = [{k: value / (k + 1) for k, value in row.items()} for row in sparse(matrix)]
+    expected = reduced(rows, order.index)
     with patch.object(dense, "is_quicker", side_effect=[False] * sparse_pivots + [True]):
-        assert reduced(sparse(matrix), order.index) == expected
+        assert reduced(rows, order.index) == expected
 
 
 def test_long_work_in_flint_ends_with_the_clock():
     draw = random.Random(0)
     rows = [{k: fmpq(draw.getrandbits(900) + 1) for k in range(200)} for _ in range(100)]
     with pytest.raises(TimeLimitError), clock.limit(0.2):
-        reduced(rows)
+        dense.reduced(rows, range(200))

@@ -84,7 +84,8 @@ def _counted(result: SteadyStates, model: Model) -> SteadyStates:
     if any(total.value is None for total in model.field.totals):
         return replace(result, status="unsupported", reason=_without_class(model))
     theorem = Theorem(model.field, lambda: model)
-    found = census(model.field, region=options.region, seed=options.seed, proofs=theorem.proofs)
+    positive = theorem.count_if_large()
+    found = census(model.field, region=options.region, seed=options.seed, proofs=theorem.proofs, positive=positive)
     stop = None if found.settled and found.stop != "interrupted" else found.stop or "singular"
     return replace(
         result,
@@ -92,6 +93,7 @@ def _counted(result: SteadyStates, model: Model) -> SteadyStates:
         reason=Reason(stop, stop_message(stop, options.time_limit)) if stop else None,
         census=theorem.applied_to(found),
         stable_by_theorem=theorem.stable,
+        estimate=theorem.estimate,
     )
 
 

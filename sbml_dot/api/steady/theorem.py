@@ -1,13 +1,21 @@
 """The Deficiency One Theorem as a rung of the count."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
+from ... import clock
 from ...counting.census import Census
-from ...counting.system import Count
+from ...counting.roots.finding import find_roots
+from ...counting.system import Count, steady_system
 from ...equations.field import Field
 from ...equations.model import Model
-from ..proving import uniqueness
+from ...errors import TimeLimitError
+from ..proving import Proof, uniqueness
+
+# In variables. Past the first the theorem is much the quickest rung, and past the second no state can be enclosed.
+_LARGE, _MOST_TO_CERTIFY = 100, 300
 
 
 class Theorem:
@@ -15,16 +23,36 @@ class Theorem:
 
     Attributes:
         stable: Whether a target was found that makes the one positive steady state locally asymptotically stable.
+        estimate: The values of that state, checked in floating point only, if `count_if_large` could not enclose it.
     """
 
     def __init__(self, field: Field, model: Callable[[], Model]) -> None:
         self._field, self._model = field, model
         self.stable = False
+        self.estimate: dict[str, float] | None = None
 
     @property
     def proofs(self) -> list[Callable[[], Count | None]]:
         """What `census` takes."""
         return [self._count]
+
+    def count_if_large(self) -> Count | None:
+        """Return the settled count of a large model's positive states, if the theorem gives it in half of the time."""
+        field, count = self._field, None
+        if len(field.variables) <= _LARGE or field.sums:
+            return None
+        with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+            count = self._count()
+            clock.announce("computing the steady state")
+        if not (count and count.settled and self._proof):
+            return None
+        values = self._proof.with_values().values
+        self.estimate = {name: values[name] for name in field.variables} if values else None
+        if self.estimate and all(self.estimate.values()) and len(field.variables) <= _MOST_TO_CERTIFY:
+            with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+                if roots := find_roots(steady_system(field), starts=[self.estimate], tries=0):
+                    count, self.estimate = replace(count, roots=tuple(roots)), None
+        return count
 
     def applied_to(self, census: Census) -> Census:
         """Return a census with the stability that the theorem gives, where the eigenvalues gave none."""
@@ -36,12 +64,16 @@ class Theorem:
         )
         return replace(census, states=tuple(states))
 
-    def _count(self) -> Count | None:
+    @cached_property
+    def _proof(self) -> Proof | None:
         model = self._model()
         # The theorem must be about the same variables, and the same class.
-        if self._field.variables != model.species or (proof := uniqueness(model)) is None:
+        return uniqueness(model) if self._field.variables == model.species else None
+
+    def _count(self) -> Count | None:
+        if self._proof is None:
             return None
         # A class without positive points holds no positive state, and "exactly one" needs it to have some.
-        exists = proof.exists
-        self.stable = proof.stable
+        exists = self._proof.exists
+        self.stable = self._proof.stable
         return Count(int(exists is True), int(exists is not False), methods=("deficiency-one",))

@@ -108,6 +108,7 @@ class CountFindings:
         model: None if the source was not read.
         census: None if no count was begun.
         stable_by_theorem: Whether the Deficiency Zero Theorem makes the one positive state stable.
+        estimate: The values of that state in floating point, where the model is too large for them to be certified.
         obstacles: Every reason why the model's equations are not of the kind that can be counted.
         spare_seconds: The time for the proof for all parameters, which a count does not wait for.
     """
@@ -120,6 +121,7 @@ class CountFindings:
     census: Census | None = None
     scan: Scan | None = None
     stable_by_theorem: bool = False
+    estimate: Mapping[str, float] | None = None
     obstacles: tuple[Obstacle, ...] = ()
     spare_seconds: float = 0.0
 

@@ -34,6 +34,7 @@ def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
         _why(findings),
         *(scans.sections(findings, findings.scan) if findings.scan else ()),
         *states.tables(findings, f" at {scans.own_value(findings.scan)}" if findings.scan else ""),
+        states.estimate(findings),
         states.families(findings),
         states.totals(findings),
         *([states.meaning(findings, census)] if census else []),

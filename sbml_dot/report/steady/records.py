@@ -30,6 +30,7 @@ def record_of(findings: CountFindings, general: AllParameters) -> Json:
         "at_most": findings.at_most,
         "continuum": findings.continuum,
         "states": [_state(state) for state in findings.states],
+        "estimate": _values(findings.estimate) if findings.estimate else None,
         "families": [_family(family) for family in findings.families],
         "totals": [_total(total) for total in findings.totals],
         "method": grounds.method(findings),

@@ -13,6 +13,7 @@ from .findings import CountFindings, number_that_are
 _MOST_SPECIES, _MOST_STATES, _MOST_TOTALS = 60, 24, 20
 _STATES_ACROSS = 6
 _LONGEST_ID = 24
+_MOST_ESTIMATES = 20
 _DIGITS = range(6, 17)
 
 
@@ -73,6 +74,21 @@ def tables(findings: CountFindings, where: str) -> Iterator[Section]:
             del rows[2]
         title = f"Steady states{where}{', continued' if first else ''}"
         yield Section(title, [] if first else list(_left_out(findings, len(shown))), rows)
+
+
+def estimate(findings: CountFindings) -> Section:
+    """Return the largest values of a positive state that is proved to exist, but was not enclosed."""
+    title, values = "The positive steady state, not certified", findings.estimate
+    if not values:
+        return Section(title)
+    shown = most_telling([State(values)], _MOST_ESTIMATES)
+    sentences = [
+        "The state could not be enclosed in so large a model, so these values were checked in floating point only.",
+        f'They are the {len(shown)} largest of {len(values)}; --json gives them all, as "estimate".',
+    ]
+    if tiny := sum(not value for value in values.values()):
+        sentences.append(f"It has 0 for the {counted(tiny, 'value')} below 1e-300.")
+    return Section(title, sentences, [("", "value"), *((findings.labels.get(k, k), f"{values[k]:.6g}") for k in shown)])
 
 
 def most_telling(states: Sequence[State], most: int) -> list[str]:
