@@ -150,3 +150,21 @@ def test_the_command_that_is_printed_repeats_a_witness(cli):
 def test_a_bad_option_is_named(options, words):
     with pytest.raises(sbml_dot.OptionError, match=words):
         sbml_dot.steady_states("example:schloegl", **options)
+
+
+def long_chain(steps):
+    pairs = [(f"A{i} + B", f"A{i + 1}") for i in range(steps)]
+    reactions = [(a, b, k) for pair in pairs for (a, b), k in ((pair, 2), (pair[::-1], 1))]
+    return sbml_dot.from_reactions(reactions, dict.fromkeys(["B", *(f"A{i}" for i in range(steps + 1))], 1))
+
+
+def test_a_large_model_is_counted_by_the_theorem_and_says_what_is_not_certified(monkeypatch):
+    model = long_chain(110)
+    enclosed = sbml_dot.steady_states(model)
+    assert (enclosed.at_least, enclosed.at_most, enclosed.methods) == (1, 1, ("deficiency-one",))
+    assert enclosed.estimate is None
+    monkeypatch.setattr("sbml_dot.api.steady.theorem._MOST_TO_CERTIFY", 0)
+    result = sbml_dot.steady_states(model)
+    assert (result.status, result.at_least, result.at_most, result.states) == ("counted", 1, 1, ())
+    assert result.to_record()["estimate"] == pytest.approx(enclosed.states[0].values, rel=1e-9)
+    assert "floating point only" in " ".join(str(result).split())
