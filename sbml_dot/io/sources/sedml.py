@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from lxml import etree
@@ -10,6 +11,8 @@ from ... import clock, limits
 from ...errors import InputError
 from ..sbml.screening import screen
 from .decoding import decode, gunzipped, with_declaration
+
+_MOST_RUNS = 10_000
 
 
 def tree_of(data: bytes) -> Any:
@@ -58,7 +61,10 @@ class Experiment:
         used = {variable.get("taskReference") for variable in self._root.iterfind(".//{*}dataGenerator//{*}variable")}
         inner = {part.get("task") for part in self._root.iterfind(".//{*}subTask")}
         tasks = [task for task in self._tasks if task in used] or [task for task in self._tasks if task not in inner]
-        runs = [run for task in tasks or self._tasks for run in self._runs_of(task, (task,), ())]
+        nested = (run for task in tasks or self._tasks for run in self._runs_of(task, (task,), ()))
+        runs = list(islice(nested, _MOST_RUNS + 1))
+        if len(runs) > _MOST_RUNS:
+            raise limits.exceeded(f"with their subtasks written out, there are more than {_MOST_RUNS} tasks")
         if runs:
             return runs
         return [self.model(name) for name, model in self._models.items() if self._parent(model) is None]

@@ -33,6 +33,11 @@ def repeated(*values):
         </listOfChanges><listOfSubTasks><subTask task="t"/></listOfSubTasks></repeatedTask>"""
 
 
+def doubling(n):
+    parts = f'<subTask task="t{n}"/>' * 2
+    return f'<repeatedTask id="t{n + 1}"><listOfSubTasks>{parts}</listOfSubTasks></repeatedTask>'
+
+
 def archive(models, tasks=TASK, master="sed-ml"):
     """An archive whose SED-ML declares the namespace of another level, as many do."""
     experiment = f"""<sedML xmlns="http://sed-ml.org/sed-ml/level1/version3" xmlns:sbml="http://www.sbml.org/sbml/level2">
@@ -106,10 +111,11 @@ def test_other_tasks_are_named():
         (model(change("c", 5)), TASK, "the model computes that value"),
         (model('<shuffle target="x"/>'), TASK, "shuffle.*no such change"),
         (model(), repeated(1, 2), "setValue of .*'a'.*range of values"),
+        (model(), TASK.replace('"t"', '"t0"') + "".join(map(doubling, range(18))), "more than 10000 tasks"),
         (model(source="#m"), TASK, "derives from itself"),
         (model(name="other"), TASK, "no model 'm'"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_cannot_be_applied_is_refused_by_name(models, tasks, words):
     with pytest.raises(InputError, match=words):
