@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -165,6 +166,24 @@ def test_a_long_search_shows_progress_and_stops_at_ctrl_c():
         process.send_signal(signal.SIGINT)
         assert (process.wait(), process.stdout.read()) == (130, b"")
     assert b"Traceback" not in os.read(terminal, 5000)
+    os.close(terminal)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_long_scan_shows_progress_and_gives_what_it_has_at_ctrl_c():
+    import pty
+
+    terminal, end = pty.openpty()
+    arguments = ["steady-states", "example:toggle-switch", "--scan", "aU=1:9", "--points", "10000", "--json"]
+    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=end) as process:
+        os.close(end)
+        shown = b""
+        while b"scanning, at point" not in shown:
+            shown += os.read(terminal, 200)
+        process.send_signal(signal.SIGINT)
+        record = json.load(process.stdout)
+    assert (process.returncode, record["reason"]["code"], record["at_most"]) == (4, "interrupted", 3)
+    assert record["scan"]["points"][-1]["at_most"] is None
     os.close(terminal)
 
 

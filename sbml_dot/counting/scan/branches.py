@@ -12,6 +12,7 @@ from ..census import Census, State
 
 # States further apart than this share of a variable's spread are not taken to lie on one branch.
 STEP = 0.2
+_MARGIN = 1.5 * STEP
 # Enough to decide between two states that are about equally near.
 _UNLIKE = 1e-3
 
@@ -38,7 +39,7 @@ class Chart:
         values = self._values(states)
         sizes = np.abs(values)
         smallest = np.where(sizes > 0, sizes, np.inf).min(axis=0, initial=np.inf)
-        self._unit = np.maximum(np.where(smallest < np.inf, smallest, 1.0), sizes.max(axis=0, initial=0) * 1e-100)
+        self._unit = np.maximum(np.where(smallest < np.inf, smallest, 1.0), 1e-150)
         bent = np.arcsinh(values / self._unit) if states else np.zeros((1, 0))
         self._low, self._spread = bent.min(axis=0), np.maximum(np.ptp(bent, axis=0), 0.01)
 
@@ -47,8 +48,8 @@ class Chart:
         return np.asarray((np.arcsinh(self._values(states) / self._unit) - self._low) / self._spread)
 
     def distance(self, one: State, other: State) -> float:
-        """Return the largest difference of a coordinate. What lies far off the chart counts as at its edge."""
-        return float(np.ptp(np.clip(self.places([one, other]), -STEP / 2, 1 + STEP / 2), axis=0).max(initial=0))
+        """Return the largest difference of a coordinate. What lies far off the chart counts as at its margin."""
+        return float(np.ptp(np.clip(self.places([one, other]), -_MARGIN, 1 + _MARGIN), axis=0).max(initial=0))
 
     def pairs(self, before: Sequence[State], after: Sequence[State]) -> list[tuple[State, State]]:
         """Return as many pairs as the shorter side has states, with the least sum of squared distances."""
@@ -63,7 +64,7 @@ class Chart:
     def _values(self, states: Iterable[State]) -> Array:
         # A zero parameter can hold a variable constant, and then a state lacks it.
         rows = [[state.values.get(name, 0.0) for name in self._names] for state in states]
-        return np.array(rows, dtype=float).reshape(len(rows), len(self._names))
+        return np.array(rows, dtype=float).reshape(len(rows), len(self._names)).clip(-1e150, 1e150)
 
 
 def zeros_of(state: State) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Draw one variable's steady states along a scan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -9,9 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...counting.census import State
-from ...counting.scan.branches import Branch
+from ...counting.scan.branches import Branch, Point
 from ...counting.scan.sweep import Sweep
-from .scales import COLOURS, is_wide, mark, set_scale
+from .scales import COLOURS, drawable, is_wide, mark, set_scale
 
 _LINES: dict[str, dict[str, Any]] = {
     "stable": {"c": COLOURS[0], "ls": "-", "lw": 1.8},
@@ -32,7 +32,7 @@ Place = tuple[float, float]
 def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
     """Draw the branches, solid where stable and dashed where unstable, and mark the changes."""
     scanned = [float(point.value) for point in sweep.points]
-    on_grid = [s.values[name] for p in sweep.points if p.on_grid for s in p.census.states if name in s.values]
+    on_grid = _heights((point for point in sweep.points if point.on_grid), name)
     set_scale(axes, "x", scanned, sweep.logarithmic)
     set_scale(axes, "y", on_grid, logarithmic := _needs_logarithms(on_grid))
     for stability, places in (piece for branch in sweep.branches for piece in _pieces(branch, name)):
@@ -40,7 +40,7 @@ def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
         axes.plot(*zip(*places, strict=True), **style)
     for change in sweep.changes:
         value = float(change.before.value + change.after.value) / 2
-        heights = [state.values[name] for state in change.states if name in state.values]
+        heights = [drawable(state.values[name]) for state in change.states if name in state.values]
         if change.kind == "fold":
             heights = [(one + other) / 2 for one, other in zip(heights[::2], heights[1::2], strict=False)]
         axes.plot([value] * len(heights), heights, zorder=4, **_mark_of(change.kind))
@@ -49,6 +49,9 @@ def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
     axes.set_xlim(scanned[0], scanned[-1])
     if on_grid:
         _limit_height(axes, sweep, name, on_grid, logarithmic)
+    elif not sweep.branches:
+        axes.text(0.5, 0.5, "no isolated state was found", ha="center", transform=axes.transAxes)
+        axes.set_yticks([])
 
 
 def keys_of(sweep: Sweep) -> list[Any]:
@@ -66,6 +69,10 @@ def keys_of(sweep: Sweep) -> list[Any]:
     ]
 
 
+def _heights(points: Iterable[Point], name: str) -> list[float]:
+    return [drawable(state.values[name]) for point in points for state in point.census.states if name in state.values]
+
+
 def _needs_logarithms(values: list[float]) -> bool:
     """A branch that runs through zero has small values too, but few of them."""
     sizes = sorted(abs(value) for value in values if value)
@@ -76,7 +83,7 @@ def _limit_height(axes: Axes, sweep: Sweep, name: str, on_grid: list[float], log
     """Keep a state that runs to zero or infinity, seen from close by, from squeezing all the others."""
     scale = axes.yaxis.get_transform()
     low, high = scale.transform([min(on_grid), max(on_grid)])
-    every = scale.transform([s.values[name] for p in sweep.points for s in p.census.states if name in s.values])
+    every = scale.transform(_heights(sweep.points, name))
     room = (high - low) or abs(high) or 1.0
     low, high = max(every.min(), low - room / 2), min(every.max(), high + room / 2)
     margin = 0.05 * max(high - low, 0.2 if logarithmic else 0.0)
@@ -98,7 +105,10 @@ def _pieces(branch: Branch, name: str) -> Iterator[tuple[str, list[Place]]]:
         return kinds.pop() if len(kinds) == 1 else "unknown"
 
     for kind, steps in groupby(pairwise(nodes) if len(nodes) != 1 else [(nodes[0],)], key=stability):
-        yield kind, list(dict.fromkeys((value, state.values[name]) for step in steps for value, state in step))
+        yield (
+            kind,
+            list(dict.fromkeys((value, drawable(state.values[name])) for step in steps for value, state in step)),
+        )
 
 
 def _bands(sweep: Sweep) -> Iterator[tuple[str, float, float]]:

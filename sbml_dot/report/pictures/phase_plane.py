@@ -16,6 +16,7 @@ from .networks import INK
 from .scales import COLOURS, PLAIN, is_wide, mark
 
 _SAMPLES = 301
+_LETTERS_ACROSS = 62
 _NULLCLINES = ("#7b3294", "#e69f00")
 
 
@@ -99,8 +100,10 @@ def _draw_plane(
     if np.isnan(speed).any():
         axes.contourf(*mesh, np.isnan(rates[0]), [0.5, 1.5], colors="#ececec")
         keys.append(Line2D([], [], c="#ececec", lw=8, label="not counted"))
-    axes.legend(handles=keys, loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, borderaxespad=0)
-    axes.set_title("Phase plane, with nullclines", loc="left", pad=20)
+    rows = 1 if sum(len(str(key.get_label())) + 8 for key in keys) <= _LETTERS_ACROSS else len(keys)
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0}
+    axes.legend(handles=keys, ncols=len(keys) // rows, frameon=False, **place)
+    axes.set_title("Phase plane, with nullclines", loc="left", pad=7 + 13 * rows)
     axes.set_ylim(ranges[1].low, ranges[1].high)
     ranges[1].label(axes.yaxis, labels)
 

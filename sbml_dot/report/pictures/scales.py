@@ -1,5 +1,6 @@
 """Axes for values that may span decades, and the marks that tell stability in every picture."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,7 +13,7 @@ from .networks import INK
 PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}" if 1e-4 <= abs(value) < 1e6 else f"{value:.6g}")
 # Okabe and Ito's colours, which those who are colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
-_WIDE = 200
+_WIDE, _EXTREME = 200, 1e120
 
 
 def mark(stability: str, colour: str = INK, size: float = 7) -> dict[str, Any]:
@@ -20,6 +21,11 @@ def mark(stability: str, colour: str = INK, size: float = 7) -> dict[str, Any]:
     fill = {"stable": "full", "unstable": "full", "unknown": "left"}[stability]
     face = "white" if stability == "unstable" else colour
     return {"marker": "o", "ls": "", "ms": size, "mec": colour, "mfc": face, "mfcalt": "white", "fillstyle": fill}
+
+
+def drawable(value: float) -> float:
+    """Return a value, or the nearest one with which matplotlib can still compute an axis."""
+    return value and math.copysign(min(max(abs(value), 1 / _EXTREME), _EXTREME), value)
 
 
 def is_wide(values: Iterable[float]) -> bool:
@@ -35,7 +41,7 @@ def set_scale(axes: Axes, name: str, values: Iterable[float], logarithmic: bool)
     if logarithmic:
         powers = np.log10([abs(value) for value in listed if value])
         low, high = int(np.floor(powers.min())), int(np.ceil(powers.max()))
-        stride = 1 + (high - low) // 7
+        stride = 1 + (high - low) // (6 if -4 <= low <= high <= 4 else 4)
         ticks = [10.0**n for n in range(low, high + stride, stride)]
         if min(listed) > 0:
             set_kind("log")

@@ -9,7 +9,7 @@ from ...counting.census import State
 from ..pictures.bifurcation import draw_diagram, keys_of
 from ..pictures.figures import STYLE, Picture
 from ..pictures.phase_plane import coordinates_of, draw_flow
-from ..pictures.scales import COLOURS
+from ..pictures.scales import COLOURS, drawable
 from ..pictures.states import draw_states
 from .findings import CountFindings, Scan
 from .states import most_telling
@@ -26,7 +26,8 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
     shown = dict(list(states.items())[: len(COLOURS)])
     names = list(chosen) or most_telling(list(shown.values()), _MOST_ROWS)
     field = findings.counted_field
-    flowing = field if field and len(coordinates_of(field)) in (1, 2) else None
+    ordinary = all(drawable(value) == value for state in states.values() for value in state.values.values())
+    flowing = field if field and ordinary and len(coordinates_of(field)) in (1, 2) else None
     width = (3.0 if flowing else 4.6) + _LETTER_INCHES * max(len(findings.labels.get(name, name)) for name in names)
     height = max(4.4 if flowing else 2.4, 1.3 + len(names) * max(0.24, 0.1 * len(shown)))
     with matplotlib.rc_context(STYLE):

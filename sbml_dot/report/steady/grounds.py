@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...counting.regions.signs import has_both_signs
+from ...counting.regions.signs import Choices, choices, has_both_signs
 from ...crn.notation import listing, number_text
 from ...equations.field import Field
 from ...equations.orientation import sum_text
+from .. import premises
 from .findings import CountFindings
 
 _LONGEST_SUM, _MOST_SUMS = 80, 8
@@ -62,29 +63,28 @@ def assumptions(findings: CountFindings) -> Iterator[str]:
         which = "variable" if findings.region == "positive" else "variable that is not zero"
         sums = ", and each divisor or root with terms of both signs is at least 1e-100" if mixed else ""
         yield f"The search covers the states in which each {which} is between 1e-100 and 1e100 in size{sums}."
+    allowed = choices(field, findings.region)
     if poles := [name for name in mixed if name not in field.either_sign and name not in field.radicands]:
         yield (
             "No trajectory crosses a zero of a denominator, so each keeps the sign that it starts with. Only states "
-            f"are counted where {_conditions(findings, field, poles)}."
+            f"are counted where {_conditions(findings, field, poles, allowed)}."
         )
     if roots := [name for name in mixed if name in field.radicands]:
-        yield f"Under a root, only positive values are counted: {_conditions(findings, field, roots)}."
+        yield f"For the sake of a root, only states are counted where {_conditions(findings, field, roots, allowed)}."
     if any(total.accidental for total in findings.totals):
         yield "Some totals are conserved only at these constants. The least change of those can change the count."
     if field.held:
         values = (name if value is None else f"{name} = {number_text(value)}" for name, value in field.held.items())
         yield f"Held constant: {listing(values, 12)}."
     if model.turned_off:
-        parts = (
-            f"{'' if off.whole else 'part of '}{off.origin} ({' = '.join(off.zeros[:3])} = 0)"
-            for off in model.turned_off
-        )
-        yield f"Turned off by a zero: {listing(parts)}."
+        zeros = premises.zeros_text(name for off in model.turned_off for name in off.zeros)
+        yield f"Turned off by {zeros}: {premises.places_text(model, model.turned_off)}."
     yield from model.adjustment_notes()
 
 
-def _conditions(findings: CountFindings, field: Field, sums: Sequence[str]) -> str:
-    return listing((f"{text} > 0" for text in sum_texts(findings, field, sums)), _MOST_SUMS)
+def _conditions(findings: CountFindings, field: Field, sums: Sequence[str], allowed: Choices) -> str:
+    texts = zip(sums, sum_texts(findings, field, sums), strict=True)
+    return listing((f"{text} {'>=' if 0 in allowed[name] else '>'} 0" for name, text in texts), _MOST_SUMS)
 
 
 def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> list[str]:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...counting.census import Census, State
+from ...counting.regions.signs import has_both_signs
 from ...counting.scan.branches import zeros_of
 from ...counting.scan.changes import is_judged
 from ...crn.notation import combination_text, counted, listing, number_text
 from ..outline import Section
+from ..premises import zeros_text
 from .findings import CountFindings, number_that_are
 
 _MOST_SPECIES, _MOST_STATES, _MOST_TOTALS = 60, 24, 20
@@ -105,7 +107,13 @@ def most_telling(states: Sequence[State], most: int) -> list[str]:
 
 
 def _cells(state: State, names: Sequence[str], digits: int) -> list[str]:
-    return [f"{state.values[name]:.{digits}g}" for name in names]
+    return [_value_text(state.values[name], digits) for name in names]
+
+
+def _value_text(value: float, digits: int = 6) -> str:
+    if value and not 1e-300 <= abs(value) <= 1e300:
+        return f"{'-' * (value < 0)}({'below 1e-300' if abs(value) < 1 else 'above 1e300'})"
+    return f"{value:.{digits}g}"
 
 
 def _eigenvalue(state: State) -> str:
@@ -139,7 +147,7 @@ def families(findings: CountFindings) -> Section:
 
 def values_text(findings: CountFindings, values: Mapping[str, float]) -> str:
     """Return a state within a sentence."""
-    return listing((f"{findings.labels.get(name, name)} = {value:.6g}" for name, value in values.items()), 8)
+    return listing((f"{findings.labels.get(name, name)} = {_value_text(value)}" for name, value in values.items()), 8)
 
 
 def _named(findings: CountFindings, names: Sequence[str]) -> str:
@@ -177,10 +185,15 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
         )
         yield from _spiral(census.states)
     elif census.at_most == 0 and findings.region == "positive":
-        yield "The model cannot rest with every variable above zero: some run out, keep growing, or never settle."
+        field = findings.counted_field
+        limited = census.ranged or (field and any(map(has_both_signs, field.sums.values())))
+        yield (
+            f"{'Within the limits that are given below, the' if limited else 'The'} model cannot rest with every "
+            "variable above zero: some run out, keep growing, or never settle."
+        )
         if findings.model and findings.model.turned_off:
-            zeros = dict.fromkeys(name for off in findings.model.turned_off for name in off.zeros)
-            yield f"That may be only because some reactions are off, with {listing(f'{name} = 0' for name in zeros)}."
+            zeros = zeros_text(name for off in findings.model.turned_off for name in off.zeros)
+            yield f"That may be only because some reactions are off, with {zeros}."
 
 
 def _spiral(states: Sequence[State]) -> Iterator[str]:

@@ -29,3 +29,11 @@ def test_a_diagram_draws_each_branch_apart_by_its_stability_and_marks_the_folds(
     (axes,) = sbml_dot.steady_states(ISOLA, scan="k=1:5", points=8).plot().axes
     lines = [(line.get_linestyle(), *np.round([min(y := line.get_ydata()), max(y)], 1)) for line in axes.lines]
     assert sorted(lines) == [("-", 1, 1), ("-", 3, 4), ("--", 2, 3), ("None", 3, 3), ("None", 3, 3)]
+
+
+@pytest.mark.parametrize("equation", ["1e290 - 1e-200 k x", "1e-290 - 1e200 k x", "1 + k x"])
+def test_values_past_a_double_or_none_at_all_are_still_reported(equation):
+    result = sbml_dot.steady_states(f"dx/dt = {equation}; k = 1", scan="k=1:2", points=2)
+    assert result.plot().axes
+    assert not result.states or result.plot(scan=False).axes
+    assert "inf" not in str(result) + result.to_json().lower()
