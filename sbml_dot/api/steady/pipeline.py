@@ -57,12 +57,13 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
             model = sources.read(source, **reading)
             model = scanning.with_value(model, span) if span else model
             result = replace(result, model=model)
+            begun = time.monotonic()
             # The rest of the time is for what else was asked.
             with clock.limit(clock.remaining() / (4 if span else 2 if options.search_parameters else 1)):
                 result = _counted(result, model)
             if span and result.census and not _was_interrupted(result):
                 with clock.limit(clock.remaining() / (2 if options.search_parameters else 1)):
-                    result = scanning.scanned(result, model, span)
+                    result = scanning.scanned(result, model, span, time.monotonic() - begun)
             if options.search_parameters and not _was_interrupted(result):
                 result = replace(result, _general=generality.all_parameters_of(result, search=True))
     except (TimeLimitError, KeyboardInterrupt) as error:

@@ -33,6 +33,7 @@ from .theorem import Theorem
 _LARGEST = Fraction(10) ** 100
 _NARROWEST = Fraction(1, 10**9)
 _PREPARATION_SHARE = 0.1
+_LEAST_SECONDS = 0.1
 # A factor that gives a value at which no two constants happen to be equal.
 _UNLIKELY = Fraction(7919, 10007)
 
@@ -74,12 +75,14 @@ def with_value(model: Model, span: Span) -> Model:
     return model
 
 
-def scanned(result: SteadyStates, model: Model, span: Span) -> SteadyStates:
-    """Return a result with its scan."""
+def scanned(result: SteadyStates, model: Model, span: Span, seconds: float) -> SteadyStates:
+    """Return a result with its scan. Its own count took these `seconds`."""
     options, name = result.options, model.description.resolve(span.id)
     with clock.limit(clock.remaining() * _PREPARATION_SHARE):
         general = generality.all_parameters_of(result)
-    found = sweep(_Counter(result, model, span._replace(id=name), general).count, span.low, span.high, options.points)
+    counter = _Counter(result, model, span._replace(id=name), general)
+    least = _LEAST_SECONDS + (2 * seconds if result.status == "counted" else 0)
+    found = sweep(counter.count, span.low, span.high, options.points, least)
     result = replace(
         result, scan=Scan.of(name, _own_value(model, name), found), _general=general if general.method else None
     )

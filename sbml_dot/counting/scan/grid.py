@@ -24,8 +24,8 @@ def grid(low: Fraction, high: Fraction, points: int) -> list[Fraction]:
     if is_logarithmic(low, high):
         inner = [rounded(geometric(low, high, float(share)), _DIGITS) for share in shares]
     else:
-        step = (high - low) / (points - 1)
-        inner = [near(low + (high - low) * share, step / 10 ** (_DIGITS - 2)) for share in shares]
+        places = _DIGITS - 2 - math.floor(math.log10((high - low) / (points - 1)))
+        inner = [round(low + (high - low) * share, places) for share in shares]
     return [low, *inner, high]
 
 

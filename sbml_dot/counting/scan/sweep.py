@@ -43,13 +43,16 @@ class Sweep:
     stop: Stop | None
 
 
-def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int) -> Sweep:
+def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_seconds: float = 0) -> Sweep:
     """Count at `points` values, and bracket each change between neighbours to TOLERANCE of its value.
 
     Each count starts from the states of its neighbours. A bracket is narrowed at a forecast of the change while
     that helps, and else by halving. A long step along a branch is halved too, since it may hide two folds.
+
+    Args:
+        least_seconds: What each count gets, however many are to come. Some counts are better than all cut short.
     """
-    run = _Run(count_at, grid(low, high, points))
+    run = _Run(count_at, grid(low, high, points), least_seconds)
     stop: Stop | None = None
     try:
         run.count_grid()
@@ -70,8 +73,8 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int) -> Swee
 
 
 class _Run:
-    def __init__(self, count_at: CountAt, values: Sequence[Fraction]) -> None:
-        self._count_at = count_at
+    def __init__(self, count_at: CountAt, values: Sequence[Fraction], least_seconds: float) -> None:
+        self._count_at, self._least_seconds = count_at, least_seconds
         self._tiny = near((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
         self._size = len(values)
         self._passed: set[Fraction] = set()
@@ -203,7 +206,7 @@ class _Run:
         starts = [state.values for point in self.points[max(k - 1, 0) : k + 2] for state in point.census.states]
         clock.check()
         try:
-            with clock.limit(clock.remaining() / shares):
+            with clock.limit(max(clock.remaining() / shares, self._least_seconds)):
                 census = self._count_at(value, starts)
         except TimeLimitError:
             return Census(stop="time-limit")

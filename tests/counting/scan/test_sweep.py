@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import pytest
 
+from sbml_dot import clock
 from sbml_dot.counting.census import Census, State
 from sbml_dot.counting.scan.grid import grid
 from sbml_dot.counting.scan.sweep import sweep
@@ -43,6 +44,16 @@ def test_no_change_is_claimed_from_counts_that_are_open():
 def test_a_jump_is_not_joined():
     found = sweep(lambda k, _: settled(1 if k < 2 else 9), Fraction(1), Fraction(4), 5)
     assert [{state.values["x"] for _, state in branch} for branch in found.branches] == [{1}, {9}]
+
+
+def test_a_count_gets_a_share_of_the_time_but_no_less_than_it_needs():
+    def allowances(least):
+        given = []
+        with clock.limit(1000):
+            sweep(lambda *_: given.append(clock.remaining()) or settled(1), Fraction(1), Fraction(2), 50, least)
+        return given
+
+    assert (max(allowances(0)) < 300, min(allowances(400)) > 300) == (True, True)
 
 
 @pytest.mark.parametrize(("error", "stop"), [(TimeLimitError(""), "time-limit"), (KeyboardInterrupt(), "interrupted")])
