@@ -10,15 +10,15 @@ Reference: R. A. Smith, SIAM J. Appl. Math. 16 (1968), 198-201.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from flint import acb_mat, arb, arb_mat, ctx
 
 from .. import clock
+from ..arrays import Array
 from .census import Stability
 
-# Past this size doubles with a bound on their error go first.
+# Past this size a Lyapunov function in doubles, with a bound on their error, goes first.
 _SMALL = 16
 # Past this size FLINT's QR iteration takes seconds.
 _QR_SIZE = 40
@@ -26,7 +26,7 @@ _QR_SIZE = 40
 _LARGEST = 1500
 # About the seconds of one step that cannot be interrupted, for each n³ and each word of precision.
 _BALL_COST = 1e-7
-_DOUBLE_COST = 2e-9
+_DOUBLE_COST = 1e-8
 _EPSILON = 2.0**-52
 
 
@@ -44,7 +44,7 @@ class Block:
             matrix[place] = entry
         return matrix
 
-    def doubles(self) -> Any:
+    def doubles(self) -> Array:
         """Return the midpoints as an array."""
         matrix = np.zeros((self.size, self.size))
         for place, entry in self.entries.items():
@@ -70,7 +70,7 @@ def spectrum(block: Block) -> tuple[Stability, list[complex]]:
         sizes = [abs(value) for value in values if 0 < abs(value) < math.inf] or [1.0]
         # The factor keeps σ off the eigenvalues of a matrix of simple numbers.
         shift = math.sqrt(min(sizes)) * math.sqrt(max(sizes)) * 1.0471975
-        side = _side_in_doubles(block, doubles, shift) if n > _SMALL else "unknown"
+        side = _side_in_doubles(block, doubles) if n > _SMALL else "unknown"
     if side == "unknown" and _BALL_COST * n**3 * ctx.prec / 64 < min(clock.remaining(), 60):
         side = _side_in_balls(block.balls(), shift)
     rightmost = max((value.real for value in values), default=0.0)
@@ -78,7 +78,7 @@ def spectrum(block: Block) -> tuple[Stability, list[complex]]:
     return side, values if agrees and np.isfinite(values).all() else []
 
 
-def _eigenvalues(block: Block, doubles: Any) -> list[complex]:
+def _eigenvalues(block: Block, doubles: Array) -> list[complex]:
     try:
         values = [complex(value) for value in np.linalg.eigvals(doubles)]
     except np.linalg.LinAlgError:
@@ -109,49 +109,45 @@ def _side_in_balls(matrix: arb_mat, shift: float) -> Stability:
     return "unknown"
 
 
-def _side_in_doubles(block: Block, doubles: Any, shift: float) -> Stability:
-    """Do the same in doubles, with a bound on the error in the maximum row sum norm.
+def _side_in_doubles(block: Block, doubles: Array) -> Stability:
+    """Solve AᵀP + PA = −1 roughly. If the error is below 1, A is stable exactly when P has no negative direction.
 
-    A product's error is at most nε‖A‖‖B‖ in any order of summation (N. J. Higham, Accuracy and Stability of Numerical
-    Algorithms, 2002, section 3.5). `slack` is over twice nε, which also covers the rounding of the bounds themselves,
-    and underflow, since every bound exceeds it.
+    Norms are Frobenius's. A product's error is at most nε‖A‖‖B‖ in any order of summation, and `slack` is four times
+    nε, which also covers the rounding of A and of the bounds. The margin of 1/2 covers underflow.
+
+    Reference: A. Ostrowski and H. Schneider, J. Math. Anal. Appl. 4 (1962), 72-84. N. J. Higham, Accuracy and
+    Stability of Numerical Algorithms (2002), section 3.5.
     """
-    from scipy.linalg import matrix_balance
+    from scipy import linalg
 
-    n = block.size
-    slack = 4 * (n + 4) * _EPSILON
-    if not (np.isfinite(doubles).all() and 1e-100 < shift < 1e100):
+    n, norm = block.size, np.linalg.norm
+    if not 1e-50 < np.abs(doubles).max() < 1e50:
         return "unknown"
     # Powers of 2, so that the balanced matrix is exactly similar.
-    scales = matrix_balance(doubles, permute=False, separate=True)[1][0]
-    if not 1e-50 < scales.min() <= scales.max() < 1e50:
+    scales = linalg.matrix_balance(doubles, permute=False, separate=True)[1][0]
+    if not 1e-20 < scales.min() <= scales.max() < 1e20:
         return "unknown"
     radii = np.zeros((n, n))
     for place, entry in block.entries.items():
         radii[place] = 2 * float(entry.rad())
-    similar, identity = scales / scales[:, None] / shift, np.eye(n)
-
-    def norm(matrix: Any) -> float:
-        return float(np.abs(matrix).sum(axis=1).max()) * (1 + slack)
-
-    # M = 2A⁻¹ − 1 with A = 1 − J/σ, and ‖A⁻¹ − R‖ ≤ ‖R‖r/(1 − r) with r = ‖1 − RA‖.
-    shifted = identity - doubles * similar
+    similar, identity, slack = scales / scales[:, None], np.eye(n), 4 * (n + 4) * _EPSILON
+    a = doubles * similar
     try:
-        inverse = np.linalg.inv(shifted)
+        triangle, basis = linalg.schur(a)
+        clock.check()
+        p = basis @ linalg.lapack.dtrsyl(triangle, triangle, -identity, trana="T")[0] @ basis.T
+        p = (p + p.T) / 2
+        heights, directions = np.linalg.eigh(p)
     except np.linalg.LinAlgError:
         return "unknown"
-    residual = norm(identity - inverse @ shifted)
-    residual += norm(inverse) * (slack * (norm(shifted) + 1) + norm(radii * similar))
-    if not residual < 0.25:
+    side: Stability = "unstable"
+    size = norm(p)
+    if heights[0] > 0:
+        # P is now LLᵀ in exact arithmetic, which has no negative direction.
+        factor = directions * np.sqrt(heights)
+        side, p, size = "stable", factor @ factor.T, 2 * norm(factor) ** 2
+    elif not directions[:, 0] @ p @ directions[:, 0] < -2 * slack * size * norm(directions[:, 0]) ** 2:
         return "unknown"
-    power = 2 * inverse - identity
-    error = 3 * norm(inverse) * residual + slack * (norm(power) + 1)
-    while error < 1e100:
-        clock.check()
-        size = norm(power)
-        if size + error < 0.5:
-            return "stable"
-        if abs(np.trace(power)) > 2 * n * (1 + error + slack * size):
-            return "unstable"
-        power, error = power @ power, (2 * size * error + error * error + slack * (size * size + 1)) * (1 + slack)
-    return "unknown"
+    half = p @ a
+    error = norm(half + half.T + identity) + 2 * size * (slack * norm(a) + norm(radii * similar))
+    return side if error < 0.5 and size < 1e100 else "unknown"

@@ -57,7 +57,7 @@ def test_doubles_decide_mild_matrices_and_are_never_wrong(rightmost, side):
     for decades in [2] * 8 + [12, 20] * 4:
         matrix = block(planted(generator, random_parts(generator, 10, decades, rightmost)))
         with np.errstate(all="ignore"):
-            found = _side_in_doubles(matrix, matrix.doubles(), 1.1)
+            found = _side_in_doubles(matrix, matrix.doubles())
         assert found in (side, "unknown")
         decided += found == side
     assert decided >= 6
