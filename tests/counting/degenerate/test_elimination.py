@@ -8,8 +8,9 @@ from flint import arb, ctx, fmpq
 
 from sbml_dot import clock
 from sbml_dot.counting.degenerate import count_exactly
+from sbml_dot.counting.degenerate.cells import samples
 from sbml_dot.counting.degenerate.elimination import eliminated
-from sbml_dot.counting.degenerate.ring import Budget, TooLargeError
+from sbml_dot.counting.degenerate.ring import Budget, Ring, TooLargeError, UndecidedError
 from sbml_dot.counting.degenerate.strategy import FULL
 from sbml_dot.counting.system import System
 from sbml_dot.equations.signomials import enclose
@@ -63,6 +64,8 @@ def assert_roots_solve(given, count):
         ([(x - 1) * y + z - 2, (x - 1) ** 2 + (z - 2) ** 2, y**2 - 3 * y + x], 2),
         # A root at which a leading coefficient is zero.
         ([(y - 1) * x**3 + x * x - 3 * x + y * y, (y * y - 1) * x**3 + x * x - 3 * x + y**3, (y - 1) ** 2], 2),
+        ([(y * y - y - 1) * x * x + x - 1, (y * y - y - 1) * x**3 + x * x - 1], 1),
+        ([(y * y - y - 1) * x * x + x - 1, (y * y - y - 1) * x**3 + x * x - 4], 1),
         # More equations than unknowns.
         ([x * x - 2, y - x, y * y - 2], 1),
         ([x * x - 2, y - x, y * y - 2 - TINY], 0),
@@ -86,6 +89,8 @@ def test_isolated_roots_are_counted_exactly(equations, expected):
         ([(x - 3) ** 2 + (y - 7) ** 2 - TINY], 1),
         ([(x - 3) ** 2 + (y - 7) ** 2 + (z - 5) ** 2 - TINY], 2),
         ([x + y - 3 - TINY, x - z - 3], 1),
+        ([z - y + 7 + (x - 3) ** 2, w + y - 7 - TINY], 2),
+        ([x * x + y * y - 25, z + (x - y - 1) ** 2 - TINY], 1),
         # The real points of a surface are a curve.
         ([(x - y) ** 2 + (z - 2) ** 2], 1),
         ([x * x + z * z - 5, y * y + z * z - 7], 1),
@@ -116,6 +121,12 @@ def test_a_constant_that_is_not_rational_never_decides_a_tie():
     assert count_exactly(system((x - w) ** 2, symbols=symbols)).at_most == 1
     for tie in ([x * x - 2 * w * x + 2], [x - w, x * x - 2], [x + 2 - w * w], [(x * x - 2) * (x - w)]):
         assert count_exactly(system(*tie, symbols=symbols), quick=True) is None
+
+
+def test_cells_are_not_trusted_where_a_constant_may_make_two_cuts_one():
+    ring = Ring(system(y - x, y - x - w * w + 2, symbols={"w": RootOfTwo()}), FULL)
+    with pytest.raises(UndecidedError):
+        samples(ring, ring.equations, [0, 1])
 
 
 def test_planted_roots_of_any_multiplicity():
