@@ -57,7 +57,7 @@ def points(found):
         (["x: x^2.5/(1 + x^2.5) - 0.4*x"], {}, (2, 3, 3)),
         # A sum under a root may be zero.
         (["x: sqrt(x + y) - x", "y: -y"], {}, (0, 2, 2)),
-        (["x: sqrt(1 - x)"], {"x": 0.5}, (0, 1, 1)),
+        (["x: sqrt(1 - x)"], {"x": 0.5}, (1, 1, 1)),
         # A pole among the positive values is not crossed, unless the start is on it. One below zero is.
         (["x: (x - 1)*(x - 3)/(2 - x)"], {}, (1, 1, 1)),
         (["x: (x - 1)*(x - 3)/(2 - x)"], {"x": 2}, (2, 2, 2)),

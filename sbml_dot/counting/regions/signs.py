@@ -27,7 +27,11 @@ _Term = tuple[int, tuple[tuple[str, bool], ...]]
 def choices(field: Field, region: Region) -> Choices:
     """Return the signs of each variable and sum that lie in the region, and at which the laws have a value."""
     if region == "positive":
-        return {name: (1, -1) if name in field.either_sign else (1,) for name in (*field.variables, *field.sums)}
+        # A difference under a root can be zero although every variable is positive, as in √(1 − x).
+        zero = {name for name in field.radicands - field.divisors if has_both_signs(field.sums.get(name, {}))}
+        return {
+            x: (1,) + (0,) * (x in zero) + (-1,) * (x in field.either_sign) for x in (*field.variables, *field.sums)
+        }
     powers = {pair for f in (*field.derivatives.values(), *field.sums.values()) for monomial in f for pair in monomial}
     never_zero = field.divisors | {name for name, power in powers if power < 0}
     never_below = field.radicands | field.presumed | {name for name, power in powers if power.denominator != 1}

@@ -30,6 +30,8 @@ class Survey:
 
     def __init__(self, field: Field, region: Region, count: Callable[[Face], Count]) -> None:
         self._field, self._count = field, count
+        # Where the other faces are few, they go first, so that the positive one need not start twice.
+        self._many = region != "positive" or bool(field.either_sign)
         self._limits, self._continua = ExitStack(), 0
         self._allowed = choices(field, region)
         # Below zero such a name can give the laws a value that is not the field's.
@@ -45,7 +47,8 @@ class Survey:
                 if self.complete:
                     self._turn(0, clock.remaining())
                     return
-                self._turn(0, min(_GROWTH * _FIRST_SECONDS, clock.remaining() / 2))
+                if self._many:
+                    self._turn(0, min(_GROWTH * _FIRST_SECONDS, clock.remaining() / 2))
                 self._list()
                 self._revisit()
         except TimeLimitError:

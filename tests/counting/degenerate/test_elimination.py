@@ -64,8 +64,8 @@ def assert_roots_solve(given, count):
         ([(x - 1) * y + z - 2, (x - 1) ** 2 + (z - 2) ** 2, y**2 - 3 * y + x], 2),
         # A root at which a leading coefficient is zero.
         ([(y - 1) * x**3 + x * x - 3 * x + y * y, (y * y - 1) * x**3 + x * x - 3 * x + y**3, (y - 1) ** 2], 2),
-        ([(y * y - y - 1) * x * x + x - 1, (y * y - y - 1) * x**3 + x * x - 1], 1),
-        ([(y * y - y - 1) * x * x + x - 1, (y * y - y - 1) * x**3 + x * x - 4], 1),
+        ([(y**3 - y - 1) * x * x + x - 1, (y**3 - y - 1) * x**3 + x * x - 1], 1),
+        ([(y**3 - y - 1) * x * x + x - 1, (y**3 - y - 1) * x**3 + x * x - 4], 1),
         # More equations than unknowns.
         ([x * x - 2, y - x, y * y - 2], 1),
         ([x * x - 2, y - x, y * y - 2 - TINY], 0),
