@@ -4,6 +4,7 @@ import math
 
 from flint import arb, ctx
 
+from ..errors import InternalError
 from .rows import PRECISIONS, log_size, row_of, tight
 from .system import System
 
@@ -20,6 +21,8 @@ def ranges_of(system: System) -> dict[str, tuple[float, float]]:
     for name, symbol in system.symbols.items():
         with ctx.workprec(PRECISIONS[0]):
             log: arb = tight(symbol).log()
+            if not log.is_finite():
+                raise InternalError("a constant that must be positive could not be enclosed")
             ranges[name] = (float(log.lower()), float(log.upper()))
     for name, terms in system.sums.items():
         lows, highs = [], []

@@ -106,12 +106,12 @@ def constant_value(row: Row, symbols: Mapping[str, Symbol]) -> arb:
     return value_of(row, {name: symbols[name].enclosure() for monomial in row for name, _ in monomial})
 
 
-def tight(symbol: Symbol) -> arb:
-    """Return a ball with a relative radius of 2^-60, or the best that the highest precision gives."""
+def tight(symbol: Symbol, accuracy: int = 60) -> arb:
+    """Return a ball with a relative radius of 2^-accuracy, or the best that the highest precision gives."""
     for bits in PRECISIONS:
         with ctx.workprec(bits):
             ball = symbol.enclosure()
-        if ball.rel_accuracy_bits() >= 60:
+        if ball.rel_accuracy_bits() >= accuracy:
             break
     return ball
 

@@ -1,100 +1,23 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
 import math
-from collections import ChainMap
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from .. import clock
 from ..equations.field import Symbol
 from ..errors import InternalError
-from .blocks import Block, blocks_of
-from .pruning.search import Search
+from .blocks import blocks_of
+from .parts import Guess, Part
 from .ranges import ranges_of
-from .roots.collection import Collection
-from .roots.direct import direct_roots, sign_changes
-from .roots.newton import Balances
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
 from .rows import row_of, value_of
 from .simplification import simplified
 from .system import Count, System
 
-Guess = Mapping[str, float]
-
-# Dense matrices of more unknowns or terms than these take too long for one step, or too much memory.
-_MOST_UNKNOWNS = 300
-_MOST_TERMS = 1200
 _MOST_ROOTS = 5000
-_MOST_ABANDONED = 20
-
-
-class Part:
-    """One block, at one root of each block that it needs.
-
-    Attributes:
-        bound: How many roots it has at the most, where that is known without a search.
-    """
-
-    def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
-        self._upstream = upstream
-        self._roots: list[BlockRoot] = []
-        self.found: Collection | None = None
-        self.search: Search | None = None
-        self.bound: int | None = None
-        self.looks = 0
-        if len(block.unknowns) > _MOST_UNKNOWNS:
-            return
-        direct = direct_roots(block, symbols) if len(block.equations) == len(block.unknowns) else None
-        if direct is not None:
-            self._roots, self.bound = [BlockRoot(enclose, upstream) for enclose in direct], len(direct)
-            return
-        self.found = Collection(block, symbols)
-        self.bound = 0 if self.found.contradictory else sign_changes(block, symbols)
-
-    @property
-    def roots(self) -> list[BlockRoot]:
-        """The roots that are proved so far."""
-        for proof in self.found.certificates[len(self._roots) :] if self.found else ():
-            self._roots.append(BlockRoot(partial(self.found.enclose, proof), self._upstream))  # type: ignore[union-attr]
-        return self._roots
-
-    @property
-    def bounded(self) -> bool:
-        """Whether there is proved to be no other root anywhere."""
-        return self.bound == len(self.roots)
-
-    @property
-    def searched(self) -> bool:
-        """Whether there is proved to be no other root within the range."""
-        return self.search is not None and not self.search.pending and not self.search.abandoned
-
-    @property
-    def too_large(self) -> bool:
-        """Whether the block is past what the search takes on."""
-        return self.found is None or sum(len(row) - 2 for row in self.found.rows) > _MOST_TERMS
-
-    @property
-    def workable(self) -> bool:
-        """Whether more search could settle the block, or find more of its roots."""
-        if self.bounded or self.too_large:
-            return False
-        return self.search is None or (bool(self.search.pending) and self.search.abandoned < _MOST_ABANDONED)
-
-    @cached_property
-    def _balances(self) -> Balances:
-        assert self.found
-        return self.found.balances(self.found.rows)
-
-    def look(self, guesses: Sequence[Guess], tries: int, random: np.random.Generator) -> None:
-        """Run Newton's method from the guesses, and from random points around the last."""
-        self.looks += 1
-        if self.found and not self.bounded:
-            starts = np.array([self.found.guess(guess) for guess in guesses])
-            spreads = random.uniform(1, 6, (tries, 1))
-            others = starts[-1] + spreads * random.standard_normal((tries, starts.shape[1]))
-            self.found.look(self._balances, np.vstack([starts, others]))
 
 
 class Solver:
@@ -115,7 +38,7 @@ class Solver:
     @property
     def doubtful(self) -> bool:
         """Whether there are signs of a root that is not regular."""
-        return any((part.found and part.found.doubts) or (part.search and part.search.abandoned) for part in self._open)
+        return any(part.doubtful for part in self._open)
 
     @property
     def workable(self) -> bool:
@@ -139,10 +62,8 @@ class Solver:
         parts = [part for part in self._open if part.workable]
         self._turn += 1
         part = parts[self._turn % len(parts)]
-        assert part.found
         known = len(part.roots)
-        part.search = part.search or Search(part.found, self._ranges)
-        part.search.step()
+        part.step(self._ranges)
         if len(part.roots) > known or not part.workable:
             self._update(4)
 
@@ -172,8 +93,8 @@ class Solver:
             if len(choices) > _MOST_ROOTS:
                 choices = [*sorted(choices, key=lambda choice: None in choice)[:_MOST_ROOTS], [None] * (k + 1)]
         roots = tuple(WholeRoot(tuple(filter(None, choice))) for choice in choices if None not in choice)
-        for root in set(roots) - self._checked:
-            self._check(root)
+        for whole in set(roots) - self._checked:
+            self._check(whole)
         if len(roots) < len(choices):
             self._open = [part for part in used if not (part.bounded or part.searched)]
             self.count = Count(len(roots), None, roots)
@@ -192,9 +113,9 @@ class Solver:
                 for j, root in zip(block.needs, upstream, strict=True)
                 for name in self._blocks[j].unknowns
             }
-            self._parts[k, upstream] = Part(block, ChainMap(given, self._rows.symbols), upstream)  # type: ignore[arg-type]
+            self._parts[k, upstream] = Part(block, {**self._rows.symbols, **given}, upstream)
         part = self._parts[k, upstream]
-        if not part.looks:
+        if not part.looked:
             part.look(self._guesses, tries, self._random)
         return part
 

@@ -56,7 +56,9 @@ class Combiner:
         matrix[self._owners, columns] = self._signs * np.exp(logs - offsets[columns])
         pivots, sources, misses = _eliminate(matrix, offsets)
         lengths = np.count_nonzero(matrix, axis=1)
-        chosen = sorted((r for r in np.flatnonzero(misses > threshold).tolist() if sources[r]), key=lambda r: lengths[r])
+        chosen = sorted(
+            (r for r in np.flatnonzero(misses > threshold).tolist() if sources[r]), key=lambda r: lengths[r]
+        )
         if not chosen:
             return []
         divisors = [()] * len(self._rows) if leads is None else [self._monomials[j] for j in leads]

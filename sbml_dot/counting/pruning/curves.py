@@ -78,15 +78,16 @@ class Curves:
         """Return the system with more equations. Its first curves are these."""
         return Curves(self.unknowns, self._log_of, rows, self)
 
-    def arguments(self, logs: Sequence[arb]) -> list[arb]:
-        """Enclose each d, given the logarithms of the unknowns."""
+    def at(self, logs: Sequence[arb]) -> tuple[list[arb], list[arb]]:
+        """Enclose each d, and the logarithm of each balance, given the logarithms of the unknowns."""
         values: dict[Factor, arb] = dict(zip(self.unknowns, logs, strict=True))
         found = []
         with ctx.workprec(PRECISIONS[0]):
-            for k, ratio in enumerate(self.ratios):
-                found.append(sum((values[f] * _ball(n) for f, n in ratio.powers if f in values), self._constant(ratio)))
-                values[k] = found[-1].exp().log1p()
-        return found
+            for k, term in enumerate([*self.ratios, *self.balances]):
+                found.append(sum((values[f] * _ball(n) for f, n in term.powers if f in values), self._constant(term)))
+                if k < self.size:
+                    values[k] = found[-1].exp().log1p()
+        return found[: self.size], found[self.size :]
 
     def _probe(self, factor: Factor) -> float:
         return self._probes.setdefault(factor, math.sin(len(self._probes) ** 2 + 1))

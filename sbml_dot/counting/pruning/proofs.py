@@ -5,6 +5,7 @@ Sums are rounded to nearest, and then widened by an a priori bound on their erro
 Reference: A. Neumaier and O. Shcherbina, Math. Program. 99 (2004), 283-296.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,9 @@ import numpy as np
 from ...arrays import Array, Indices
 from .boxes import ROUNDING, Box, entropy, logistic, softplus
 from .curves import Curves
+
+# More than products that underflow can lose.
+_UNDERFLOW = 1e-280
 
 
 class Claims(NamedTuple):
@@ -36,7 +40,7 @@ def tightened(curves: Curves, box: Box, claims: Claims) -> Box | None:
         bounds = multipliers @ curves.right + _least(box, residues)
         allowance = _allowance(curves)
         errors = allowance * (curves.magnitudes @ box.magnitudes + np.abs(curves.right)) + curves.right_error
-        bounds -= np.abs(multipliers) @ errors + allowance * box.magnitudes[places] * np.abs(signs)
+        bounds -= np.abs(multipliers) @ errors + allowance * box.magnitudes[places] * np.abs(signs) + _UNDERFLOW
     sound = np.isfinite(bounds)
     if (sound & (signs == 0) & (bounds > 0)).any():
         return None
@@ -83,11 +87,12 @@ def chord_slopes(box: Box, low: Array, high: Array) -> tuple[Array, Array]:
     return bound(box.left, low, -1), bound(box.right, high, 1)
 
 
-def is_regular(curves: Curves, low: Array, high: Array, inverse: Array) -> bool:
-    """Whether two roots must be one if the chord of each curve between them has a slope from `low` to `high`.
+def sensitivity(curves: Curves, low: Array, high: Array, inverse: Array) -> float:
+    """Bound the distance in (u, d) of two points on the curves, for each unit by which their equations differ.
 
-    Their difference Δ in (u, d) has M·Δ = 0, where M is E with each s replaced by its slope times d. So |Δ| ≤ B·|Δ|
-    for any B ≥ |I − inverse·M|, and Δ = 0 if some w > 0 has B·w < w.
+    The chord of each curve between them must have a slope from `low` to `high`. Their difference Δ has M·Δ = e, where
+    M is E with each s replaced by its slope times d. So |Δ| ≤ B·|Δ| + |inverse|·|e| for any B ≥ |I − inverse·M|,
+    which bounds Δ if some w > 0 has B·w < w. Without such a w, the result is infinite.
     """
     n, size = len(curves.unknowns), curves.size
     middle, radius = (low + high) / 2, (high - low) / 2 + ROUNDING
@@ -99,9 +104,12 @@ def is_regular(curves: Curves, low: Array, high: Array, inverse: Array) -> bool:
         bound[:, n:] += np.abs(on_s) * radius
         bound += allowance * (unit + np.hstack([sizes[:, :n], sizes[:, n : n + size] * 2 + sizes[:, n + size :]]))
         if not np.diagonal(bound).max() < 1:
-            return False
+            return math.inf
         try:
             weights = np.linalg.solve(unit - bound, np.ones(n + size))
         except np.linalg.LinAlgError:
-            return False
-        return bool((weights > 0).all() and (bound @ weights * (1 + allowance) < weights).all())
+            return math.inf
+        spare = weights * (1 - allowance) - bound @ weights * (1 + allowance)
+        if not ((weights > 0).all() and (spare > 0).all()):
+            return math.inf
+        return float(2 * weights.max() * (np.abs(inverse).sum(axis=1) / spare).max())

@@ -35,7 +35,7 @@ class Extremes(NamedTuple):
 
 
 def extremes(curves: Curves, box: Box, places: Indices) -> Extremes:
-    """Claim a lower and an upper bound for each of these places in (u, d), where there is something to gain."""
+    """Claim both bounds of each of these places in (u, d), where there is something to gain."""
     n, size = box.count, curves.size
     both, signs = np.concatenate([places, places]), np.repeat([1.0, -1.0], len(places))
     goals = np.zeros((len(both), 4))

@@ -52,7 +52,7 @@ class Collection:
     def log_of(self, name: str) -> arb:
         """Enclose the logarithm of a constant."""
         if name not in self._logs:
-            ball = tight(self._symbols[name])
+            ball = tight(self._symbols[name], 110)
             with ctx.workprec(PRECISIONS[0]):
                 self._logs[name] = ball.log()
         return self._logs[name]
@@ -82,15 +82,16 @@ class Collection:
             result[product(monomial, ((name, 1),))] = factor
         return result
 
-    def look(self, balances: Balances, starts: Array, steps: int = 40) -> None:
-        """Add the roots that Newton's method reaches from these starts."""
-        doubts = self.doubts
+    def look(self, balances: Balances, starts: Array, steps: int = 40) -> bool:
+        """Add the roots that Newton's method reaches from these starts, and tell whether any is new."""
+        doubts, known = self.doubts, len(self.certificates)
         for point, error in zip(*balances.descend(starts, steps), strict=True):
             if not error < CONVERGED * 100 or self.doubts > doubts + 1:
                 break
             if all(np.abs(point - other).max() > _SAME for other in self._tried):
                 self._tried.append(point)
                 self.doubts += self.prove(point.tolist()) is None
+        return len(self.certificates) > known
 
     def prove(self, start: Sequence[float | arb]) -> list[arb] | None:
         """Return the logarithms of a root near `start`, which is added if it is new."""
@@ -103,6 +104,13 @@ class Collection:
         self.certificates.append(proof)
         self._tried.append(np.array([float(ball) for ball in proof.logs]))
         return proof.logs
+
+    def sharp_logs(self, proof: Certificate) -> list[arb]:
+        """Enclose a root's logarithms in balls that are tiny beside the box in which it is alone."""
+        if all(log.rad() < box.rad() * 2.0**-40 for log, box in zip(proof.logs, proof.box, strict=True)):
+            return proof.logs
+        with ctx.workprec(PRECISIONS[-2]):
+            return refined(self.equations, proof)
 
     def enclose(self, proof: Certificate) -> Balls:
         """Enclose a root at the working precision."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 
-from ..solving import Guess, Solver
+from ..parts import Guess
+from ..solving import Solver
 from ..system import Root, System
 
 

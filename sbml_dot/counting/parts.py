@@ -1,0 +1,104 @@
+"""The roots of one block, at one root of each block that it needs."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..equations.field import Symbol
+from .blocks import Block
+from .pruning.search import Search
+from .roots.collection import Collection
+from .roots.direct import direct_roots, sign_changes
+from .roots.newton import Balances
+from .roots.proved import BlockRoot
+
+Guess = Mapping[str, float]
+
+# Dense matrices for more unknowns or terms than these take too long for one step, or too much memory.
+MOST_UNKNOWNS = 300
+_MOST_TERMS = 1200
+_MOST_ENTRIES = 4_000_000
+_MOST_ABANDONED = 20
+
+
+class Part:
+    """What is known of a block's roots, and the means to know more.
+
+    Attributes:
+        looked: Whether Newton's method has been run.
+    """
+
+    def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
+        self._upstream = upstream
+        self._roots: list[BlockRoot] = []
+        self._found: Collection | None = None
+        self._search: Search | None = None
+        self._bound: int | None = None
+        self.looked = False
+        self.too_large = len(block.unknowns) > MOST_UNKNOWNS
+        if self.too_large or not (block.unknowns and block.equations):
+            return
+        direct = direct_roots(block, symbols) if len(block.equations) == len(block.unknowns) else None
+        if direct is not None:
+            self._roots, self._bound = [BlockRoot(enclose, upstream) for enclose in direct], len(direct)
+            return
+        self._found = Collection(block, symbols)
+        self._bound = 0 if self._found.contradictory else sign_changes(block, symbols)
+        self.too_large = sum(len(row) - 2 for row in self._found.rows) > _MOST_TERMS
+
+    @property
+    def roots(self) -> list[BlockRoot]:
+        """The roots that are proved so far."""
+        if found := self._found:
+            for proof in found.certificates[len(self._roots) :]:
+                self._roots.append(BlockRoot(partial(found.enclose, proof), self._upstream))
+        return self._roots
+
+    @property
+    def bounded(self) -> bool:
+        """Whether there is proved to be no other root anywhere."""
+        return self._bound == len(self.roots)
+
+    @property
+    def searched(self) -> bool:
+        """Whether there is proved to be no other root within the range."""
+        return self._search is not None and not self._search.pending and not self._search.abandoned
+
+    @property
+    def doubtful(self) -> bool:
+        """Whether there are signs of a root that is not regular."""
+        return bool(self._found and (self._found.doubts or not self._found.square)) or self._abandoned > 0
+
+    @property
+    def workable(self) -> bool:
+        """Whether more search could settle the block, or find more of its roots."""
+        if self._found is None or self.bounded or self.too_large:
+            return False
+        return self._search is None or (bool(self._search.pending) and self._abandoned < _MOST_ABANDONED)
+
+    def look(self, guesses: Sequence[Guess], tries: int, random: np.random.Generator) -> None:
+        """Run Newton's method from the guesses, and from random points around the last."""
+        self.looked = True
+        if not self._found or self.bounded:
+            return
+        rows = self._found.rows
+        starts = np.array([self._found.guess(guess) for guess in guesses])
+        others = starts[-1] + random.uniform(1, 6, (tries, 1)) * random.standard_normal((tries, starts.shape[1]))
+        if most := _MOST_ENTRIES // (max(len(rows), starts.shape[1]) * sum(map(len, rows))):
+            self._found.look(self._balances, np.vstack([starts, others])[:most])
+
+    def step(self, ranges: Mapping[str, tuple[float, float]]) -> None:
+        """Search one box."""
+        assert self._found
+        self._search = self._search or Search(self._found, ranges)
+        self._search.step()
+
+    @property
+    def _abandoned(self) -> int:
+        return self._search.abandoned if self._search else 0
+
+    @cached_property
+    def _balances(self) -> Balances:
+        assert self._found
+        return self._found.balances(self._found.rows)
