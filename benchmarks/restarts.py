@@ -55,7 +55,8 @@ def by_restarts(path: Path, ids: list[str], starts: Array) -> tuple[list[list[fl
     ends = []
     for start in starts:
         with suppress(RuntimeError):
-            for name, value in zip(ids, start, strict=True):
+            # Twice, since setting a species moves a total or another species until the rest are in place.
+            for name, value in [*zip(ids, start, strict=True)] * 2:
                 model[name] = value
             model.steadyState()
             ends.append([model[name] for name in ids])

@@ -11,10 +11,16 @@ FOLDER = os.environ.get("SBML_DOT_CORPUS")
 
 def reference_rows(*kinds):
     """The rows of biomodels.tsv of these kinds, or of every kind; none without the corpus."""
-    if not FOLDER:
-        return []
-    with Path(FOLDER, "biomodels.tsv").open() as table:
-        return [row for row in csv.DictReader(table, delimiter="\t") if not kinds or row["kind"] in kinds]
+    return [row for row in _table("biomodels.tsv") if not kinds or row["kind"] in kinds]
+
+
+def counted_rows():
+    """The rows of steady-states.tsv; none without the corpus."""
+    return _table("steady-states.tsv")
+
+
+def _table(name):
+    return list(csv.DictReader(Path(FOLDER, name).read_text().splitlines(), delimiter="\t")) if FOLDER else []
 
 
 def each_row(rows):

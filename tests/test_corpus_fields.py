@@ -1,21 +1,17 @@
 """The fields of BioModels, against the reference table and against libRoadRunner."""
 
-import csv
 import math
 import random
-from pathlib import Path
 
 import roadrunner
 
 import sbml_dot
 from sbml_dot.io.sbml.building import runnable_sbml
-from tests.corpus import FOLDER, each_row
+from tests.corpus import counted_rows, each_row
 from tests.fields import adds_up_to, terms_of
 from tests.written import derivatives
 
-ROWS = (
-    list(csv.DictReader(Path(FOLDER, "steady-states.tsv").read_text().splitlines(), delimiter="\t")) if FOLDER else []
-)
+ROWS = counted_rows()
 
 
 @each_row([row for row in ROWS if row["laws"] != "polynomial"][::20])

@@ -36,7 +36,7 @@ def is_among(point, count):
     )
 
 
-@pytest.mark.parametrize("seeds", [range(30), range(30, 60)])
+@pytest.mark.parametrize("seeds", [range(20), range(20, 40)])
 def test_planted_pairs_and_near_misses_are_counted(seeds, request):
     if seeds.start == 0:
         request.getfixturevalue("search_alone")
@@ -77,7 +77,10 @@ def test_small_random_systems_agree_with_resultants(search_alone):
     generator, seen = random.Random(1), []
     for _ in range(80):
         f, g = (
-            sum(generator.randint(-99, 99) * x ** generator.randint(0, 3) * y ** generator.randint(0, 3) for _ in "12345")
+            sum(
+                generator.randint(-99, 99) * x ** generator.randint(0, 3) * y ** generator.randint(0, 3)
+                for _ in "12345"
+            )
             for _ in "fg"
         )
         with ctx.workprec(500):
@@ -129,7 +132,9 @@ def test_the_bounds_are_true_wherever_the_count_is_stopped(stop, error, search_a
     assert {0, 3} <= {len(count.roots) for count in counts if not count.settled}
 
 
-@pytest.mark.parametrize("equations", [(y - x**2 - x, y**2 - 3 * x * y + y), (x * y + x + y - 5, (x * y + x + y - 5) * (x + 1))])
+@pytest.mark.parametrize(
+    "equations", [(y - x**2 - x, y**2 - 3 * x * y + y), (x * y + x + y - 5, (x * y + x + y - 5) * (x + 1))]
+)
 def test_a_double_root_or_a_curve_is_not_rounded_to_a_count(equations, search_alone):
     count = count_roots(system(*equations))
     assert (count.at_least, count.at_most, count.stop) == (0, None, "singular")

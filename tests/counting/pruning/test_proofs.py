@@ -36,7 +36,9 @@ def around(curves, root, radius):
 
 
 def inside(root, box):
-    return all(low <= ball <= high for ball, low, high in zip(root, box.lower.tolist(), box.upper.tolist(), strict=True))
+    return all(
+        low <= ball <= high for ball, low, high in zip(root, box.lower.tolist(), box.upper.tolist(), strict=True)
+    )
 
 
 def test_numpy_is_within_the_allowance_for_rounding():
