@@ -23,7 +23,7 @@ _FIRST_SECONDS = 0.1
 # Each turn is this many times as long as the last, and the search gets this many times as long as another rung.
 _GROWTH = 4
 # Exact elimination is tried on more variables than these only where the search cannot end.
-_FEW_VARIABLES, _SOME_VARIABLES = 4, 12
+_FEW_VARIABLES, _SOME_VARIABLES = 5, 12
 # How long a root is looked for once a theorem has settled the count.
 _ENCLOSING_SECONDS = 5.0
 
