@@ -8,17 +8,19 @@ from flint import arb, ctx, fmpq, fmpq_poly
 
 from sbml_dot import clock
 from sbml_dot.counting import solving
+from sbml_dot.counting.blocks import Block
 from sbml_dot.counting.ladder import combined, count_roots
 from sbml_dot.counting.pruning import highs, relaxation
 from sbml_dot.counting.pruning.search import Search
+from sbml_dot.counting.roots.direct import direct_roots
 from sbml_dot.counting.roots.finding import find_roots
-from sbml_dot.counting.rows import Constant
+from sbml_dot.counting.rows import Constant, row_of
 from sbml_dot.counting.simplification import simplified
 from sbml_dot.counting.system import Count, System
 from sbml_dot.equations.signomials import add
 from sbml_dot.errors import InternalError, TimeLimitError
 from tests.counting.planted_roots import planted, term, through, two_points
-from tests.counting.polynomials import system, w, x, y, z
+from tests.counting.polynomials import signomial, system, w, x, y, z
 
 # Three roots, in which no equation is a multiple of another or can be shortened.
 SWITCH = system(x * (1 + y**2) - 4, y * (1 + x**2) - 4)
@@ -210,3 +212,9 @@ def test_bounds_that_contradict_give_no_count():
 
 def test_roots_are_found_once_from_any_starts():
     assert len(find_roots(SWITCH, starts=[{"x": 4, "y": 0}, {"x": 4, "y": 0.2}, {"y": 4}], tries=30)) == 3
+
+
+@pytest.mark.parametrize(("total", "roots"), [(2, 1), (1, 0), (fmpq(1, 2), 0)])
+def test_a_linear_block_has_a_root_only_if_all_of_it_is_positive(total, roots):
+    block = Block(("x", "y"), tuple(row_of(signomial(f)) for f in (x + y - total, x - y - 1)))
+    assert len(direct_roots(block, {})) == roots

@@ -3,8 +3,10 @@ import math
 import pytest
 from flint import arb, ctx, fmpq
 
+from sbml_dot.counting.blocks import Block
 from sbml_dot.counting.roots import clusters
 from sbml_dot.counting.roots.balls import Equations
+from sbml_dot.counting.roots.collection import Collection
 from sbml_dot.counting.roots.krawczyk import Certificate, certified, krawczyk, refined
 from sbml_dot.counting.rows import row_of
 from tests.counting.polynomials import signomial, x, y
@@ -54,3 +56,9 @@ def test_a_known_root_does_not_stand_for_its_twin():
     equations = fold(fmpq(1, 10**12))
     upper = certified(equations, [1e-5, math.log(2)]).logs
     assert not clusters.is_settled(equations, [arb(0, 1e-3), arb(math.log(2), 1e-2)], lambda _: upper, 500)
+
+
+def test_a_root_that_is_proved_twice_counts_once():
+    found = Collection(Block(("x",), (row_of(signomial((x - 1) * (x - 2))),)), {})
+    assert all(found.prove([start]) for start in (0.01, -0.02, 0.7))
+    assert len(found.certificates) == 2
