@@ -16,10 +16,11 @@ from ...equations.formula.parsing import NAME, plain
 from ...errors import InputError
 from .. import antimony_library
 from ..sbml.digits import LongNumbers
-from . import spelling, typed_networks
+from . import spelling
 from .bundle import Bundle
 from .decoding import decode, gunzipped, is_xml
 from .hierarchy import require_flattenable
+from .typed_networks import TypedNetwork
 
 # Brings an imported SBML file to screened, self-contained text.
 SbmlLoader = Callable[[Bundle], str]
@@ -181,9 +182,9 @@ class _Staging:
             code = spelling.respelled(code, ids)
             self.notes += spelling.respelling_notes(ids)
         if self._liberty >= _Liberty.REACTIONS:
-            self.is_typed = typed_networks.has_one_way_arrows(code)
-            code, notes = typed_networks.in_antimony(code)
-            self.notes += notes
+            network = TypedNetwork(code)
+            code, self.is_typed = network.code, network.one_way
+            self.notes += network.notes
         return code
 
     def _rewritten(self, match: re.Match[str], bundle: Bundle) -> str:

@@ -18,6 +18,8 @@ from tests.samples import equations
         ("import ```other.ant```\n", 'write import "FILE"'),
         ("A -> B k1\nB ->[k2] C", "line 1"),
         ("A ->[k1] B;", "line 1"),
+        ("A -> B\nB = C", "unclear whether B = C is a reaction"),
+        ("A <-> B, k1", "line 1"),
         ("# only a comment\n", "empty"),
         ("model m; A -> B; k*A; end\nk = 1", "outside"),
     ],
@@ -63,6 +65,7 @@ def test_a_name_may_hold_the_word_import():
         ("A + B <-> C -> 2D", {"A + B -> C", "C -> A + B", "C -> 2 D"}),
         ("0 -> A, A --> ∅", {"0 -> A", "A -> 0"}),
         ("1. A -> B\n2. B -> C\n(3) C -> A", {"A -> B", "B -> C", "C -> A"}),
+        ("A + B = C\nC -> A*", {"A + B -> C", "C -> A + B", "C -> A_star"}),
         ("A ⇌ B; C ← B", {"A -> B", "B -> A", "B -> C"}),
         ("bind: 2E1 + 3*S → P  # no law\nP <=> Q", {"2 E1 + 3 S -> P", "P -> Q", "Q -> P"}),
         ("A -> B\nB => C", {"A -> B", "B -> A", "B -> C"}),
@@ -75,3 +78,8 @@ def test_networks_as_a_textbook_writes_them(text, expected):
 def test_typed_reactions_keep_their_laws():
     text = "0 -> A; α\nA <-> B; γ·[A]**2 − [B]; α = 2\nB → 0; B²\nγ = 3"
     assert equations(text) == equations("dA/dt = 2 - 3 A^2 + B; dB/dt = 3 A^2 - B - B^2")
+
+
+def test_constants_after_commas_are_those_of_mass_action():
+    text = "2 A <-> B -> 0, kon, 3, 0.5\n0 -> A, 7\nkon = 2"
+    assert equations(text) == equations("dA/dt = 7 - 4 A^2 + 6 B; dB/dt = 2 A^2 - 3.5 B")
