@@ -2,9 +2,10 @@
 
 import math
 
-from flint import arb, ctx
+from flint import arb
 
 from ..errors import InternalError
+from ..precision import workprec
 from .rows import PRECISIONS, log_size, row_of, tight
 from .system import System
 
@@ -19,7 +20,7 @@ def ranges_of(system: System) -> dict[str, tuple[float, float]]:
     """
     ranges = dict.fromkeys(system.variables, (-REACH, REACH))
     for name, symbol in system.symbols.items():
-        with ctx.workprec(PRECISIONS[0]):
+        with workprec(PRECISIONS[0]):
             log: arb = tight(symbol).log()
             if not log.is_finite():
                 raise InternalError("a constant that must be positive could not be enclosed")

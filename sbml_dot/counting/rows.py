@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from ..equations.field import Monomial, Signomial, Symbol
+from ..precision import workprec
 
 Row = dict[Monomial, fmpq]
 
@@ -109,7 +110,7 @@ def constant_value(row: Row, symbols: Mapping[str, Symbol]) -> arb:
 def tight(symbol: Symbol, accuracy: int = 60) -> arb:
     """Return a ball with a relative radius of 2^-accuracy, or the best that the highest precision gives."""
     for bits in PRECISIONS:
-        with ctx.workprec(bits):
+        with workprec(bits):
             ball = symbol.enclosure()
         if ball.rel_accuracy_bits() >= accuracy:
             break

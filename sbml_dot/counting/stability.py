@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 import networkx as nx
-from flint import arb, ctx
+from flint import arb
 
 from .. import clock
 from ..equations.field import Field, Signomial
 from ..equations.signomials import ball, enclose
+from ..precision import workprec
 from .census import Stability
 from .spectrum import Block, spectrum
 from .system import Root
@@ -36,7 +37,7 @@ def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]
         if open_size > largest:
             break
         point = root.enclosure(bits)
-        with ctx.workprec(bits + 32):
+        with workprec(bits + 32):
             try:
                 rows = jacobian(field, point)
             except _NotDifferentiableError:

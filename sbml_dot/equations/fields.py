@@ -7,11 +7,12 @@ from functools import partial
 from flint import arb
 
 from .. import limits
+from ..precision import workprec
 from . import obstacles, signomials
 from .derivatives import Derivatives, Expansion, symbolic
 from .description import Obstacle
 from .field import Field, Monomial, Signomial, Total
-from .formula.constants import PRECISIONS, Constants, precision
+from .formula.constants import PRECISIONS, Constants
 from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
 from .orientation import flipped
@@ -161,7 +162,7 @@ def _initial_signs(field: Field, derivatives: Derivatives, sums: Sequence[str]) 
     symbols = {name: constants.symbols[name] for name in names if name in constants.symbols}
     signs: dict[str, int] = {}
     for bits in PRECISIONS:
-        with precision(bits):
+        with workprec(bits):
             point = {x: arb.nan() if isinstance(f, Opaque) else constants.enclose(f) for x, f in starts.items()}
             balls = signomials.balls_at(point, field.sums, symbols)
         signs = {z: 1 if balls[z] > 0 else -1 for z in sums if balls[z] > 0 or balls[z] < 0}

@@ -7,12 +7,13 @@ from functools import cached_property
 
 from ..crn.network import Network
 from ..crn.system import Flux
+from ..precision import workprec
 from . import mass_action, signomials
 from .derivatives import Derivatives, symbolic
 from .description import Obstacle
 from .field import Field, Total
 from .fields import Outcome, field_of
-from .formula.constants import PRECISIONS, precision
+from .formula.constants import PRECISIONS
 from .formula.refusals import Opaque
 from .networks import drawn_network
 
@@ -124,7 +125,7 @@ class Forms:
 
 def _is_general(total: Total, given: Field, general: Field) -> bool:
     """Tell whether a total at given values is a combination of those for all values, as far as enclosures tell."""
-    with precision(PRECISIONS[1]):
+    with workprec(PRECISIONS[1]):
         values = {name: symbol.enclosure() for name, symbol in given.symbols.items()}
         left = {name: signomials.enclose(weight, values) for name, weight in total.weights.items()}
         values = {name: symbol.enclosure() for name, symbol in general.symbols.items()}

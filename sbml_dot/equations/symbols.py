@@ -7,6 +7,7 @@ from functools import cached_property
 
 from flint import arb, ctx
 
+from ..precision import workprec
 from . import signomials
 from .field import Signomial
 
@@ -71,14 +72,11 @@ class Constant:
     def enclosure(self) -> arb:
         """Return a ball that holds the number, as tight as FLINT's working precision allows."""
         wanted = ctx.prec
-        try:
-            for guard in _GUARD_BITS:
-                ctx.prec = wanted + guard
+        for guard in _GUARD_BITS:
+            with workprec(wanted + guard):
                 ball = self._ball({})
-                if ball.rel_accuracy_bits() >= wanted:
-                    break
-        finally:
-            ctx.prec = wanted
+            if ball.rel_accuracy_bits() >= wanted:
+                break
         return ball
 
     @property

@@ -8,10 +8,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from flint import ctx, fmpq
+from flint import fmpq
 
 from ...equations.field import Symbol
 from ...exact.elimination import rational
+from ...precision import workprec
 from ..system import Count, System
 from .branches import Branch, leaves
 from .cells import samples, shadow
@@ -94,7 +95,7 @@ def _free_variables(system: System, leaf: Branch, example: Point) -> tuple[str, 
     # Some coordinate is not a variable, so take variables that change independently along the coordinates.
     here = example.enclosure(200)
     there = [example.moved(x, 1 + fmpq(1, 2**100)) for x in example.sample]
-    with ctx.workprec(256):
+    with workprec(256):
         moves = [point.enclosure(200) for point in there]
         slopes = {x: [float((move[x] / here[x] - 1) * 2**100) for move in moves] for x in system.variables}
     chosen: list[str] = []

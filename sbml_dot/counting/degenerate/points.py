@@ -10,6 +10,7 @@ from flint import arb, arb_poly, ctx, fmpq
 from ... import clock
 from ...equations.field import Symbol
 from ...exact.elimination import rational
+from ...precision import workprec
 from .ring import Polynomial, Ring, UndecidedError
 from .univariate import brackets, refined, sign
 
@@ -86,7 +87,7 @@ class Point:
         """Return a ball around the value of each unknown, with a relative radius below 2^-bits."""
         precision = LEAST_BITS
         while True:
-            with ctx.workprec(precision):
+            with workprec(precision):
                 if precision > bits and (values := self._left()) is not None:
                     for x, p, q in self.chart.steps:
                         values[x] = evaluated(p, values) / evaluated(q, values)
@@ -102,7 +103,7 @@ class Point:
     def is_positive(self, conditions: Sequence[Terms] = ()) -> bool:
         """Whether every step gives a positive value. Raises UndecidedError if a condition may be zero."""
         for precision in self.chart.precisions():
-            with ctx.workprec(precision):
+            with workprec(precision):
                 if (values := self._left()) is None:
                     continue
                 clear = all(sign(evaluated(p, values)) for p in conditions)
@@ -167,7 +168,7 @@ def section(terms: Terms, x: int, values: Mapping[int, arb]) -> arb_poly:
 def isolated(chart: Chart, factors: Sequence[Terms], x: int, sample: Mapping[int, fmpq]) -> list[tuple[fmpq, fmpq]]:
     """Return a bracket for each positive root in x of a product. Raises UndecidedError unless they are all simple."""
     for precision in chart.precisions():
-        with ctx.workprec(precision):
+        with workprec(precision):
             values, product = chart.balls(sample), arb_poly([1])
             for terms in factors:
                 product *= section(terms, x, values)
@@ -180,7 +181,7 @@ def surely_nonzero(ring: Ring, p: Polynomial) -> bool:
     """Whether a polynomial in at most one unknown is quickly seen to have no positive root."""
     chart, held = Chart.of(ring), ring.held(p)
     if not held:
-        with ctx.workprec(1024):
+        with workprec(1024):
             return bool(sign(evaluated(plain(p), chart.balls({}))))
     try:
         return not isolated(chart.hasty(), [plain(p)], held[0], {})

@@ -9,11 +9,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from flint import arb_mat, ctx
+from flint import arb_mat
 
 from ...arrays import Array
 from ...equations.field import Field
 from ...equations.signomials import constant, floats_at, named, subtract
+from ...precision import workprec
 from ..roots.finding import find_roots
 from ..roots.newton import Balances
 from ..rows import is_one_sided, row_of, tight
@@ -58,7 +59,7 @@ def is_regular(square: System, root: Root) -> bool:
         square.variables, dict(zip(square.variables, square.equations, strict=True)), square.sums, square.symbols
     )
     point = root.enclosure(_BITS)
-    with ctx.workprec(_BITS):
+    with workprec(_BITS):
         rows = jacobian(field, point)
         return bool(abs(arb_mat([[row.get(name, 0) for name in rows] for row in rows.values()]).det()) > 0)
 

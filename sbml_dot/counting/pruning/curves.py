@@ -13,10 +13,11 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from ... import clock
 from ...arrays import Array
+from ...precision import workprec
 from ..rows import PRECISIONS, Row, log_size
 
 # A name, or the number k for the value 1 + e^d of the k-th curve.
@@ -82,7 +83,7 @@ class Curves:
         """Enclose each d, and the logarithm of each balance, given the logarithms of the unknowns."""
         values: dict[Factor, arb] = dict(zip(self.unknowns, logs, strict=True))
         found = []
-        with ctx.workprec(PRECISIONS[0]):
+        with workprec(PRECISIONS[0]):
             for k, term in enumerate([*self.ratios, *self.balances]):
                 found.append(sum((values[f] * _ball(n) for f, n in term.powers if f in values), self._constant(term)))
                 if k < self.size:
@@ -161,7 +162,7 @@ class Curves:
             self.right[kept], self.right_error[kept] = base.right, base.right_error
         self.matrix[np.arange(size), n + size + np.arange(size)] = -1
         terms = [*self.ratios, *self.balances]
-        with ctx.workprec(PRECISIONS[0]):
+        with workprec(PRECISIONS[0]):
             for r in (*range(old, size), *range(size + equations, height)):
                 for factor, exponent in terms[r].powers:
                     if isinstance(factor, int) or factor in self._place:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from flint import arb, ctx
+from flint import arb
 
 from ...equations.field import Field, Signomial
 from ...equations.signomials import Terms, enclose, names_in, negated, scaled
+from ...precision import workprec
 from ..system import Root, System, steady_system
 from .shapes import independent
 from .signs import Signs
@@ -71,7 +72,7 @@ class Placed:
         sizes, field, signs = self.root.enclosure(bits), self.face.field, self.face.signs
         if self.face.is_positive:
             return sizes
-        with ctx.workprec(bits + 32):
+        with workprec(bits + 32):
             values = {name: symbol.enclosure() for name, symbol in field.symbols.items()}
             for name in (*field.variables, *field.sums):
                 if name in sizes:

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import networkx as nx
-from flint import ctx
 
 from ... import clock
 from ...equations.field import Monomial, Signomial
 from ...equations.signomials import enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, reduced, transposed
+from ...precision import workprec
 from ..degenerate import count_exactly
 from ..ladder import count_roots
 from ..system import Count, Root, System
@@ -51,7 +51,7 @@ def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, fl
 
 def _constants_disagree(system: System) -> bool:
     """Whether an equation that holds no variable fails, or such a sum is negative. Its powers may be any."""
-    with ctx.workprec(_BITS):
+    with workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()}
         for name, terms in system.sums.items():
             if values.keys() >= set(names_in(terms)):
@@ -88,6 +88,6 @@ def _sifted(system: System, part: Count) -> Count:
 
 def _fails(system: System, root: Root) -> bool:
     point = root.enclosure(_BITS)
-    with ctx.workprec(_BITS):
+    with workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()} | dict(point)
         return any(abs(enclose(terms, values)) > 0 for terms in system.equations)

@@ -6,8 +6,9 @@ follows the remaining one until the Jacobian is regular on each piece or the pie
 
 from collections.abc import Callable, Sequence
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
+from ...precision import workprec
 from .balls import Equations, approximate_solution, identity
 
 Box = list[arb]
@@ -21,7 +22,7 @@ _NARROWEST = arb(2) ** -90
 def is_settled(equations: Equations, box: Box, find: Finder, pieces: int) -> bool:
     """Whether `box` is proved, within so many pieces, to hold no root but those that `find` has returned."""
     pending = [box]
-    with ctx.workprec(_BITS):
+    with workprec(_BITS):
         for _ in range(pieces):
             if not pending:
                 break

@@ -9,6 +9,7 @@ from flint import arb, ctx
 
 from ...arrays import Array
 from ...equations.field import Symbol
+from ...precision import workprec
 from ..blocks import Block
 from ..rows import PRECISIONS, Constant, Row, grouped, is_one_sided, product, sign_of, tight
 from .balls import Equations
@@ -53,7 +54,7 @@ class Collection:
         """Enclose the logarithm of a constant."""
         if name not in self._logs:
             ball = tight(self._symbols[name], 110)
-            with ctx.workprec(PRECISIONS[0]):
+            with workprec(PRECISIONS[0]):
                 self._logs[name] = ball.log()
         return self._logs[name]
 
@@ -109,7 +110,7 @@ class Collection:
         """Enclose a root's logarithms in balls that are tiny beside the box in which it is alone."""
         if all(log.rad() < box.rad() * 2.0**-40 for log, box in zip(proof.logs, proof.box, strict=True)):
             return proof.logs
-        with ctx.workprec(PRECISIONS[-2]):
+        with workprec(PRECISIONS[-2]):
             return refined(self.equations, proof)
 
     def enclose(self, proof: Certificate) -> Balls:

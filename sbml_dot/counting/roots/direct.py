@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
 from ...equations.field import Monomial, Symbol
+from ...precision import workprec
 from ..blocks import Block
 from ..rows import PRECISIONS, Row, constant_value, grouped, power, product, sign_of
 from .proved import Balls
@@ -77,7 +78,7 @@ def _of_linear(
         return dict(zip(unknowns, values, strict=True))
 
     for bits in PRECISIONS:
-        with ctx.workprec(bits):
+        with workprec(bits):
             balls = enclose().values()
         if all(ball > 0 for ball in balls):
             return [enclose]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
+from ...precision import workprec
 from ..rows import PRECISIONS
 from .balls import Equations, approximate_solution, identity
 
@@ -31,7 +32,7 @@ def certified(equations: Equations, start: Sequence[float | arb], effort: int = 
     """Return the proof of a root near `start`, tried at the first `effort` precisions."""
     point = [arb(value).mid() for value in start]
     for bits in PRECISIONS[:effort]:
-        with ctx.workprec(bits):
+        with workprec(bits):
             polished = newton(equations, point)
             if polished is None:
                 return None

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
+from ...precision import workprec
+
 Balls = Mapping[str, arb]
 
 _HIGHEST_PRECISION = 2**15
@@ -52,7 +54,7 @@ class WholeRoot:
         """Return a ball around the value of each unknown, with a relative radius of about 2^-bits."""
         precision = max(128, 1 << (bits + 16).bit_length())
         while True:
-            with ctx.workprec(precision):
+            with workprec(precision):
                 balls = {name: ball for part in self.parts for name, ball in part.values().items()}
             if precision >= _HIGHEST_PRECISION or all(ball.rel_accuracy_bits() >= bits for ball in balls.values()):
                 return balls

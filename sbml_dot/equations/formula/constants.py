@@ -6,13 +6,12 @@ Of other constants only enclosures are known, and a sign that they leave open is
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 
-from flint import arb, ctx, fmpz
+from flint import arb, fmpz
 
 from ... import limits
+from ...precision import workprec
 from .. import signomials
 from ..field import Fixing, Monomial, Signomial
 from ..signomials import Exponent
@@ -24,16 +23,6 @@ PRECISIONS = (128, 1024, 8192)
 # Factoring a longer number in full could take long.
 _FACTORED_BITS = 110
 _ROUNDED_FACTORS = 16
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Set FLINT's working precision for the block."""
-    before, ctx.prec = ctx.prec, bits
-    try:
-        yield
-    finally:
-        ctx.prec = before
 
 
 def require_small(number: Fraction, exponent: Exponent = 1) -> None:
@@ -140,7 +129,7 @@ class Constants:
         if (sign := sign_of_terms(f)) is not None:
             return sign
         for bits in PRECISIONS:
-            with precision(bits):
+            with workprec(bits):
                 ball = self.enclose(f)
             if ball > 0 or ball < 0:
                 return 1 if ball > 0 else -1
@@ -180,7 +169,7 @@ class Constants:
         return c
 
     def _digits(self, f: Signomial, digits: int) -> Fraction | None:
-        with precision(4 * digits + 20):
+        with workprec(4 * digits + 20):
             ball = self.constant("plus", f).enclosure()
             if not ball.is_finite() or ball.rel_accuracy_bits() < 3.4 * digits:
                 return None

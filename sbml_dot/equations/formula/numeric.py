@@ -10,10 +10,11 @@ from itertools import pairwise
 from flint import arb, fmpq
 
 from ... import limits
+from ...precision import workprec
 from ..signomials import Terms, constant, named, scaled, subtract
 from ..symbols import BALL_FUNCTIONS, Constant
 from .algebra import Algebra, Value, number_of
-from .constants import PRECISIONS, Constants, factors, precision, too_close, too_long
+from .constants import PRECISIONS, Constants, factors, too_close, too_long
 from .expression import ONE, ZERO
 from .refusals import Opaque
 
@@ -96,7 +97,7 @@ def _floor(f: Terms, constants: Constants) -> int:
     if (number := number_of(f)) is not None:
         return math.floor(number)
     for bits in PRECISIONS:
-        with precision(bits):
+        with workprec(bits):
             if (whole := constants.enclose(f).floor().unique_fmpz()) is not None:
                 return int(whole)
     raise too_close()
@@ -167,7 +168,7 @@ def _enclosed(name: str, operands: Sequence[Terms], constants: Constants) -> Ter
     """Return a function that is known only by its enclosures: a rational where they are exact, else ± a symbol."""
     turns = operands[0].get(((constants.name("pi"), 1),)) if name in ("sin", "cos") and len(operands[0]) == 1 else None
     for bits in PRECISIONS:
-        with precision(bits):
+        with workprec(bits):
             if turns is None:
                 ball = BALL_FUNCTIONS[name](*map(constants.enclose, operands))
             else:

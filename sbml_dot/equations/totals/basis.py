@@ -6,9 +6,10 @@ from contextlib import suppress
 
 from ... import limits
 from ...exact.elimination import Vector, add_multiple, nullspace, rational
+from ...precision import workprec
 from ..field import Monomial, Signomial
 from ..formula.algebra import Algebra, number_of
-from ..formula.constants import precision, too_close
+from ..formula.constants import too_close
 from ..formula.refusals import RefusalError
 from ..signomials import Terms
 from .identities import Basis, cleared, divided, proved
@@ -81,7 +82,7 @@ def _further(
 ) -> Basis:
     """Return a basis of the totals of `rows`, whose matrix of coefficients has none."""
     for bits in _PRECISIONS[:2] if symbolic else _PRECISIONS:
-        with precision(bits):
+        with workprec(bits):
             sampler = Sampler(names, rows, sums, algebra, symbolic)
             guesses = sampler.kernel()
             if not sampler.confirms(guesses.values()):

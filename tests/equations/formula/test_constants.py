@@ -5,7 +5,7 @@ from flint import arb
 
 import sbml_dot
 from sbml_dot.crn.complexes import Complex
-from sbml_dot.equations.formula.constants import precision
+from sbml_dot.precision import workprec
 
 PAIR = "=> A + B; 1; A + B => A; k1*A*B; A + B => B; k2*A*B; A = 1; B = 1; k1 = {}; k2 = {}"
 
@@ -86,6 +86,6 @@ def test_a_constant_may_have_no_value(formula):
 
 def test_an_enclosure_is_as_tight_as_the_precision():
     (symbol,) = sbml_dot.read("dx/dt = 1/(exp(1e-30) - 1)").field.symbols.values()
-    with precision(400):
+    with workprec(400):
         assert symbol.enclosure().rel_accuracy_bits() >= 400
         assert symbol.enclosure().overlaps(1 / (arb(10) ** -30).expm1())
