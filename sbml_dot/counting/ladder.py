@@ -91,6 +91,9 @@ class _Climb:
             self.solver.look(6)
         if len(system.variables) <= _FEW_VARIABLES:
             self._ask([partial(count_exactly, system, seed=self._seed, quick=True)], math.inf)
+        if not self._done and not self.count.roots and len(system.variables) > _FEW_VARIABLES:
+            with clock.limit(self._allowance):
+                self.solver.follow_flow()
         self._take_turns(self.solver)
 
     @property

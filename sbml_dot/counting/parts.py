@@ -88,6 +88,11 @@ class Part:
         if most := _MOST_ENTRIES // (max(len(rows), starts.shape[1]) * sum(map(len, rows))):
             self._found.look(self._balances, np.vstack([starts, others])[:most])
 
+    def prove_near(self, guess: Guess) -> None:
+        """Try a good guess in ball arithmetic, where terms that cancel do not mislead Newton's method."""
+        if self._found and not self.too_large:
+            self._found.prove(self._found.guess(guess).tolist())
+
     def step(self, ranges: Mapping[str, tuple[float, float]]) -> None:
         """Search one box."""
         assert self._found

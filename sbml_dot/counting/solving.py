@@ -10,8 +10,9 @@ from .. import clock
 from ..equations.field import Symbol
 from ..errors import InternalError
 from .blocks import blocks_of
-from .parts import Guess, Part
+from .parts import MOST_UNKNOWNS, Guess, Part
 from .ranges import ranges_of
+from .roots.flow import settling_point
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
 from .rows import row_of, value_of
 from .simplification import simplified
@@ -56,6 +57,15 @@ class Solver:
             for part in self._open:
                 part.look(self._guesses, tries, self._random)
             self._update(tries)
+
+    def follow_flow(self) -> None:
+        """Look from where the model settles, too."""
+        system = self._system
+        if set(system.flow) == set(system.variables) and self._open and len(system.unknowns) <= MOST_UNKNOWNS:
+            self._guesses.append(_with_sums(system, settling_point(system)))
+            for part in self._open:
+                part.prove_near(self._guesses[-1])
+            self.look(2)
 
     def step(self) -> None:
         """Search one box, of each open block in turn."""

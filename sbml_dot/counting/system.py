@@ -25,6 +25,7 @@ class System:
         sums: What each sum equals, in variables, symbols and earlier sums.
         implied: Further equations that hold at every root, such as the derivatives that totals replace.
         start: A guess at the variables' values.
+        flow: The derivative of each variable, if the roots are its steady states. It only guides the search.
     """
 
     unknowns: tuple[str, ...]
@@ -33,6 +34,7 @@ class System:
     implied: tuple[Signomial, ...] = ()
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
+    flow: Mapping[str, Signomial] = field(default_factory=dict)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -91,6 +93,7 @@ def steady_system(field: Field) -> System:
         implied=tuple(field.derivatives[name] for name in field.variables if name in replaced),
         symbols=field.symbols,
         start=field.initial,
+        flow=field.derivatives,
     )
 
 

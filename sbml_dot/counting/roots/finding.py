@@ -11,4 +11,6 @@ def find_roots(system: System, *, seed: int = 0, starts: Iterable[Guess] = (), t
     """Return the distinct positive roots that Newton's method reaches from the `starts` and `tries` random points."""
     solver = Solver(system, seed, starts)
     solver.look(tries)
+    if not solver.count.roots:
+        solver.follow_flow()
     return list(solver.count.roots)
