@@ -21,8 +21,9 @@ def status_line() -> Iterator[None]:
         nonlocal due, width
         if (now := time.monotonic()) >= due:
             line = f"{now - start:.0f} s: {phase} (Ctrl-C stops)"[: shutil.get_terminal_size().columns - 1]
+            # Noted first, so that the line is cleared even if Ctrl-C comes as it is printed.
+            due, width = now + _REFRESH_SECONDS, max(width, len(line))
             print(f"\r{line:<{width}}", end="", file=sys.stderr, flush=True)
-            due, width = now + _REFRESH_SECONDS, len(line)
 
     try:
         with clock.watched(show if sys.stderr.isatty() else None):

@@ -151,40 +151,34 @@ def test_only_what_is_needed_is_imported():
     assert not loaded_by("steady-states", "example:toggle-switch") & {"roadrunner", "matplotlib", "pandas", "jinja2"}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
-def test_a_long_search_shows_progress_and_stops_at_ctrl_c():
-    import pty
-
+def interrupted(arguments, progress):
+    """Run a command on a terminal, and press Ctrl-C once it shows this progress. Return its status and output."""
+    pty = pytest.importorskip("pty", reason="needs a pseudo-terminal")
     terminal, end = pty.openpty()
-    sinks = ["x1", "x2", "2 x2", "x1 + 3 x2", "x2 + x3", "x1 + 2 x2 + x3"]
-    arguments = ["convert", "example:johnston-2", "--formulation", "published", *(f"--add-complex={y}" for y in sinks)]
     with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=end) as process:
         os.close(end)
         shown = b""
-        while b"solving the published MILP" not in shown:
+        while progress not in shown:
             shown += os.read(terminal, 200)
         process.send_signal(signal.SIGINT)
-        assert (process.wait(), process.stdout.read()) == (130, b"")
+        output = process.stdout.read()
     assert b"Traceback" not in os.read(terminal, 5000)
     os.close(terminal)
+    return process.returncode, output
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_long_search_shows_progress_and_stops_at_ctrl_c():
+    sinks = ["x1", "x2", "2 x2", "x1 + 3 x2", "x2 + x3", "x1 + 2 x2 + x3"]
+    arguments = ["convert", "example:johnston-2", "--formulation", "published", *(f"--add-complex={y}" for y in sinks)]
+    assert interrupted(arguments, b"solving the published MILP") == (130, b"")
+
+
 def test_a_long_scan_shows_progress_and_gives_what_it_has_at_ctrl_c():
-    import pty
-
-    terminal, end = pty.openpty()
     arguments = ["steady-states", "example:toggle-switch", "--scan", "aU=1:9", "--points", "10000", "--json"]
-    with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.PIPE, stderr=end) as process:
-        os.close(end)
-        shown = b""
-        while b"scanning, at point" not in shown:
-            shown += os.read(terminal, 200)
-        process.send_signal(signal.SIGINT)
-        record = json.load(process.stdout)
-    assert (process.returncode, record["reason"]["code"], record["at_most"]) == (4, "interrupted", 3)
+    status, output = interrupted(arguments, b"scanning, at point")
+    record = json.loads(output)
+    assert (status, record["reason"]["code"], record["at_most"]) == (4, "interrupted", 3)
     assert record["scan"]["points"][-1]["at_most"] is None
-    os.close(terminal)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/stdin")

@@ -100,10 +100,20 @@ def test_a_wide_range_is_logarithmic_and_a_missing_value_is_no_obstacle():
         ("dx/dt = 2 - 3 x - k x^2; k = 1", "k=-1:1", [2, 1, 1]),
         ("dx/dt = 1 + k x; k = 1", "k=-1:1", [1, 0, 0]),
         ("dx/dt = 0.05 + 3 x^n/(1 + x^n) - x; n = 1", "n=1:5", [1, 3, 3]),
+        ("=> A; 1; A => ; A; => B; 1 + j*B; A = 1; B = 1; j = 2 - A", "A=1:5", [0, 1, 1]),
         ("dx/dt = 1 + (2 - k) x; k = 1", "k=1:5", [0, 1, 1]),
     ],
 )
-def test_a_proof_for_all_parameters_is_used_only_where_it_holds(model, span, counts):
+def test_a_proof_for_all_parameters_is_used_only_where_it_holds(model, span, counts, monkeypatch):
+    census = scanning.census
+
+    def trusting(field, proofs=(), **options):
+        found = census(field, **options)
+        assert all(proof().at_most >= found.at_least for proof in proofs)
+        return found
+
+    monkeypatch.setattr(scanning, "census", trusting)
+    monkeypatch.setattr(scanning.Eliminated, "of", lambda _: None)
     points = scan(model, span, 3).scan.points
     assert [(point.at_least, point.at_most) for point in points] == [(n, n) for n in counts]
 
@@ -132,13 +142,17 @@ def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
         ("dx/dt = (k - 2) y + 1 - x y; dy/dt = 1 - x y; x(0) = 1; y(0) = 1; k = 3", "k", True),
         ("dx/dt = (k - 2) (1 - x); dy/dt = x - y; x(0) = 3; k = 3", "k", True),
         ("dx/dt = k y - x; dy/dt = x - 2 y; x(0) = 1; y(0) = 1; k = 3", "k", True),
+        ("dx/dt = 1 - x; dy/dt = (k - 2 x) y; y(0) = 1; k = 3", "k", True),
         ("dx/dt = (k - 2) x^2 - x + 0.1; k = 3", "k", True),
-        # These move the sign of a denominator, another value, or an exponent.
+        # These move the sign of a denominator, another value, an exponent or a condition; or a total is not rational.
         ("dx/dt = 1/(k - x) - 1; x(0) = 2.5; k = 3", "k", False),
         ("dx/dt = 1/(2.5 - x) - 1; x(0) = 1", "x", False),
         ("A -> B; A - B; A = 1; B = 3*A", "A", False),
         ("A -> B; A - B; A = k; B = 0; k = 1", "k", False),
         ("=> A; A0; A => ; A; A = 1; A0 = A", "A", False),
+        ("=> A; 1; A => ; piecewise(A, k > 2, 2*A); A = 1; k = 3", "k", False),
+        ("dx/dt = 1 - ln(k) x; k = 3", "k", False),
+        ("A -> B; k*A - B; A = sqrt(2); B = 0; k = 1", "k", False),
         ("dx/dt = 2 - x^k; k = 2", "k", False),
         ("compartment k = 1; species A in k; substanceOnly species B in k; A -> B; A - B; A = 1; B = 1", "k", False),
     ],
@@ -151,6 +165,10 @@ def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, nam
         assert (point.at_least, point.at_most) == (fresh.at_least, fresh.at_most)
         for state, other in zip(point.states, fresh.states, strict=True):
             assert (state.values, state.stability) == (pytest.approx(other.values, rel=1e-12), other.stability)
+
+
+def test_what_was_eliminated_for_positive_values_is_not_used_below_zero():
+    assert [point.at_most for point in scan("dx/dt = 1 + k x; k = 1", "k=-1:1", 2).scan.points] == [1, 0]
 
 
 def test_a_scan_eliminates_once(monkeypatch):
