@@ -123,7 +123,7 @@ class _Counter:
             if known := self._eliminated.count(general.symbols):
                 found = self._count(general, positive=known)
                 # A state of unknown stability is a sign of a special value, at which the model may be another.
-                if is_judged(found) or found.stop:
+                if is_judged(found) or found.stop in ("time-limit", "interrupted"):
                     return found
         field, _ = self._model.field_at({self._id: value})
         if field is None or any(total.value is None for total in field.totals):

@@ -63,13 +63,17 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_s
         stop = "time-limit"
     except KeyboardInterrupt:
         stop = "interrupted"
-    if any(point.census.stop == "time-limit" for point in run.points if point.on_grid):
+    if any(_is_late(point) for point in run.points if point.on_grid):
         stop = stop or "time-limit"
     chart = Chart(run.points)
     found = [changes.change_of_count(*pair, chart) for pair in run.changes_of_count()]
     found += [changes.change_of_stability(*pair, chart) for pair in run.changes_of_stability(chart)]
     found.sort(key=lambda change: change.before.value)
     return Sweep(tuple(run.points), tuple(found), branches(run.points, chart), is_logarithmic(low, high), stop)
+
+
+def _is_late(point: Point) -> bool:
+    return point.census.stop == "time-limit" and not point.census.settled
 
 
 class _Run:
@@ -87,7 +91,7 @@ class _Run:
 
     def recount(self) -> bool:
         """Give the time that is left to the counts that ran out of it, and tell whether there were any."""
-        late = [k for k, point in enumerate(self.points) if point.on_grid and point.census.stop == "time-limit"]
+        late = [k for k, point in enumerate(self.points) if point.on_grid and _is_late(point)]
         for done, k in enumerate(late):
             again = self._count(self.points[k].value, len(late) - done + 1)
             if again.settled or again.at_least > self.points[k].census.at_least:
@@ -175,7 +179,7 @@ class _Run:
             clock.announce(f"scanning, and looking closer at {float(value):.6g}")
             point = Point(value, self._count(value, _SPARE / _GREED), on_grid=False)
             serves = changes.is_judged(point.census) if judged else point.census.settled
-            if serves or point.census.stop == "time-limit":
+            if serves or _is_late(point):
                 missed = [point]
                 break
             self._passed.add(value)

@@ -142,6 +142,12 @@ def families(findings: CountFindings) -> Section:
         )
     if len(findings.families) > _MOST_STATES:
         sentences.append(f"There are {len(findings.families) - _MOST_STATES} more; --json gives them all.")
+    if findings.families and findings.region != "positive":
+        sentences.append("A smaller continuum on the edge of one of these is not listed.")
+    if findings.families and findings.census and findings.census.stop:
+        sentences.append("The list was cut short: there may be other continua, and other isolated states.")
+    elif findings.families:
+        sentences.append("Isolated states with the same zeros as a continuum may be missing from the list.")
     return Section("Continua", sentences)
 
 
