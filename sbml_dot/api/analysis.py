@@ -15,7 +15,7 @@ from ..equations.model import Model
 from ..options import Number
 from ..report import analysis, premises
 from ..report.conclusions import on_coincidences
-from ..report.findings import Survey
+from ..report.findings import Laws, Survey
 from ..report.outline import Outline
 from ..report.records import survey_record
 from . import hints, surveying
@@ -87,21 +87,25 @@ def analyze(
     model = read(source, set=set, ignore_events=ignore_events, drop_outputs=drop_outputs)
     lawless = any(process.law is None for process in model.description.processes)
     whole = drawing.with_mass_action(model) if lawless else model
-    outcome = _of_the_network(model)
-    if valued := whole if whole.kinetics else surveying.with_stand_ins(whole):
-        kinetics = "assumed" if lawless else "mass-action" if valued is model else "unvalued"
-        outcome = _with_theorems(replace(outcome, kinetics=kinetics), valued)  # type: ignore[arg-type]
+    valued = whole if whole.kinetics else surveying.with_stand_ins(whole)
+    outcome = _of_the_network(model, valued)
+    if valued:
+        kinetics: Laws = "assumed" if lawless else "mass-action" if valued is model else "unvalued"
+        outcome = _with_theorems(replace(outcome, kinetics=kinetics), valued)
     with clock.limit(_PROOF_SECONDS):
         outcome = replace(outcome, all_parameters=all_parameters(whole))
     outcome = replace(outcome, steady_state=analysis.steady_state_of(outcome, whole))
     return replace(outcome, hints=hints.for_survey(outcome))
 
 
-def _of_the_network(model: Model) -> Analysis:
-    """Return what needs no kinetics, with no theorem met."""
+def _of_the_network(model: Model, valued: Model | None) -> Analysis:
+    """Return what needs no kinetics, with no theorem met. Equations without reactions get a reaction for each term."""
     notes, unmet = premises.notes(model), dict.fromkeys(THEOREM_NAMES, False)
-    if not model.drawn.reactions and model.system and not model.system.cross_effects():
-        network = model.system.canonical_network()
+    system = None if model.drawn.reactions else model.system
+    if not (model.drawn.reactions or system) and valued and surveying.signs_are_fixed(valued):
+        system = valued.system
+    if system and not system.cross_effects():
+        network = system.canonical_network() if model.system else system.canonical_network().without_rates()
         present = {name for y in network.complexes for name in y}
         changes = (reaction.reactants.towards(reaction.products) for reaction in network.reactions)
         laws = conservation_laws([name for name in network.species if name in present], changes)
@@ -123,11 +127,11 @@ def _with_theorems(outcome: Analysis, valued: Model) -> Analysis:
         outcome = replace(outcome, notes=(*outcome.notes, *on_coincidences(valued, totals_of(valued)[1])))
     own = valued.required_kinetics.own.network
     if not given:
-        known = replace(known, fall={})
-        own = replace(own, reactions=tuple(replace(reaction, rate=None) for reaction in own.reactions))
+        known, own = replace(known, fall={}), own.without_rates()
+    differs = bool(given or valued.drawn.reactions) and own.arrows != outcome.structure.network.arrows
     return replace(
         outcome,
         theorems=surveying.theorems_met(outcome.structure, outcome.conservation_laws, proofs),
-        implied=None if own.arrows == outcome.structure.network.arrows else structure_of(own),
+        implied=structure_of(own) if differs else None,
         steady_state=steady_state_of(proofs[0].model if outcome.proved_on else valued, known),
     )

@@ -86,7 +86,7 @@ def _coincidence(model: Model, total: Total, moves: Sequence[tuple[str, Change]]
             factor, source = signomials.split(monomial, symbolic.symbols)
             vanishing[source][factor] = c
     zeros = tuple(dict.fromkeys(zero for each in off for zero in each.zeros))
-    return Coincidence(total, zeros, tuple(vanishing.values()), tuple(reactions))
+    return Coincidence(total, zeros, tuple(vanishing.values()), tuple(sorted(reactions)))
 
 
 def _value(model: Model, law: Combination) -> Fraction | None:

@@ -10,6 +10,7 @@ from fractions import Fraction
 from .. import clock
 from ..crn.conclusions import Conclusion
 from ..crn.notation import exact_text, listing, number_text
+from ..equations import drawing
 from ..equations.formula.expression import names_in
 from ..equations.formula.refusals import unset
 from ..equations.model import Adjustments, Model
@@ -29,14 +30,17 @@ _TRIAL_SECONDS = 3.0
 def for_obstacles(model: Model) -> tuple[str, ...]:
     """Return the flags that remove a model's obstacles, or what else can be done."""
     remedies = list(dict.fromkeys(obstacle.remedy for obstacle in model.obstacles))
+    if any(obstacle.code == "undefined" and obstacle.remedy for obstacle in model.obstacles):
+        # An obstacle names only the first constant of its law that has no value.
+        remedies = list(dict.fromkeys([*remedies, *(unset(name).remedy for name in drawing.unvalued(model))]))
     flags = " ".join(filter(None, remedies[:8]))
     if None not in remedies:
         return (f"Try again with {flags}{' and so on' if len(remedies) > 8 else ''}.", *_misspellings(model))
     advice = [f"Some of the obstacles, but not all, would go with {flags}."] if flags else []
-    if any(obstacle.code == "non-polynomial" for obstacle in model.obstacles):
+    if any(obstacle.code == "non-polynomial" for obstacle in model.obstacles) and not model.has_signomial_laws:
         advice.append(
-            "A target needs mass action. You could write a saturating law as its elementary steps, as in E + S <-> ES "
-            "-> E + P for Michaelis-Menten; that is a different model, with its own steady states."
+            "`sbml-dot steady-states` takes sums, products, quotients and real powers, as in Michaelis-Menten and Hill "
+            "laws. A switch or an exponential can often be written with those, though that is a different model."
         )
     return tuple(advice)
 

@@ -7,7 +7,6 @@ from functools import cached_property
 
 from .. import clock
 from ..crn import conclusions, rounding
-from ..crn.balance import numbered
 from ..crn.certification import certify
 from ..crn.conclusions import Conclusion
 from ..crn.network import Conjugacy
@@ -16,7 +15,6 @@ from ..crn.structure import Structure, structure_of
 from ..crn.theorems import satisfies
 from ..equations.model import Model
 from ..errors import InternalError, TimeLimitError
-from ..exact.elimination import reduced
 from ..io.writing.target import with_ids
 from ..options import Options
 from ..search.request import Found
@@ -31,14 +29,12 @@ class Proof:
 
     Attributes:
         model: The model that the target is conjugate to, in which any catalyst that it keeps is a variable.
-        joined: Whether folding those catalysts away would join two of its terms.
     """
 
     model: Model
     conjugacy: Conjugacy
     target: Structure
     conclusion: Conclusion
-    joined: bool = False
 
     @property
     def stable(self) -> bool:
@@ -48,8 +44,6 @@ class Proof:
     @cached_property
     def all_rates(self) -> bool:
         """Whether a target and the conclusion are proved for all positive rate constants."""
-        if self.joined and not self.target.weakly_reversible and self.conclusion.number != "none":
-            return False
         return conclusions.holds_for_all_rates(self.conclusion, self.conjugacy, self.model.general_fluxes)
 
     @cached_property
@@ -141,13 +135,5 @@ def proved(
         model.required_system, doubt, conjugacy, target, fixed
     ):
         return None
-    if model is folded:
-        return Proof(model, conjugacy, target, conclusions.from_target(known, target))
-    conclusion = conclusions.from_target(from_equations(model), target)
-    system = folded.required_system
-    joined = len(system.columns) != len(model.required_system.columns)
-    if joined and len(reduced(numbered(system.species, system.columns.values()))) < target.rank:
-        # The joined terms conserve more than the target does, and not every one of those smaller classes has a state.
-        weaker = {"one": replace(conclusion, number="at-most-one"), "same": known}
-        conclusion = weaker.get(conclusion.number, conclusion)
-    return Proof(model, conjugacy, target, conclusion, joined)
+    known = known if model is folded else from_equations(model)
+    return Proof(model, conjugacy, target, conclusions.from_target(known, target))

@@ -9,9 +9,9 @@ from ..crn.balance import Combination, rate_of_change
 from ..crn.conclusions import Conclusion
 from ..crn.structure import Structure, structure_of
 from ..crn.theorems import THEOREM_NAMES, satisfies
+from ..equations import drawing
 from ..equations.assembly import assemble, keeping
 from ..equations.model import Adjustments, Model
-from ..equations.symbols import Parameter
 from . import proving
 from .proving import Proof
 
@@ -23,14 +23,21 @@ def with_stand_ins(model: Model) -> Model | None:
 
     The values mean nothing. Only what is proved for all positive rate constants may be said of the result.
     """
-    symbols = model.symbolic.symbols.values() if model.symbolic else ()
-    unset = [symbol.id for symbol in symbols if isinstance(symbol, Parameter) and symbol.value is None]
-    if not unset:
+    unset = drawing.unvalued(model)
+    if not unset or model.symbolic is None:
         return None
     values = Adjustments({name: Fraction(101 + n * n) for n, name in enumerate(unset)})
     valued = assemble(model.description, model.origin, model.adjustments.then(values))
     variables = tuple(replace(variable, initial=model.initial(variable.id)) for variable in valued.variables)
     return replace(valued, variables=variables) if valued.kinetics else None
+
+
+def signs_are_fixed(model: Model) -> bool:
+    """Tell whether each term of a mass-action model's equations has one sign for all positive rate constants."""
+    columns, general = model.required_system.columns, model.general_fluxes
+    return general is not None and all(
+        value * columns.get(flux.source, {}).get(name, 0) > 0 for flux in general for name, value in flux.change.items()
+    )
 
 
 def own_proofs(model: Model, all_rates: bool) -> tuple[Conclusion, list[Proof]]:

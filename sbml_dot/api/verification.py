@@ -81,6 +81,9 @@ def verify(
         written, annotation = reading.read_target(target.to_sbml() if isinstance(target, Result) else target)
         recorded = annotation.adjustments.then(adjustments_of(options))
         model = read_with(original, replace(options, **vars(recorded)))
+        if model.kinetics and model.required_system.moving != model.species:
+            # The model of a result can have catalysts among its variables.
+            model = keeping(model, ())
         return _Verifier(model, written, annotation).verification(simulate)
 
 

@@ -62,8 +62,13 @@ def from_equations(system: System, doubt: Sequence[Flux] = ()) -> Conclusion:
 
 def generalised(known: Conclusion, system: System, general: Sequence[Flux] | None) -> Conclusion:
     """Return a "none" whose witness no `general` term raises, and so holds for all rates; or else `known`."""
-    witness = None if general is None else falling_combination(system.species, (flux.change for flux in general))
-    return known if witness is None else replace(_witnessed(system, witness), general=True)
+    if general is None:
+        return known
+    witness = known.witness or {}
+    if all(sum(witness[name] * v for name, v in flux.change.items() if name in witness) <= 0 for flux in general):
+        return replace(known, general=True)
+    wider = falling_combination(system.species, (flux.change for flux in general))
+    return known if wider is None else replace(_witnessed(system, wider), general=True)
 
 
 def _witnessed(system: System, witness: Combination) -> Conclusion:

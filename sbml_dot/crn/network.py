@@ -39,6 +39,10 @@ class Network:
         """The reactants and products of the reactions, without their rates and ids."""
         return frozenset((r.reactants, r.products) for r in self.reactions)
 
+    def without_rates(self) -> "Network":
+        """Return the same reactions with no rate constants."""
+        return Network(self.species, tuple(Reaction(r.reactants, r.products, id=r.id) for r in self.reactions))
+
 
 @dataclass(frozen=True)
 class Conjugacy:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from ..crn.balance import Change, Combination, conservation_laws
 from ..crn.network import Reaction
 from .assembly import assemble
-from .description import Process, power_law
+from .description import Description, Process, power_law
 from .directions import has_time, varying
 from .formula.evaluation import Definition
 from .formula.expression import ONE, Expression, apply, names_in
@@ -40,13 +40,25 @@ def conserved(model: Model) -> list[Combination]:
 
 def unsteady(model: Model) -> set[str]:
     """Return the drawn species whose volume, conversion factor or stoichiometry may change in time."""
-    description = model.description.with_values({**model.origin.state, **model.adjustments.set})
+    description = _adjusted(model)
     changing = varying(description)
     factors = [(name, yield_factor(description.quantities[name])) for name in model.drawn.species]
     factors += [pair for p in description.processes for pair in (*p.reactants, *p.products)]
     formulas = ((name, formula) for name, formula in factors if not isinstance(formula, Fraction))
     found = {name for name, formula in formulas if changing.intersection(names_in(formula)) or has_time(formula)}
     return found.intersection(model.drawn.species)
+
+
+def unvalued(model: Model) -> list[str]:
+    """Return the constants that the model's formulas use and that have no value, as `--set` calls them."""
+    description = _adjusted(model)
+    laws = {process.id: process.law for process in description.processes if process.law}
+    ruled = {**description.rate_rules, **description.assignment_rules}
+    starts = (Definition(q.initial) for q in description.quantities.values() if q.initial is not None)
+    used = {name for definition in (*laws.values(), *ruled.values(), *starts) for name in definition.needs}
+    used -= {*model.species, *model.outputs, *description.assignment_rules}
+    local = [f"{key}.{name}" for key, law in laws.items() for name, value in law.local.items() if value is None]
+    return [name for name, q in description.quantities.items() if q.initial is None and name in used] + local
 
 
 def with_mass_action(model: Model) -> Model:
@@ -63,3 +75,7 @@ def with_mass_action(model: Model) -> Model:
 
     processes = tuple(process if process.law else completed(process) for process in description.processes)
     return assemble(replace(description, processes=processes), model.origin, model.adjustments)
+
+
+def _adjusted(model: Model) -> Description:
+    return model.description.with_values({**model.origin.state, **model.adjustments.set})

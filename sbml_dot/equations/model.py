@@ -231,6 +231,11 @@ class Model:
         return tuple(self._forms.given.turned_off())
 
     @property
+    def balanced(self) -> tuple[str, ...]:
+        """The species that are held constant because their terms cancel, not because they have none."""
+        return tuple(name for name in self.held_constant if name in self._forms.given.balanced)
+
+    @property
     def frozen(self) -> tuple[str, ...]:
         """The parameters in use that are computed once, from the initial state."""
         return self._forms.frozen

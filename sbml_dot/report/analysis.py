@@ -39,9 +39,8 @@ def steady_state_of(survey: Survey, whole: Model) -> SteadyState:
     """
     state, general = survey.steady_state, survey.all_parameters
     if state.verdict == "unknown" and general.verdict in ("none", "at-most-one"):
-        verdict = "none" if general.verdict == "none" else "unknown"
-        method = METHODS[general.method or "kernel"]
-        state = SteadyState(verdict, _for_all_parameters(survey, whole), method, totals=state.totals)  # type: ignore[arg-type]
+        message, method = _for_all_parameters(survey, whole), METHODS[general.method or "kernel"]
+        state = SteadyState("none" if general.verdict == "none" else "unknown", message, method, totals=state.totals)
     elif state == NOT_EXAMINED:
         state = SteadyState("unknown", _NOTHING[survey.kinetics])
     lawless = any(process.law is None for process in survey.model.description.processes)

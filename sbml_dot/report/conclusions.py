@@ -27,7 +27,12 @@ def worded(
 ) -> SteadyState:
     """Return a conclusion as sentences and as the record's fields."""
     if known.number == "none":
-        return SteadyState("none", " ".join([*_none(known), *_zeros(model)]), "Stiemke's lemma", witness=known.witness)
+        return SteadyState(
+            "none",
+            " ".join([*_none(known), *on_coincidences(model, ()), *_zeros(model)]),
+            "Stiemke's lemma",
+            witness=known.witness,
+        )
     if known.target is None:
         balanced = "The terms can balance, so positive steady states are not ruled out; how many there are stays open."
         return SteadyState("unknown", balanced) if known.balanced else NOT_EXAMINED
@@ -64,11 +69,15 @@ def worded(
 
 
 def on_coincidences(model: Model, coincidences: Sequence[Coincidence]) -> list[str]:
-    """Return sentences on the totals that exist only at the given constants."""
+    """Return a paragraph on what is conserved only at the given constants, if anything is."""
     sentences = [
-        f"{_total(each.total)} is conserved only because {_cause(model, each)}." for each in coincidences[:_MOST_TOTALS]
+        f"The total {_total(each.total)} exists only because {_cause(model, each)}."
+        for each in coincidences[:_MOST_TOTALS]
     ]
-    return [*sentences, "The least change of that removes the total, and can change the count."] if sentences else []
+    if still := model.balanced:
+        subject = f"{listing(still)} {'is' if len(still) == 1 else 'are'} held constant"
+        sentences.append(f"{subject} only because gains and losses cancel exactly.")
+    return [" ".join([*sentences, "The least change of that can change the count."])] if sentences else []
 
 
 def _cause(model: Model, coincidence: Coincidence) -> str:

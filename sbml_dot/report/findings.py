@@ -18,6 +18,7 @@ from ..search.request import Refuted
 from ..simulate.outcome import Simulation
 
 Status = Literal["found", "none", "unsupported", "undecided", "error"]
+Laws = Literal["mass-action", "unvalued", "assumed", "other"]
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,7 @@ class Survey:
     """
 
     model: Model
-    kinetics: Literal["mass-action", "unvalued", "assumed", "other"]
+    kinetics: Laws
     basis: Literal["drawn", "constructed"]
     structure: Structure
     conservation_laws: tuple[Combination, ...]

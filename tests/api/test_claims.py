@@ -64,6 +64,7 @@ def test_a_catalyst_stays_in_the_complexes_where_that_gives_a_target(model, kept
     for name in ("target.xml", "target.ant", "target.omex"):
         result.write(tmp_path / name)
         assert sbml_dot.verify(source(model), tmp_path / name, simulate=name == "target.xml"), name
+    assert sbml_dot.verify(result.model, result, simulate=False)
     assert not sbml_dot.verify(source(model), tmp_path / "target.xml", set={"E": 7}, simulate=False)
 
 
@@ -124,7 +125,7 @@ def test_a_theorem_is_not_met_by_a_drawing_that_the_laws_do_not_follow(model):
     analysis = analyze(model)
     assert (analysis.deficiency, analysis.weakly_reversible, analysis.theorems) == (0, True, NO_THEOREM)
     assert not any(each["satisfied"] for each in analysis.to_record()["theorems"].values())
-    assert "is met" not in text(analysis).replace("not met", "")
+    assert "meets the conditions" not in text(analysis)
 
 
 @pytest.mark.parametrize(
@@ -199,6 +200,11 @@ def test_all_rates_is_false_where_other_constants_change_the_equations(model):
     result = convert(model)
     assert (result.status, result.steady_state.verdict, result.all_rates) == ("found", "unique", False)
     assert "all positive" not in text(result)
+
+
+def test_a_species_that_is_constant_only_at_these_constants_is_said_to():
+    result = convert("-> A; 1 - A*X; X => 2 X; b*X; X => ; d*X; b = 2; d = 2; A = 1; X = 1")
+    assert "X is held constant only because gains and losses cancel" in result.steady_state.message
 
 
 def test_other_constants_give_the_cancelled_quotient_three_states():
@@ -331,11 +337,21 @@ def test_constants_without_values_get_what_holds_for_all_of_them():
         "X => 2 X; (b - d)*X; 2 X => X; c*X^2",
         "=> X; a; X => ; k*X^n",
         "=> X; a; X => ; ln(k)*X",
+        "=> X; a; X => ; piecewise(k, k > 2, 0)*X",
+        "compartment c = v - 100; species X in c; => X; a; X => ; k*X",
         "=> A + B; a; A + B => A; k1*A*B; A + B => B; k2*A*B",
     ],
 )
 def test_no_verdict_is_given_that_only_some_values_of_the_constants_have(model):
     assert analyze(model).steady_state.verdict == "unknown"
+
+
+def test_equations_without_values_get_a_network_only_if_their_signs_are_fixed():
+    fixed = analyze("dx/dt = a - b x")
+    assert (fixed.basis, fixed.deficiency, fixed.steady_state.verdict) == ("constructed", 0, "unique")
+    assert analyze("dx/dt = a + b x - c x").complexes == ()
+    assert analyze("A + E => B + E; k*A*E; B => A; j*B; E = 0").mass_action
+    assert convert("A -> B; kf*A - kr*B").hints == ("Try again with --set kf=VALUE --set kr=VALUE.",)
 
 
 def test_a_network_without_laws_is_taken_as_mass_action():
@@ -376,5 +392,5 @@ def test_the_hint_repeats_the_flags_and_is_given_only_where_it_applies():
     model = "example:michaelis-menten"
     name = next(iter(sbml_dot.read(model).species))
     assert f"steady-states {model} --set {name}=1/3" in text(convert(model, set={name: Fraction(1, 3)}))
-    assert "steady-states" not in text(convert("A => ; A*sin(time); A = 1"))
+    assert "steady-states MODEL" not in text(convert("A => ; A*sin(time); A = 1"))
     assert "steady-states" not in text(convert("example:binding"))

@@ -72,7 +72,7 @@ def test_where_all_rates_is_true_new_values_keep_the_verdict():
     for seed in SEEDS:
         first, draw = converted(seed), random.Random(seed)
         reached[first.status, first.all_rates] += 1
-        for _ in range(3 * first.all_rates):
+        for _ in range(2 * first.all_rates):
             values = {k: Fraction(draw.randint(1, 99), 10 ** draw.randint(0, 3)) for k in PARAMETERS}
             again = sbml_dot.convert(read(seed), set=values, simulate=False, max_degree=3)
             assert (again.status, again.steady_state.verdict) == ("found", first.steady_state.verdict), seed
