@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..crn.all_rates import directions_are_fixed, target_survives
-from ..crn.balance import Combination, rate_of_change
+from ..crn.balance import Combination
 from ..crn.conclusions import Conclusion
 from ..crn.structure import Structure, structure_of
 from ..crn.theorems import THEOREM_NAMES, satisfies
@@ -61,7 +61,8 @@ def own_proofs(model: Model, all_rates: bool) -> tuple[Conclusion, list[Proof]]:
 def theorems_met(shown: Structure, laws: Sequence[Combination], proofs: Sequence[Proof]) -> dict[str, bool]:
     """Tell of each theorem whether the network that is `shown` meets its conditions, and its conclusion is proved.
 
-    The proof must be by the same theorem and about the same classes, so the equations conserve `laws` and no more.
+    The proof must be by the same theorem and about the same classes: the equations move only the network's species,
+    and conserve no more than its `laws`.
     """
     present = {name for y in shown.network.complexes for name in y}
     alike = [
@@ -69,7 +70,6 @@ def theorems_met(shown: Structure, laws: Sequence[Combination], proofs: Sequence
         for proof in proofs
         if proof.target.rank == shown.rank == len(present) - len(laws)
         and present.issuperset(proof.model.required_system.moving)
-        and not any(rate_of_change(proof.model.required_system, law) for law in laws)
     ]
     return {
         name: satisfies(shown, name) and any(satisfies(target, name, shown.weakly_reversible) for target in alike)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import sbml_dot
+from sbml_dot.api import catalysts
 from tests.records import check_record
 
 CASES = Path(__file__).parents[1] / "data" / "claims"
@@ -68,6 +69,16 @@ def test_a_catalyst_stays_in_the_complexes_where_that_gives_a_target(model, kept
     assert not sbml_dot.verify(source(model), tmp_path / "target.xml", set={"E": 7}, simulate=False)
 
 
+def test_time_that_ends_before_the_catalyst_is_tried_leaves_a_narrow_none(monkeypatch):
+    def too_slow(*_):
+        raise sbml_dot.TimeLimitError("the time limit ended")
+
+    monkeypatch.setattr(catalysts, "keeping", too_slow)
+    result = convert("catalyst.ant")
+    assert (result.status, result.any_complexes) == ("none", False)
+    assert "might give a target. The time limit ended" in text(result)
+
+
 def test_a_model_with_a_catalyst_verifies_as_its_own_target():
     assert sbml_dot.verify(source("catalyst.ant"), source("catalyst.ant"), simulate=False)
 
@@ -76,10 +87,12 @@ def test_a_none_is_for_any_complexes_only_if_it_is_so_with_the_catalyst_kept():
     both = convert("E => E + X; E; X => ; X; 2 X -> 3 X; X^2 - X^3; E = 1; X = 1")
     assert (both.status, both.any_complexes) == ("none", True)
     assert "whether the constant species E is part of the rate constants or stays" in text(both)
-    # Folded, no complex can help. With E kept, a sink that is not searched does.
-    model = "A -> 2 A; A - A^2; A + E => B + E; A*E; A + E => C + E; A*E; E = 1"
-    assert convert(model).status == "found"
-    assert convert(model, complexes="model").any_complexes is False
+    # Folded, no complex can help. With E kept, the sink D does, which is no source.
+    model = f"{PLAIN}; {logistic('B', 'E')}; E = 1; C => D; C"
+    assert convert(model).catalysts == ("E",)
+    narrow = convert(model, complexes="sources")
+    assert (narrow.status, narrow.any_complexes) == ("none", False)
+    assert "every set of complexes" not in text(narrow)
 
 
 def test_a_drawn_catalyst_counts_in_the_figures():
@@ -118,6 +131,7 @@ def test_a_reaction_that_a_zero_turns_off_is_named(command, model, words):
         "A -> B; A - B; B -> C; k*B - k*C; k = 0; C = 1",
         "A -> B; A/(1 + A) - B",
         "A -> B; A - B; z' = z - z^3; z = 1",
+        "A -> B; A - B; B -> C; k*B - k*C; k = 0; C = 1; z' = 1 - z; z = 1",
         "A -> B; kf*A - kr*B; kf = 1; kr = 0",
     ],
 )
@@ -186,6 +200,8 @@ def test_a_total_that_exists_only_at_these_constants_is_said_to(command, model, 
         # Z is still, and so folded, only while p = q.
         "-> X; 1; X => ; X*Z; => Z; p*X; Z => ; q*X; p = 1; q = 1; X = 1; Z = 1",
         "-> X; 1; X => ; X*Z; Z => 2 Z; p*Z; Z => ; q*Z; p = 1; q = 1; X = 1; Z = 1",
+        "-> X; 1 - X; Z => 2 Z; p*Z; Z => ; q*Z; p = 1; q = 1; X = 1; Z = 1",
+        "-> X; 1 - X; Z => 2 Z; p*Z; Z => ; p*Z; p = 1; X = 1; Z = 1",
         "=> X; piecewise(k, k < 2, k + k*X^2); X => ; X; k = 1",
         "=> X; 1; X => ; piecewise(k, k < 2, 0)*X; k = 1",
         "=> X; 1; X => ; ln(k)*X; k = 2",
@@ -226,6 +242,7 @@ BALANCE = "=> A + B; 1; A + B => A; k1*A*B; A + B => B; k2*A*B; A = 1; B = 1"
         ("rounded-constant.ant", "none"),
         (f"{BALANCE}; k1 = exp(ln(3)); k2 = 3", "none"),
         (f"{BALANCE}; k1 = sin(1)^2 + cos(1)^2; k2 = 1", "none"),
+        (f"{BALANCE}; k1 = 2*sin(1)*cos(1); k2 = sin(2)", "none"),
         (f"{BALANCE}; k1 = exp(1e-30); k2 = 1", "unique"),
         ("X => 2 X; exp(ln(3))*X; X => ; 3*X; 2 X => X; X^2; X = 1", "unique"),
         ("X => 2 X; exp(1e-30)*X; X => ; X; 2 X => X; X^2; X = 1", "none"),
@@ -263,6 +280,7 @@ SPLIT = "A => B; {}*A; A => C; A"
         # The one sink has to be k B + C, which no whole complex is unless k is whole.
         (SPLIT.format("sqrt(2)") + "; A => ; A", {"equivalent": True}, "none"),
         # Here it would be B + C, if k were 1.
+        ("=> B; 2*sin(1)*cos(1); => C; sin(2)", {"equivalent": True}, "undecided"),
         ("=> B; exp(1e-30); => C; 1", {"equivalent": True}, "undecided"),
         ("=> B; sin(1)^2 + cos(1)^2; => C; 1", {"equivalent": True}, "undecided"),
         ("=> B; (1 + sqrt(2)*1e-16); => C; 1", {"equivalent": True}, "none"),
@@ -335,6 +353,8 @@ def test_constants_without_values_get_what_holds_for_all_of_them():
     [
         "X => 2 X; b*X; X => ; d*X; 2 X => X; c*X^2",
         "X => 2 X; (b - d)*X; 2 X => X; c*X^2",
+        "dx/dt = a x - b x - x^2",
+        "dx/dt = b x - a x - x^2",
         "=> X; a; X => ; k*X^n",
         "=> X; a; X => ; ln(k)*X",
         "=> X; a; X => ; piecewise(k, k > 2, 0)*X",
