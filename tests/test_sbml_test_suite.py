@@ -38,12 +38,12 @@ def faults(path):
     state |= {name: float(value or 0) + 0 * times for name, value in model.held_constant.items()}
 
     def value(name):
-        terms = derivatives.current(name).polynomial.items()
+        terms = derivatives.current(name).signomial.items()
         return sum((float(c) * np.prod([state[k] ** n for k, n in m], axis=0) for m, c in terms), 0 * times)
 
     for name, wanted in zip(names, expected, strict=True):
         # A rule that only reports, by the clock or with a delay, is no part of the equations.
-        if name in model.description.assignment_rules and not isinstance(derivatives.current(name), dict):
+        if name in model.description.assignment_rules and not isinstance(derivatives.current(name).signomial, dict):
             continue
         ours, quantity = value(name), model.description.quantities.get(name)
         if quantity and quantity.kind == "concentration" and name in amounts:
