@@ -88,7 +88,7 @@ BIRTH_AND_DEATH = "=> X; {}; X => ; d*X; a = 2; b = 1; d = 1; X = 1; "
     [
         # Each has other positive values, at which the verdict is another.
         "=> X; (k0 + k1*X^2)/(1 + X^2); X => ; k2*X; k0 = 1; k1 = 1; k2 = 1; X = 1",
-        BIRTH_AND_DEATH.format("Y") + "Y => 2 Y; a*Y; Y => ; c*Y; c = 2; Y = 1",
+        BIRTH_AND_DEATH.format("b") + "Y => 2 Y; a*Y; Y => ; c*Y; c = 2; Y = 1",
         BIRTH_AND_DEATH.format("Y") + "Y => 2 Y; 2*Y; Y => ; 2*Y; Y = 1",
         BIRTH_AND_DEATH.format("piecewise(a, b < 5, 0)"),
         BIRTH_AND_DEATH.format("ln(a)"),
