@@ -21,13 +21,13 @@ from .balances import solve
 from .pairs import Apart, Pair
 from .tidying import ZERO, Tidying
 
-STARTS = 1000
+STARTS = 360
 # The linear algebra is dense.
 _MOST_UNKNOWNS = 600
 # How far a start strays from the model's own values, and how far apart its states must be, in natural logarithms.
 _SPREADS = (1.0, 0.4, 2.0, 3.0, 1.5)
 _GAPS = (2.0, 1.0, 4.0, 1.5, 3.0, 0.3)
-_STEPS = 60
+_STEPS = 50
 # The best of this many solutions goes first, unless they take too many starts or too long to come.
 _RIVALS, _RIVAL_STARTS, _RIVAL_SECONDS = 10, 80, 2.0
 

@@ -21,7 +21,7 @@ from .rows import Form, Rows, rows_of, sparse
 from .signs import Signs, open_cases, oriented
 from .solver import Solver
 
-# In z3's units of work, of which a few million take a second.
+# In z3's units of work, of which ten million take about a second.
 EFFORT = 1_000_000
 _ROUNDS = 10
 
@@ -64,8 +64,7 @@ def at_most_one_root(system: System, *, effort: int = EFFORT) -> bool:
     For the steady states in one class this proves more than `at_most_one`, since the totals' values take part.
     False means "not proved". Raises TimeLimitError when the clock ends.
     """
-    rows = rows_of(system.unknowns, [*system.equations, *system.sum_equations()], system.implied)
-    return _only_zero(rows, len(system.unknowns), effort)
+    return _only_zero(rows_of(system), len(system.unknowns), effort)
 
 
 def _in_any_class(total: Total) -> Signomial:
@@ -88,7 +87,7 @@ def _only_zero(rows: Rows, unknowns: int, effort: int) -> bool:
     while changes.free:
         solver = solver or Solver(effort)
         block = changes.first_block(basis)
-        if not _block_is_fixed(block, changes, basis, known, solver):
+        if not _block_is_fixed(block, changes, [*basis, *rows.multiples], known, solver):
             return False
         for i in sorted(block):
             changes.vanish(((i, 1),))

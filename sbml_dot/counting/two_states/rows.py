@@ -1,13 +1,15 @@
 """Equations as rows over their monomials, and the combinations of rows that have few terms."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from ... import clock
 from ...equations.field import Monomial, Signomial
+from ...equations.signomials import merged, raised, scaled
 from ...exact.elimination import Vector, add_multiple, rational
+from ..system import System
 
 # A linear form in the unknowns' logarithms, by their positions: sorted, with no zero coefficient.
 Form = tuple[tuple[int, int | Fraction], ...]
@@ -18,25 +20,44 @@ class Rows(NamedTuple):
 
     Attributes:
         basis: Rows that define the roots.
-        implied: Combinations of those.
+        implied: Rows that follow from those, mostly as combinations.
+        multiples: Rows of the basis, times a monomial.
     """
 
     forms: list[Form]
     basis: list[Vector]
     implied: list[Vector]
+    multiples: list[Vector]
 
 
-def rows_of(unknowns: Sequence[str], equations: Iterable[Signomial], implied: Iterable[Signomial] = ()) -> Rows:
-    """Return the rows of these equations. Any name that is not an unknown stands for a positive constant."""
-    position = {name: i for i, name in enumerate(unknowns)}
+def rows_of(system: System) -> Rows:
+    """Return the rows of a system. Any name that is not an unknown stands for a positive constant."""
+    position = {name: i for i, name in enumerate(system.unknowns)}
     columns: dict[Monomial, int] = {}
 
-    def row(terms: Signomial) -> Vector:
-        return {columns.setdefault(monomial, len(columns)): rational(c) for monomial, c in terms.items()}
+    def rows(equations: Iterable[Signomial]) -> list[Vector]:
+        return [{columns.setdefault(m, len(columns)): rational(c) for m, c in f.items()} for f in equations if f]
 
-    basis, more = [row(terms) for terms in equations if terms], [row(terms) for terms in implied if terms]
+    parts = rows([*system.equations, *system.sum_equations()]), rows(system.implied), rows(_multiples(system))
     forms = [tuple(sorted((position[name], n) for name, n in monomial if name in position)) for monomial in columns]
-    return Rows(forms, basis, more)
+    return Rows(forms, *parts)
+
+
+def _multiples(system: System) -> Iterator[Signomial]:
+    """Yield multiples of a sum's equation that can cancel a difference over that sum.
+
+    With z = K + 1 − x, the law (1 − x)/z is also 1 − K/z, in which it plainly falls as x grows.
+    """
+    holders: dict[str, list[Monomial]] = defaultdict(list)
+    for monomial in dict.fromkeys(m for f in system.equations for m in f):
+        for name, n in monomial:
+            if n < 0:
+                holders[name].append(monomial)
+    for (name, terms), equation in zip(system.sums.items(), system.sum_equations(), strict=True):
+        if any(c < 0 for c in terms.values()):
+            clock.check()
+            factors = Counter(merged(monomial, raised(term, -1)) for monomial in holders[name] for term in terms)
+            yield from (scaled(equation, 1, factor) for factor, shared in factors.items() if shared > 1)
 
 
 def combined(form: Form, factor: int | Fraction, other: Form) -> Form:
