@@ -1,6 +1,5 @@
 """What holds for all values of a model's parameters, and values that give it several steady states."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from copy import copy
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -72,7 +72,8 @@ class Pair:
         return all(np.linalg.svd(each, compute_uv=False)[-1] > 1e-7 for each in slopes)
 
 
-class Apart(NamedTuple):
+@dataclass(frozen=True)
+class Apart:
     """The equations of both states, with one more that keeps their logarithms at least `gap` apart."""
 
     pair: Pair

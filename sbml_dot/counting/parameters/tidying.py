@@ -34,13 +34,13 @@ class Tidying:
 
     def simplify(self) -> None:
         """Bring the settings near the model's own, and return to those as many as is worth it."""
-        for k in sorted(np.flatnonzero(self.loose & (self.own == ZERO)), key=self.point[self.pair.rest].__getitem__):
+        for k in sorted(_positions(self.loose & (self.own == ZERO)), key=self.point[self.pair.rest].__getitem__):
             self._restore(k, math.inf)
         for _ in range(3):
             self._pull()
             before = self.loose.sum()
             distance = np.abs(self._offsets(self.point))
-            for k in sorted(np.flatnonzero(self.loose & ~np.isnan(self.own)), key=distance.__getitem__):
+            for k in sorted(_positions(self.loose & ~np.isnan(self.own)), key=distance.__getitem__):
                 self._restore(k, self._cost(self.point, self.loose))
             if self.loose.sum() == before:
                 break
@@ -52,14 +52,14 @@ class Tidying:
         """
         values, length = {}, 0
         self.gap /= 2
-        for k in np.flatnonzero(self.loose):
+        for k in _positions(self.loose):
             exact = math.exp(self.point[self.pair.rest][k])
             for digits, value in ((n, near) for n in range(1, _MOST_DIGITS) for near in _neighbours(exact, n)):
                 point, loose = self._fixing(k, math.log(value))
                 if point is not None and np.abs(point - self.point)[self.pair.rest].max() < 1:
                     self.point, self.loose = point, loose
                     if not math.isclose(math.log(value), self.own[k], abs_tol=1e-13):
-                        values[int(k)], length = value, length + digits**2
+                        values[k], length = value, length + digits**2
                     break
             else:
                 return None
@@ -112,8 +112,12 @@ class Tidying:
             # Other initial values may keep the totals, and with them the states.
             point = solve(equations, start, np.concatenate([np.zeros(self.pair.rest.start), loose & self._initial]), 25)
         if point is None:
-            point = solve(equations, start, self._freedom(loose * 1.0), 25)
+            point = solve(equations, start, self._freedom(loose.astype(float)), 25)
         return point if point is not None and self.pair.regular(point) else None, loose
+
+
+def _positions(mask: Mask) -> list[int]:
+    return [k for k, chosen in enumerate(mask) if chosen]
 
 
 def _neighbours(value: float, digits: int) -> list[Fraction]:

@@ -81,6 +81,7 @@ class _Starts:
 
     def __init__(self, pair: Pair, own: Array, loose: Mask, seed: int) -> None:
         self._pair, self._own, self._loose = pair, own, loose
+        self._freedom: Array = loose.astype(float)
         self._random = np.random.default_rng(seed)
         self._known: Array | None = None
 
@@ -100,19 +101,19 @@ class _Starts:
         return Tidying(pair, point, self._own, self._loose, gap) if point is not None and pair.regular(point) else None
 
     def _steady(self, spread: float) -> Array | None:
-        """Return a steady state with its settings: near the model's own values, or else near the last that was found."""
+        """Return a steady state with its settings: near the model's own values, or else near the last one."""
         pair, field, noise = self._pair, self._pair.field, self._random.standard_normal
         initial = {name: math.log(value) for name, value in field.initial.items() if value > 0}
         typical = float(np.median(list(initial.values()) or [0.0]))
         state = np.array([initial.get(name, typical) + max(spread, 1) * noise() for name in field.variables])
         settings = np.where(self._own > ZERO, self._own, 0.0) + spread * self._loose * noise(len(self._own))
         settings[len(field.symbols) :] = [state[field.variables.index(x)] for x in pair.settings[len(field.symbols) :]]
-        found = pair.steady(state, settings, self._loose * 1.0)
+        found = pair.steady(state, settings, self._freedom)
         if found is None and self._known is None:
             # Where laws hold differences, such as total − x, free parameters can run off before the state has settled.
-            found = pair.steady(state, settings, self._loose * 1e-3)
+            found = pair.steady(state, settings, self._freedom / 1000)
         if found is None and self._known is not None:
             settings = self._known[pair.size :] + 0.3 * spread * self._loose * noise(len(self._own))
-            found = pair.steady(self._known[: len(state)], settings, self._loose * 1.0)
+            found = pair.steady(self._known[: len(state)], settings, self._freedom)
         self._known = self._known if found is None else found
         return found

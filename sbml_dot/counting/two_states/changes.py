@@ -83,7 +83,8 @@ def forced(plus: Sequence[Form], minus: Sequence[Form]) -> Form:
     >>> forced([((0, 2),), ()], [((0, 1),)])
     ()
     """
-    origin, line = plus[0], ()
+    origin = plus[0]
+    line: Form = ()
     steps: dict[Form, int | Fraction] = {origin: 0}
     for form in (*plus, *minus):
         if form not in steps:

@@ -71,7 +71,7 @@ def _in_any_class(total: Total) -> Signomial:
     """Return a total's equation with new symbols for its value: one if that must be positive, else a difference."""
     signs = {c > 0 for weight in total.weights.values() for c in weight.values()}
     # No id holds a space.
-    value = {((f"{total.replaces} total {sign}", 1),): Fraction(1 if sign else -1) for sign in sorted(signs)}
+    value: Signomial = {((f"{total.replaces} total {sign}", 1),): Fraction(1 if sign else -1) for sign in sorted(signs)}
     return total_equation(Total(total.weights, value, total.replaces))
 
 
