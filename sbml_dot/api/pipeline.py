@@ -132,8 +132,10 @@ def _found(result: Result, folded: Model, proof: Proof, found: Found) -> Result:
 def _simulated(result: Result, model: Model) -> Result:
     """Compare the variables of `model`. A catalyst that the target keeps stays as each file has it."""
     # Imported late, since most models never need the simulator.
-    from ..simulate.comparison import Side, compare, not_simulated
+    from ..simulate.comparison import Side, compare, not_simulated, too_large
 
+    if refusal := too_large(model.required_system):
+        return replace(result, simulation=refusal)
     try:
         clock.announce("writing the target")
         written = Side(result.to_sbml(), [Variable(variable.id) for variable in model.variables])

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import transposed
 from .balance import Change, directions
@@ -26,6 +27,7 @@ def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Struct
         products[reaction.reactants].append(reaction.products)
 
     def reaches(flux: Flux, ends: Sequence[Complex]) -> bool:
+        clock.check()
         wanted = {name: v / scale[name] for name, v in flux.change.items()}
         steps = list(map(flux.source.towards, ends))
         # Most fluxes are one reaction of the target.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import Vector, fraction, nullspace, rational
 from ..exact.positivity import stiemke_alternative
@@ -32,6 +33,7 @@ def directions(species: Sequence[str], changes: Iterable[Change]) -> list[Vector
     """Return the nonzero vectors that differ by more than a positive factor, each with a largest entry of ±1."""
     found = {}
     for vector in filter(None, numbered(species, changes)):
+        clock.check()
         size = max(map(abs, vector.values()))
         unit = {k: value / size for k, value in sorted(vector.items())}
         found[tuple((k, int(value.p), int(value.q)) for k, value in unit.items())] = unit

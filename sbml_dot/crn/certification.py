@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from .. import clock
 from .complexes import Complex
 from .network import Conjugacy
 from .notation import monomial_text, number_text
@@ -78,6 +79,7 @@ def differences(system: System, conjugacy: Conjugacy) -> list[Difference]:
     scale = conjugacy.scale
     mapped: dict[tuple[Complex, str], Fraction] = {}
     for reaction in conjugacy.network.reactions:
+        clock.check()
         source = reaction.reactants
         rate = (reaction.rate or 0) / source.monomial(scale)
         for name, change in source.towards(reaction.products).items():

@@ -19,6 +19,8 @@ from .starts import Start, starts
 
 _USUAL, _TIGHT = 1e-10, 1e-13
 _FEWEST_TIMES = 10
+# libRoadRunner compiles every reaction, and its integrator keeps dense matrices of the species.
+_MOST_SPECIES = 2500
 # A coarse run that strays this far from a tight one shows a trajectory too sensitive to compare further.
 _UNRELIABLE = 1e-5
 
@@ -35,6 +37,8 @@ def compare(
     system: System, original: Side, target: Side, scale: Mapping[str, Fraction], seed: int, own_start: bool = True
 ) -> Simulation:
     """Return whether the trajectories match. `system` only sets the time scales."""
+    if refusal := too_large(system):
+        return refusal
     factors = np.array([double_of(scale[variable.id]) for variable in original.variables])
     try:
         clock.announce("simulating both models")
@@ -43,6 +47,14 @@ def compare(
         return not_simulated("the time limit ended first")
     except InternalError as error:
         return not_simulated(str(error))
+
+
+def too_large(system: System) -> Simulation | None:
+    """Return the outcome for a model that is past what the simulator can hold, or None."""
+    count = len(system.species)
+    if count <= _MOST_SPECIES:
+        return None
+    return not_simulated(f"the model has {count:,} species, and past {_MOST_SPECIES:,} that takes gigabytes of memory")
 
 
 def not_simulated(cause: str) -> Simulation:

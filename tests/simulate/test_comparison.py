@@ -64,3 +64,11 @@ def test_a_model_that_the_simulator_reads_otherwise_gives_no_answer(monkeypatch)
     monkeypatch.setattr(pipeline, "runnable_sbml", lambda _: sbml_dot.read("A -> ; 2*A; A = 1").origin.sbml)
     with pytest.raises(sbml_dot.InternalError, match="read the model differently"):
         sbml_dot.convert("A -> ; A; A = 1")
+
+
+def test_a_model_past_the_size_limit_is_converted_and_not_simulated(monkeypatch):
+    monkeypatch.setattr("sbml_dot.simulate.comparison._MOST_SPECIES", 1)
+    result = sbml_dot.convert("A -> B; A - B; A = 1; B = 1")
+    assert (result.status, result.simulation.verdict) == ("found", "not-simulated")
+    assert "has 2 species" in result.simulation.message
+    assert against("A -> B; A", "A -> B; A").verdict == "not-simulated"
