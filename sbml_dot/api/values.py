@@ -13,8 +13,10 @@ from ..equations.field import Monomial
 from ..errors import TimeLimitError
 from ..exact.elimination import fraction
 
-# In species. The root finder is dense: it needs no help up to the first size, and is too slow past the second.
+# The root finder is dense: it needs no help up to the first number of species, and is too slow past the second.
 _SMALL, _MOST_TO_CERTIFY = 30, 100
+# Every so many terms of the equations cost it as much as one more species.
+_TERMS_TO_A_SPECIES = 10
 
 
 class Values(NamedTuple):
@@ -34,7 +36,7 @@ def steady_values(
 
     The class must be proved to hold exactly one. Raises TimeLimitError when the clock ends first.
     """
-    size = len(system.species)
+    size = max(len(system.species), sum(map(len, system.columns.values())) // _TERMS_TO_A_SPECIES)
     if size <= _SMALL and (found := _certified(system, initial, [], tries=4)):
         return found
     estimate = None

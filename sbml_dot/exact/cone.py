@@ -14,14 +14,17 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from .elimination import ONE, ZERO, Tableau, Vector, add_multiple, reduced
+from .elimination import ONE, ZERO, Echelon, Tableau, Vector, add_multiple
+
+# A row as a combination of the given ones: its tableau, and its trail there.
+_Trail = tuple[Tableau, int]
 
 
 class _Proof(NamedTuple):
     """A combination of rows, `trail`, that has `entries` of one sign here, and none that no earlier proof covers."""
 
     entries: Vector
-    trail: int
+    trail: _Trail
 
 
 class Cone:
@@ -52,13 +55,13 @@ class Cone:
         self._given, self._essential = rows, essential
         self._tableau = Tableau(rows, traced)
         self._proofs: list[_Proof] = []
-        self._defined: list[tuple[int, Vector, int]] = []
+        self._defined: list[tuple[int, Vector, _Trail]] = []
         self._basic: dict[int, int] = {}
         # The sum of each row that the simplex method must still mend.
         self._short: dict[int, fmpq] = {}
         self._effort = effort
         self._settle(self._tableau.rows)
-        self._choose_basis(traced)
+        self._choose_basis()
         self._settle(self._tableau.rows)
         self._simplex()
         if not self._has_stopped():
@@ -68,26 +71,26 @@ class Cone:
         """Return w, by row, with wA ≥ 0 everywhere and wA > 0 on the columns `zero`. Needs `traced`."""
         weights: Vector = {}
         product: Vector = {}
-        for entries, trail in reversed(self._proofs):
+        for entries, (tableau, trail) in reversed(self._proofs):
             factor = ZERO
             for k, value in entries.items():
                 have = product.get(k, ZERO)
                 if have <= ZERO:
                     factor = max(factor, ((ONE if k in zero else ZERO) - have) / value, key=abs)
             if factor:
-                origin = self._tableau.origin(trail)
+                origin = tableau.origin({trail: ONE})
                 add_multiple(weights, factor, origin)
                 for r, weight in origin.items():
                     add_multiple(product, factor * weight, self._given[r])
         return weights
 
-    def _choose_basis(self, traced: bool) -> None:
+    def _choose_basis(self) -> None:
         for r, column in self._tableau.shortest_first():
             if self._has_stopped():
                 return
-            if not traced and self._tableau.has_filled_in(r, column):
-                echelon = reduced(self._tableau.rows.values())
-                self._tableau, self._basic = Tableau(echelon.values()), dict(enumerate(echelon))
+            if self._tableau.has_filled_in(r, column):
+                self._tableau = echelon = Echelon(self._tableau)
+                self._basic = echelon.leads
                 return
             self._basic[r] = column
             self._tableau.pivot(r, column)
@@ -125,22 +128,25 @@ class Cone:
             self._short[r] = excess
         return ()
 
-    def _take(self, r: int) -> tuple[Vector, int]:
+    def _take(self, r: int) -> tuple[Vector, _Trail]:
         self._basic.pop(r, None)
-        return self._tableau.take(r), self._tableau.trails.get(r, ~r)
+        return self._tableau.take(r), self._trail(r)
+
+    def _trail(self, r: int) -> _Trail:
+        return self._tableau, self._tableau.trails.get(r, ~r)
 
     def _force_zero(self, r: int) -> set[int]:
         row, trail = self._take(r)
         self._prove(row, trail)
         changed: set[int] = set()
         for column in row:
-            holders = self._tableau.occurs.pop(column)
+            holders = self._tableau.occurs.pop(column, set())
             changed |= holders
             for other in holders:
                 del self._tableau.rows[other][column]
         return changed
 
-    def _prove(self, entries: Vector, trail: int) -> None:
+    def _prove(self, entries: Vector, trail: _Trail) -> None:
         self._proofs.append(_Proof(entries, trail))
         self.lost += [k for k in entries if k in self._essential]
 
@@ -165,7 +171,7 @@ class Cone:
     def _read_point(self, columns: Iterable[int]) -> None:
         zero = {k for proof in self._proofs for k in proof.entries}
         point = {k: ONE for k in columns if k not in zero}
-        kept = [(self._basic[r], row, self._tableau.trails.get(r, ~r)) for r, row in self._tableau.rows.items()]
+        kept = [(self._basic[r], row, self._trail(r)) for r, row in self._tableau.rows.items()]
         for column, row, trail in reversed([*self._defined, *kept]):
             others = sum((value * point[k] for k, value in row.items() if k != column and k in point), ZERO)
             if others:

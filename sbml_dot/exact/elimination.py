@@ -114,9 +114,9 @@ class Tableau:
         occurs[column] = {r}
         return changed
 
-    def origin(self, trail: int) -> Vector:
-        """Return the weights of the first rows in a trail. Keeping those at every pivot would fill them in."""
-        weights, latest = {trail: ONE}, [-trail]
+    def origin(self, trails: Vector) -> Vector:
+        """Return the weights of the first rows in a sum of trails. Keeping those at every pivot would fill them in."""
+        weights, latest = dict(trails), sorted(-trail for trail in trails)
         while latest and latest[0] <= 0:
             clock.check()
             step = -heapq.heappop(latest)
@@ -133,6 +133,8 @@ class Tableau:
         row = self.rows.pop(r)
         for column in row:
             self.occurs[column].discard(r)
+            if not self.occurs[column]:
+                del self.occurs[column]
         return row
 
     def shortest_first(self, priority: Priority = _alike) -> Iterator[tuple[int, int]]:
@@ -167,6 +169,28 @@ class Tableau:
         return dense.is_quicker(len(self.rows), len(self.occurs), fill, self.work)
 
 
+class Echelon(Tableau):
+    """The rows that another tableau has left, in reduced echelon form. Its trails lead back to that one's first rows.
+
+    Attributes:
+        leads: The leading column of each row.
+    """
+
+    def __init__(self, before: Tableau) -> None:
+        echelon = reduced(before.rows.values())
+        super().__init__(echelon.values(), traced=bool(before.trails))
+        self.leads, self.work = dict(enumerate(echelon)), before.work
+        self._before, self._first = before, list(echelon.values())
+
+    def origin(self, trails: Vector) -> Vector:
+        """FLINT keeps no trails, so solve for the weights that give the same row."""
+        before, row = self._before, combination(super().origin(trails), self._first)
+        last = len(before.rows)
+        equations = transposed([*before.rows.values(), row]).values()
+        weights = nullspace(equations, range(last + 1), lambda k: k == last)[last]
+        return before.origin({before.trails[r]: -weights[k] for k, r in enumerate(before.rows) if k in weights})
+
+
 def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
     """Return the reduced echelon form as rows by leading column. Columns of low `priority` lead first.
 
@@ -179,7 +203,6 @@ def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> 
             break
         tableau.pivot(r, lead)
         row = tableau.take(r)
-        del tableau.occurs[lead]
         echelon[lead] = {k: value / row[lead] for k, value in row.items()}
     left = sorted((k for k, held in tableau.occurs.items() if held), key=lambda k: (priority(k), k))
     done = dense.reduced(list(tableau.rows.values()), left) if left else {}

@@ -4,11 +4,12 @@ Signs and a few exact pivots settle most matrices. For the rest a floating-point
 arithmetic confirms where it leads.
 """
 
+import math
 from collections.abc import Sequence
 
 from ..errors import InternalError
 from .cone import Cone
-from .elimination import ZERO, Vector, combination, dot, nullspace, reduced, transposed
+from .elimination import ZERO, Vector, combination, dot, nullspace, transposed
 
 # What the exact simplex method may spend before the LP is asked: in all, and for each entry of the matrix.
 _EFFORT, _EFFORT_EACH = 3000, 3
@@ -25,23 +26,26 @@ def stiemke_alternative(columns: Sequence[Vector]) -> Vector | None:
     Reference: E. Stiemke, Math. Ann. 76 (1915), 340-342.
     """
     columns = [column for column in columns if column]
-    weights = _separator(columns)
+    rows = transposed(columns)
+    # A nearly square matrix has so small a kernel that the exact method is the quicker.
+    is_wide = len(columns) > len(rows) + 2
+    weights = _by_pivots(rows, columns, _EFFORT + _EFFORT_EACH * sum(map(len, columns)) if is_wide else math.inf)
     if weights is not None and not _separates(weights, columns):
         raise InternalError("the proof that there is no positive kernel vector failed its check")
     return weights
 
 
-def _separator(columns: Sequence[Vector]) -> Vector | None:
-    rows, everything = transposed(columns), range(len(columns))
-    effort = _EFFORT + _EFFORT_EACH * sum(map(len, columns))
+def _by_pivots(rows: dict[int, Vector], columns: Sequence[Vector], effort: float = math.inf) -> Vector | None:
+    """Decide by the exact simplex method, and turn to the LP if that takes more than `effort`."""
+    everything, numbers = range(len(columns)), list(rows)
     cone = Cone(list(rows.values()), everything, everything, traced=True, effort=effort)
     if cone.lost:
-        numbers = list(rows)
         return {numbers[r]: weight for r, weight in cone.certificate(cone.lost[:1]).items()}
     if _balances(cone.point, columns, len(columns)):
         return None
-    # A nearly square matrix has so small a kernel that its basis is the quicker way.
-    return _guided(rows, columns) if len(columns) > len(rows) + 2 else _from_echelon_form(rows, columns)
+    if effort == math.inf:
+        raise InternalError("a positive kernel vector failed its check")
+    return _guided(rows, columns)
 
 
 def _guided(rows: dict[int, Vector], columns: Sequence[Vector]) -> Vector | None:
@@ -59,7 +63,7 @@ def _guided(rows: dict[int, Vector], columns: Sequence[Vector]) -> Vector | None
             return _beyond(list(laws.values()), columns)
         if separating:
             return weights
-    return _from_echelon_form(rows, columns)
+    return _by_pivots(rows, columns)
 
 
 def _mended(guess: Vector, basic: set[int], columns: Sequence[Vector]) -> Vector:
@@ -79,22 +83,6 @@ def _beyond(laws: Sequence[Vector], columns: Sequence[Vector]) -> Vector | None:
     by_row = transposed(laws)
     weights = stiemke_alternative([combination({k: v for k, v in c.items() if k in by_row}, by_row) for c in columns])
     return None if weights is None else combination(weights, laws)
-
-
-def _from_echelon_form(rows: dict[int, Vector], columns: Sequence[Vector]) -> Vector | None:
-    """Decide by the exact simplex method alone, however long it takes."""
-    echelon, everything = list(reduced(rows.values()).values()), range(len(columns))
-    cone = Cone(echelon, everything, everything, traced=True)
-    if cone.lost:
-        product = combination(cone.certificate(cone.lost[:1]), echelon)
-        # Solve wA = product.
-        right = max(rows) + 1
-        equations = ({**column, right: -product[j]} if j in product else column for j, column in enumerate(columns))
-        weights = nullspace(equations, [*rows, right], lambda k: k == right)[right]
-        return {k: weight for k, weight in weights.items() if k != right}
-    if not _balances(cone.point, columns, len(columns)):
-        raise InternalError("a positive kernel vector failed its check")
-    return None
 
 
 def _balances(point: Vector, columns: Sequence[Vector], count: int) -> bool:

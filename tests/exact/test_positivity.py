@@ -1,5 +1,7 @@
+import math
 import random
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 from flint import fmpq
@@ -66,8 +68,18 @@ def test_a_leak_that_doubles_cannot_see_is_found(without_pivots):
 
 
 def test_a_wide_matrix_over_forty_decades_needs_no_exact_simplex(monkeypatch):
-    monkeypatch.delattr(positivity, "_from_echelon_form")
+    def briefly(*arguments, effort, **keywords):
+        assert effort < math.inf
+        return Cone(*arguments, effort=effort, **keywords)
+
+    monkeypatch.setattr(positivity, "Cone", briefly)
     assert positivity.stiemke_alternative(random_columns(random.Random(0), 100, 700, 20)) is None
+
+
+def test_a_false_kernel_vector_is_never_believed(monkeypatch):
+    monkeypatch.setattr(positivity, "Cone", lambda *_, **__: SimpleNamespace(lost=[], point={0: ONE, 1: ONE}))
+    with pytest.raises(InternalError):
+        positivity.stiemke_alternative([{0: ONE}, {0: -ONE, 1: ONE}])
 
 
 def test_a_false_separator_is_never_returned(monkeypatch):

@@ -14,7 +14,8 @@ from ...equations.model import Model
 from ...errors import TimeLimitError
 from ..proving import Proof, uniqueness
 
-# In variables. Past the first the theorem is much the quickest rung, and past the second no state can be enclosed.
+# In variables, or tens of terms. Past the first the theorem is much the quickest rung, and past the second it takes
+# too long to enclose a state.
 _LARGE, _MOST_TO_CERTIFY = 100, 300
 
 
@@ -39,7 +40,8 @@ class Theorem:
     def count_if_large(self) -> Count | None:
         """Return the settled count of a large model's positive states, if the theorem gives it in half of the time."""
         field, count = self._field, None
-        if len(field.variables) <= _LARGE or field.sums:
+        size = max(len(field.variables), sum(map(len, field.derivatives.values())) // 10)
+        if size <= _LARGE or field.sums:
             return None
         with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
             count = self._count()
@@ -48,7 +50,7 @@ class Theorem:
             return None
         values = self._proof.with_values().values
         self.estimate = {name: values[name] for name in field.variables} if values else None
-        if self.estimate and all(self.estimate.values()) and len(field.variables) <= _MOST_TO_CERTIFY:
+        if self.estimate and all(self.estimate.values()) and size <= _MOST_TO_CERTIFY:
             with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
                 if roots := find_roots(steady_system(field), starts=[self.estimate], tries=0):
                     count, self.estimate = replace(count, roots=tuple(roots)), None
