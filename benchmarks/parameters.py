@@ -3,7 +3,6 @@
 Name the parts to run. `verdicts` and `witnesses` run by default; `agreement` and `searches` take some minutes.
 """
 
-import csv
 import random
 import statistics
 import sys
@@ -20,15 +19,16 @@ from sbml_dot.counting.parameters.verdict import AllParameters
 from sbml_dot.counting.states import census
 from sbml_dot.equations.model import Model
 
-from .measuring import biomodels, corpus_file, table
+from .counting import reference_rows
+from .measuring import biomodels, table
 from .switches import SWITCHES
 
 
 def corpus(*references: str) -> Iterator[tuple[dict[str, str], Model]]:
     """Yield the rows of steady-states.tsv with these verdicts, or all rows, each with its model."""
-    with corpus_file("steady-states.tsv").open() as text, biomodels() as files:
+    with biomodels() as files:
         paths = {path.stem: path for path in files}
-        for row in csv.DictReader(text, delimiter="\t"):
+        for row in reference_rows([]):
             if not references or row["all_parameters"] in references:
                 yield row, sbml_dot.read(paths[row["id"]])
 
