@@ -1,16 +1,18 @@
 """What holds for all values of a model's parameters, and values that give it several steady states."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 from .. import clock
 from ..counting.census import Census
+from ..counting.ladder import count_roots
 from ..counting.parameters.verdict import AllParameters, proved, varying
 from ..counting.parameters.witnesses import Proposal, proposals
 from ..counting.roots.finding import find_roots
-from ..counting.system import steady_system
+from ..counting.system import System, steady_system
 from ..counting.two_states import EFFORT
 from ..equations.field import Field
 from ..equations.model import Adjustments, Model
@@ -24,6 +26,7 @@ _QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
 _THEOREM_SECONDS = 5.0
 # In variables. The theorem copes with such a network more often than z3 does, so it goes first.
 _LARGE = 100
+_MOST_WITNESSES, _REPEAT_SECONDS = 6, 1.0
 
 
 def all_parameters(model: Model, census: Census | None = None, *, search: bool = False, seed: int = 0) -> AllParameters:
@@ -69,23 +72,45 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
 
 
 def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
-    """Return the first proposal at which the model, read again, has two roots that are proved to differ."""
+    """Return a witness, and if possible one whose states a count soon finds without being told where they are."""
+    first = None
+    try:
+        for witness, system in islice(_certified(model, symbolic, seed), _MOST_WITNESSES):
+            first = first or witness
+            if _is_plain(system, seed):
+                return witness
+    except (TimeLimitError, KeyboardInterrupt):
+        if first is None:
+            raise
+    return first
+
+
+def _certified(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, System]]:
+    """Yield each proposal at which the model, read again, has two roots that are proved to differ."""
     # A parameter inside a function such as exp stays as it is, since the equations do not show how it acts.
     inside = {key for symbol in symbolic.symbols.values() if isinstance(symbol, Constant) for key in symbol.ids}
-    held = [
-        name for name, symbol in symbolic.symbols.items() if not isinstance(symbol, Parameter) or symbol.id in inside
-    ]
+    held = [name for name, s in symbolic.symbols.items() if not isinstance(s, Parameter) or s.id in inside]
     for proposal in proposals(symbolic, held, seed=seed):
-        with suppress(InputError):
+        try:
             values, changed = _applied(model, symbolic, proposal)
-            field = changed.field
-            if field and all(total.value is not None for total in field.totals):
-                roots = find_roots(steady_system(field), seed=seed, starts=proposal.states)
-                if len(roots) > 1:
-                    balls = (root.enclosure() for root in roots)
-                    states = tuple({name: float(ball[name]) for name in field.variables} for ball in balls)
-                    return AllParameters("several", set=values, states=states)
-    return None
+        except InputError:
+            continue
+        if (field := changed.field) and all(total.value is not None for total in field.totals):
+            system = steady_system(field)
+            balls = [root.enclosure() for root in find_roots(system, seed=seed, starts=proposal.states)]
+            if len(balls) > 1:
+                states = tuple({name: float(ball[name]) for name in field.variables} for ball in balls)
+                yield AllParameters("several", set=values, states=states), system
+
+
+def _is_plain(system: System, seed: int) -> bool:
+    if len(find_roots(system, seed=seed, tries=6)) > 1:
+        return True
+    with clock.limit(_REPEAT_SECONDS):
+        count = count_roots(system, seed=seed)
+    if count.stop == "interrupted":
+        raise KeyboardInterrupt
+    return count.at_least > 1
 
 
 def _applied(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[str, Fraction], Model]:

@@ -1,0 +1,20 @@
+import numpy as np
+import pytest
+
+import sbml_dot
+from sbml_dot.counting.parameters.guesses import further_guesses
+from sbml_dot.counting.system import steady_system
+
+
+def guesses(source, known):
+    return further_guesses(steady_system(sbml_dot.read(source).field), known, 20, np.random.default_rng(0))
+
+
+def test_the_neighbours_of_a_known_root_are_found():
+    found = guesses("dx/dt = 6 - 11 x + 6 x^2 - x^3", [{"x": 2.0}])
+    assert sorted(guess["x"] for guess in found) == pytest.approx([1, 3])
+
+
+def test_a_fast_step_does_not_hide_the_slow_ones():
+    (found,) = guesses("dx/dt = 1 - x^2 + 1e20 (y - x); dy/dt = 3 - y - 2 y^3 + 1e20 (x - y)", [])
+    assert found == pytest.approx({"x": 1, "y": 1})
