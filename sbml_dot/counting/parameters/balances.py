@@ -69,6 +69,7 @@ class Pivoted:
         leading, holders = rows[r] / rows[r, column], rows[:, column].nonzero()[0]
         before = rows[holders]
         after = before - before[:, column, None] * leading
+        # What is left of a cancellation is rounding. So is a term 1e10 times smaller than one that it was merged with.
         rows[holders] = after * (np.abs(after) > 1e-10 * np.abs(before))
         rows[r], self._leads[r] = leading, column
         self._index()

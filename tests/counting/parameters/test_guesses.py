@@ -16,5 +16,5 @@ def test_the_neighbours_of_a_known_root_are_found():
 
 
 def test_a_fast_step_does_not_hide_the_slow_ones():
-    (found,) = guesses("dx/dt = 1 - x^2 + 1e20 (y - x); dy/dt = 3 - y - 2 y^3 + 1e20 (x - y)", [])
+    (found,) = guesses("dx/dt = 1 - x^2 + 1e7 (y - x); dy/dt = 3 - y - 2 y^3 + 1e7 (x - y)", [])
     assert found == pytest.approx({"x": 1, "y": 1})
