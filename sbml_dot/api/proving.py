@@ -131,7 +131,7 @@ def proved(
 
     `model` is `folded`, or the same with catalysts kept. `fixed` names the entries of c that must be as they are.
     """
-    if (doubt := doubt_of(model)) and not rounding.target_persists(
+    if (doubt := doubt_of(model, fixed)) and not rounding.target_persists(
         model.required_system, doubt, conjugacy, target, fixed
     ):
         return None

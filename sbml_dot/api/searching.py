@@ -1,6 +1,6 @@
 """From a model and options to the search's answer."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from fractions import Fraction
 
@@ -49,7 +49,7 @@ def request_for(model: Model, options: Options) -> Request:
         added=added,
         last_tier=_LAST_TIERS[options.complexes],
         max_degree=options.max_degree,
-        inexact=doubt_of(model),
+        inexact=doubt_of(model, scale),
     )
 
 
@@ -70,9 +70,10 @@ def answer_to(model: Model, options: Options, structure: Structure) -> Answer:
     return strategy.search(request, known) if known.deficiency else known
 
 
-def doubt_of(model: Model) -> list[Flux]:
-    """Return the terms of a mass-action model whose rounded constants could change an answer."""
-    return rounding.in_doubt(model.required_system, model.required_kinetics.inexact)
+def doubt_of(model: Model, fixed: Collection[str] = ()) -> list[Flux]:
+    """Return the terms whose rounded constants could change an answer in which the entries `fixed` of c are given."""
+    kinetics = model.required_kinetics
+    return rounding.in_doubt(model.required_system, kinetics.inexact if fixed else kinetics.inexact_up_to_scale)
 
 
 def _despite_rounding(request: Request, answer: Found | Refuted) -> Answer:

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from ..crn.complexes import Complex
 from ..crn.system import System
 from . import mass_action, obstacles
 from .derivatives import Derivatives
@@ -11,7 +10,6 @@ from .description import Description, Obstacle
 from .forms import Forms
 from .formula.refusals import RefusalError
 from .model import Adjustments, Kinetics, Model, Origin, Variable
-from .networks import drawn_complexes, implied_network
 
 
 def assemble(written: Description, origin: Origin, adjustments: Adjustments, kept: Collection[str] = ()) -> Model:
@@ -49,15 +47,15 @@ def keeping(model: Model, names: Collection[str]) -> Model:
 
 
 def _mass_action(forms: Forms, species: Sequence[str]) -> tuple[System | None, Kinetics | None, list[Obstacle]]:
-    derivatives, description = forms.given, forms.given.rules.description
+    derivatives = forms.given
     if found := obstacles.of_formulas(derivatives, species, lambda expansion: expansion.polynomial):
         return None, None, found
     changes = mass_action.changes_of(derivatives, species)
     try:
-        fluxes, inexact = mass_action.rounded_fluxes(derivatives, changes)
+        rounded = mass_action.rounded_fluxes(derivatives, changes)
     except RefusalError as error:
         return None, None, [Obstacle(error.opaque.code, "model", f"A term of the equations {error.opaque.why}.")]
-    system = System.from_fluxes(species, fluxes)
+    system = System.from_fluxes(species, rounded.fluxes)
     found += mass_action.term_obstacles(system, derivatives, changes)
     if not species:
         found.append(obstacles.no_dynamics(bool(derivatives.variables)))
@@ -66,12 +64,7 @@ def _mass_action(forms: Forms, species: Sequence[str]) -> tuple[System | None, K
         found = [replace(obstacle, remedy=None) for obstacle in found]
     if found or forms.obstacles:
         return system, None, found
-    own, products = implied_network(description, derivatives, system, fluxes)
-    kept = set(species)
-    given = [Complex(term for term in y.terms if term[0] in kept) for y in description.complexes]
-    drawn = drawn_complexes(derivatives, species)
-    listed = (*drawn, *given, *(flux.source for flux in fluxes), *products, *own.network.complexes)
-    return system, Kinetics(tuple(fluxes), own, tuple(dict.fromkeys(listed)), tuple(inexact), forms), []
+    return system, Kinetics(*rounded, system, forms), []
 
 
 def _notes(kinetics: Kinetics) -> Iterator[str]:

@@ -11,7 +11,7 @@ from .description import Description
 from .field import Fixing
 from .formula.algebra import Algebra, Mark, Value, Zero
 from .formula.evaluation import Evaluator, Scope
-from .formula.expression import ONE, Expression
+from .formula.expression import MINUS_ONE, ONE, Expression
 from .formula.polynomials import polynomial_of, root_of
 from .formula.refusals import TIME, Opaque, RefusalError, unset
 from .parameters import Symbols, Values, structural
@@ -186,7 +186,9 @@ class Derivatives:
         """Expand a part. Mostly that is to scale a law which is expanded already."""
         number = ONE
         for factor in part.factors:
-            value, _, marks = self.current(factor) if not isinstance(factor, Fraction) else ({(): factor}, None, ())
+            if factor is ONE:
+                continue
+            value, _, marks = ({(): factor}, None, ()) if type(factor) is Fraction else self.current(factor)
             if marks or isinstance(value, Opaque) or len(value) != 1 or () not in value:
                 return self._expansion(part.formula)
             if value[()] is not ONE:
@@ -248,6 +250,6 @@ def symbolic(rules: Rules, kept: Collection[str] = (), still: Collection[str] = 
 def _scaled(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:
     if isinstance(value, Opaque):
         return value
-    if number == -1:
+    if number is MINUS_ONE:
         return {monomial: -c for monomial, c in value.items()}
     return {monomial: number if c is ONE else c * number for monomial, c in value.items()}

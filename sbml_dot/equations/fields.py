@@ -143,12 +143,15 @@ def _signed(field: Field, derivatives: Derivatives) -> Field:
     mixed = [z for z in field.sums if z in derivatives.algebra.mixed and z not in field.radicands]
     if not mixed:
         return field
-    poles = set(signomials.names_in(*field.derivatives.values()))
+    powers = {item for f in field.derivatives.values() for monomial in f for item in monomial}
+    used, poles = {name for name, _ in powers}, {name for name, n in powers if n < 0}
     for name, terms in reversed(list(field.sums.items())):
-        poles.update(signomials.names_in(terms) if name in poles else ())
+        if name in used:
+            used.update(inner := signomials.names_in(terms))
+            poles.update(inner)
     roots = [field.sums[z] for z in field.radicands if z in field.sums]
     under_roots = [z for z in mixed if signomials.scaled(field.sums[z], -1) in roots]
-    # A trajectory can cross a sum that has cancelled.
+    # A trajectory can cross a sum that has cancelled from below.
     signs = _initial_signs(field, derivatives, [z for z in mixed if z in poles and z not in under_roots])
     open_signs = [z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in signs)]
     field = flipped(field, under_roots + [z for z, sign in signs.items() if sign < 0])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 from ..crn.complexes import Complex
@@ -14,6 +15,7 @@ from .field import Monomial
 from .formula.constants import too_close
 from .formula.expression import ONE, ZERO
 from .formula.refusals import Opaque
+from .rules import yield_factor
 
 # Those of a double, and then as many as it takes to keep what is left of near-equal constants.
 _DIGITS = (17, 60, 300, 1200)
@@ -45,28 +47,64 @@ def changes_of(derivatives: Derivatives, species: Sequence[str]) -> Changes:
     return changes
 
 
-def rounded_fluxes(derivatives: Derivatives, changes: Changes) -> tuple[list[Flux], list[Flux]]:
-    """Return the fluxes with rational constants, and those parts of the system that were rounded.
+class Rounded(NamedTuple):
+    """The fluxes with rational constants, and what was rounded in them, as `Kinetics` has it."""
 
-    Each irrational number is rounded once, so what cancels exactly cancels still, and every coefficient of the system
-    keeps 13 digits. Raises RefusalError if no number of digits does that.
+    fluxes: tuple[Flux, ...]
+    inexact: tuple[Flux, ...] = ()
+    inexact_up_to_scale: tuple[Flux, ...] = ()
+
+
+def rounded_fluxes(derivatives: Derivatives, changes: Changes) -> Rounded:
+    """Round the irrational constants.
+
+    Each is rounded once, so what cancels exactly cancels still, and every coefficient of the system keeps 13 digits.
+    Raises RefusalError if no number of digits does that.
     """
     if not any(term.factor for term in changes):
-        return [Flux(term.origin, Complex(term.source), change) for term, change in changes.items()], []
+        return Rounded(tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()))
     parts: Changes = {}
     origins: dict[tuple[Monomial, Monomial], str] = {}
     for term, change in changes.items():
         origin = origins.setdefault((term.factor, term.source), term.origin)
         _add(parts.setdefault(term._replace(origin=origin, place=""), {}), change, ONE)
-    values = _rounded_factors(derivatives, parts)
+    values, digits = _rounded_factors(derivatives, parts)
     fluxes: Changes = {}
     for term, change in changes.items():
         _add(fluxes.setdefault(term._replace(factor=()), {}), change, values[term.factor])
-    whole = [Flux(term.origin, Complex(term.source), change) for term, change in fluxes.items() if change]
-    return whole, [_flux(term, change, values[term.factor]) for term, change in parts.items() if term.factor and change]
+    return Rounded(
+        tuple(Flux(term.origin, Complex(term.source), change) for term, change in fluxes.items() if change),
+        tuple(_flux(term, change, values[term.factor]) for term, change in parts.items() if term.factor and change),
+        _up_to_scale(derivatives, parts, values, digits),
+    )
 
 
-def _rounded_factors(derivatives: Derivatives, parts: Changes) -> dict[Monomial, Fraction]:
+def _up_to_scale(
+    derivatives: Derivatives, parts: Changes, values: Mapping[Monomial, Fraction], digits: int
+) -> tuple[Flux, ...]:
+    """Return the rounded parts that remain if each species' scale takes up the error of its volume."""
+    constants, quantities = derivatives.algebra.constants, derivatives.rules.description.quantities
+    units: dict[str, Monomial] = {}
+    for name in {name for change in parts.values() for name in change}:
+        unit = derivatives.current(yield_factor(quantities[name])).signomial
+        units[name] = next(iter(unit)) if isinstance(unit, dict) and len(unit) == 1 and constants.holds(unit) else ()
+
+    @cache
+    def error_of(factor: Monomial, unit: Monomial) -> tuple[Monomial, ...]:
+        """Return what the relative error of a coefficient depends on."""
+        rest = signomials.merged(factor, signomials.raised(unit, -1))
+        apart = [constants.rounded({each: ONE}, digits) or ZERO for each in (rest, unit)]
+        return (rest,) if apart[0] * apart[1] == values[factor] else (factor, unit)
+
+    groups: dict[tuple[tuple[Monomial, ...], Monomial], tuple[Term, dict[str, Fraction]]] = {}
+    for term, change in parts.items():
+        for name, c in change.items():
+            if any(error := error_of(term.factor, units[name])):
+                _add(groups.setdefault((error, term.source), (term, {}))[1], {name: c}, values[term.factor])
+    return tuple(_flux(term, change, ONE) for term, change in groups.values())
+
+
+def _rounded_factors(derivatives: Derivatives, parts: Changes) -> tuple[dict[Monomial, Fraction], int]:
     for digits in _DIGITS:
         rounded = {f: derivatives.algebra.constants.rounded({f: ONE}, digits) for f in {term.factor for term in parts}}
         values = {factor: value for factor, value in rounded.items() if value is not None}
@@ -78,7 +116,7 @@ def _rounded_factors(derivatives: Derivatives, parts: Changes) -> dict[Monomial,
                 entries.setdefault((term.source, name), []).append(c * values[term.factor])
         error = Fraction(1, 10 ** (digits - 2))
         if all(error * sum(map(abs, each), ZERO) <= _ACCURACY * abs(sum(each, ZERO)) for each in entries.values()):
-            return values
+            return values, digits
     raise too_close()
 
 

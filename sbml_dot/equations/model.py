@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from pathlib import Path
 
 from ..crn.complexes import Complex
@@ -17,6 +18,7 @@ from .description import Description, Kind, Obstacle
 from .field import Field, Total
 from .forms import Forms
 from .formula.expression import Expression
+from .networks import drawn_complexes, implied_network
 from .pencil import Pencil, pencil_of
 
 
@@ -71,17 +73,36 @@ class Kinetics:
 
     Attributes:
         fluxes: The terms of each reaction and rule.
-        own: The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ.
-        complexes: The model's own complexes, as drawn and as its laws imply.
         inexact: The parts of the system whose constants are irrational, and were rounded. The true equations are
-            the system plus Σ ε_j·inexact_j, with every |ε_j| below 1e-15, and they have the system's terms and signs.
+            the system plus Σ ε_j·inexact_j, with every |ε_j| below 2e-15, and they have the system's terms and signs.
+        inexact_up_to_scale: The same, up to a scale for each variable and a positive factor for each monomial. The
+            scale takes up an irrational volume, so these are the parts that matter while c is free.
     """
 
     fluxes: tuple[Flux, ...]
-    own: Conjugacy
-    complexes: tuple[Complex, ...]
     inexact: tuple[Flux, ...]
+    inexact_up_to_scale: tuple[Flux, ...]
+    _system: System = dataclasses.field(repr=False)
     _forms: Forms = dataclasses.field(repr=False, compare=False)
+
+    @property
+    def own(self) -> Conjugacy:
+        """The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ."""
+        return self._implied[0]
+
+    @cached_property
+    def complexes(self) -> tuple[Complex, ...]:
+        """The model's own complexes, as drawn and as its laws imply."""
+        derivatives, (own, products), kept = self._forms.given, self._implied, set(self._system.species)
+        given = [Complex(term for term in y.terms if term[0] in kept) for y in derivatives.rules.description.complexes]
+        drawn = drawn_complexes(derivatives, self._system.species)
+        sources = (flux.source for flux in self.fluxes)
+        return tuple(dict.fromkeys((*drawn, *given, *sources, *products, *own.network.complexes)))
+
+    @cached_property
+    def _implied(self) -> tuple[Conjugacy, list[Complex]]:
+        derivatives = self._forms.given
+        return implied_network(derivatives.rules.description, derivatives, self._system, self.fluxes)
 
     @property
     def hides_terms(self) -> bool:

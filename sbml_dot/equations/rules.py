@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .description import Description, Process, Quantity
 from .formula.evaluation import Definition, circular
-from .formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
+from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, rate_symbol
 
 # After an id, it stands for the first value of that id.
 AT_START = "(0)"
@@ -65,7 +65,8 @@ def rules_of(description: Description) -> Rules:
     parts = _parts(description)
     laws = {p.id: p.law for p in description.processes if p.law}
     # Named, so that each is worked out once and not for every reaction.
-    yields = {_yield_symbol(q): Definition(yield_factor(q)) for q in description.quantities.values()}
+    alike = {_yield_symbol(q): q for q in description.quantities.values()}
+    yields = {name: Definition(yield_factor(q)) for name, q in alike.items()}
     definitions = {**laws, **description.assignment_rules, **yields}
     starts = {q.id: Definition(q.initial) for q in description.quantities.values() if q.initial is not None}
     users = [*definitions.values(), *starts.values(), *description.rate_rules.values()]
@@ -97,15 +98,21 @@ def net_stoichiometry(process: Process) -> dict[str, Expression]:
     for name, count in process.products:
         counts.setdefault(name, []).append(count)
     for name, count in process.reactants:
-        counts.setdefault(name, []).append(-count if isinstance(count, Fraction) else apply("minus", count))
+        counts.setdefault(name, []).append(_minus(count))
     net: dict[str, Expression] = {}
     for name, listed in counts.items():
-        numbers = [count for count in listed if isinstance(count, Fraction)]
         if len(listed) == 1:
             net[name] = listed[0]
         else:
+            numbers = [count for count in listed if isinstance(count, Fraction)]
             net[name] = sum(numbers, ZERO) if len(numbers) == len(listed) else Apply("plus", tuple(listed))
     return {name: count for name, count in net.items() if count}
+
+
+def _minus(count: Expression) -> Expression:
+    if count is ONE:
+        return MINUS_ONE
+    return -count if isinstance(count, Fraction) else apply("minus", count)
 
 
 def yield_factor(species: Quantity) -> Expression:
@@ -123,12 +130,13 @@ def _yield_symbol(species: Quantity) -> str:
 def _parts(description: Description) -> dict[str, list[Part]]:
     ruled = {*description.rate_rules, *description.assignment_rules}
     parts = {name: [Part(name, f"the rate rule for {name}", r.formula)] for name, r in description.rate_rules.items()}
+    free = (q for q in description.quantities.values() if not (q.boundary or q.constant or q.id in ruled))
+    yields = {q.id: _yield_symbol(q) for q in free}
     for process in description.processes:
         place = f"the rate law of reaction {process.id}"
         for name, count in net_stoichiometry(process).items():
-            species = description.quantities[name]
-            if not (species.boundary or species.constant or name in ruled):
-                parts.setdefault(name, []).append(Part(process.id, place, process.id, (count, _yield_symbol(species))))
+            if name in yields:
+                parts.setdefault(name, []).append(Part(process.id, place, process.id, (count, yields[name])))
     for name, species in description.quantities.items():
         volume = species.compartment
         if volume in ruled and volume and species.kind == "concentration" and name not in ruled:
@@ -147,7 +155,9 @@ def _inert_species(description: Description, parts: Mapping[str, list[Part]]) ->
 
 
 def _refuse_cycles(definitions: Mapping[str, Definition]) -> None:
-    graph = {name: d.needs for name, d in definitions.items() if not isinstance(d.formula, Fraction)}
+    graph = {name: d.needs for name, d in definitions.items() if type(d.formula) is not Fraction}
+    # Most names are plain numbers, which are on no cycle.
+    graph = {name: inner for name, needs in graph.items() if (inner := [other for other in needs if other in graph])}
     try:
         TopologicalSorter(graph).prepare()
     except CycleError as error:

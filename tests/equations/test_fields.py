@@ -66,11 +66,13 @@ def test_a_sum_of_both_signs_keeps_the_sign_that_it_starts_with(start, positive)
         # Nothing keeps a trajectory from crossing what has cancelled.
         ("(2 - x)*y/(2 - x)", "x(0) = 1"),
         ("(4 - x^2)/(2 - x)", "x(0) = 1"),
+        ("(2 - x)^3/(2 - x)^2/y", "x(0) = 1"),
     ],
 )
 def test_a_sign_that_the_initial_state_does_not_fix_is_open(law, start):
     field = field_of(law, start)
-    assert (field.signed, field.either_sign, field.divisors) == ((), tuple(field.sums), set(field.sums))
+    assert (field.signed, field.either_sign) == ((), tuple(field.sums))
+    assert field.divisors >= {*field.sums} != set()
 
 
 @pytest.mark.parametrize("law", ["sqrt(1 - x) + 1/(x - 1)", "1/(x - 1) + sqrt(1 - x)", "1/(1 - x) + sqrt(1 - x)"])

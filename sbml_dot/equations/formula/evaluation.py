@@ -73,6 +73,10 @@ class Evaluator:
         """Return the value of a name."""
         if name in self._values:
             return self._values[name]
+        definition = self._scope.definitions.get(name)
+        if definition is None or type(definition.formula) is Fraction:
+            value = self._values[name] = self._define(name)
+            return value
         # A stack of our own, since a chain of rules can be longer than Python's.
         path = {name: iter(self._needs(name))}
         while path:
@@ -107,13 +111,13 @@ class Evaluator:
 
     def _needs(self, name: str) -> Sequence[str]:
         definition = self._scope.definitions.get(name)
-        return definition.needs if definition else ()
+        return definition.needs if definition and type(definition.formula) is not Fraction else ()
 
     def _define(self, name: str) -> Value:
         definition = self._scope.definitions.get(name)
         if definition is None:
             return self._scope.outside(name)
-        if isinstance(definition.formula, Fraction):
+        if type(definition.formula) is Fraction:
             return self._scope.settle(name, {(): definition.formula} if definition.formula else {})
         clock.check()
         value, marks = self._apart(self._settled, name, definition)

@@ -14,7 +14,7 @@ class Apply(NamedTuple):
 
 Expression = Fraction | str | Apply
 
-ZERO, ONE = Fraction(0), Fraction(1)
+ZERO, ONE, MINUS_ONE = Fraction(0), Fraction(1), Fraction(-1)
 
 
 def apply(operator: str, *operands: Expression) -> Apply:

@@ -89,3 +89,11 @@ def test_an_enclosure_is_as_tight_as_the_precision():
     with workprec(400):
         assert symbol.enclosure().rel_accuracy_bits() >= 400
         assert symbol.enclosure().overlaps(1 / (arb(10) ** -30).expm1())
+
+
+def test_the_scale_takes_up_an_irrational_volume():
+    text = "compartment c = 4/3*pi, n = 1; species A in c = 1, B in n = 1; A => B; c*A; B => A; exp(-1)*B"
+    assert sbml_dot.convert(text, simulate=False).steady_state.verdict == "unique"
+    assert sbml_dot.convert(text, simulate=False, equivalent=True).status == "undecided"
+    # No scale makes up for a rate constant.
+    assert sbml_dot.convert(PAIR.format("sqrt(2)", "1.4142135623730951")).status == "undecided"
