@@ -9,7 +9,7 @@ from ..equations.field import Symbol
 from .blocks import Block
 from .pruning.search import Search
 from .roots.collection import Collection
-from .roots.direct import direct_roots, sign_changes
+from .roots.direct import direct_roots, root_range, sign_changes
 from .roots.newton import Balances
 from .roots.proved import BlockRoot
 
@@ -30,7 +30,8 @@ class Part:
     """
 
     def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
-        self._upstream = upstream
+        self._block, self._symbols, self._upstream = block, symbols, upstream
+        self._ranged = True
         self._roots: list[BlockRoot] = []
         self._found: Collection | None = None
         self._search: Search | None = None
@@ -58,7 +59,7 @@ class Part:
     @property
     def bounded(self) -> bool:
         """Whether there is proved to be no other root anywhere."""
-        return self._bound == len(self.roots)
+        return self._bound == len(self.roots) or (self.searched and not self._ranged)
 
     @property
     def searched(self) -> bool:
@@ -96,7 +97,10 @@ class Part:
     def step(self, ranges: Mapping[str, tuple[float, float]]) -> None:
         """Search one box."""
         assert self._found
-        self._search = self._search or Search(self._found, ranges)
+        if self._search is None:
+            if whole := root_range(self._block, self._symbols):
+                ranges, self._ranged = {self._block.unknowns[0]: whole}, False
+            self._search = Search(self._found, ranges)
         self._search.step()
 
     @property

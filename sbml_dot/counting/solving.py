@@ -16,7 +16,7 @@ from .roots.flow import settling_point
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
 from .rows import row_of, value_of
 from .simplification import simplified
-from .system import Count, System
+from .system import Count, Method, System
 
 _MOST_ROOTS = 5000
 
@@ -109,11 +109,10 @@ class Solver:
             self._open = [part for part in used if not (part.bounded or part.searched)]
             self.count = Count(len(roots), None, roots)
         else:
-            ranged = any(part.searched and not part.bounded for part in used)
+            ranged = any(not part.bounded for part in used if part.searched)
+            method: Method = "branch-and-prune" if any(part.searched for part in used) else "elimination"
             self._open = []
-            self.count = Count(
-                len(roots), len(roots), roots, ("branch-and-prune" if ranged else "elimination",), ranged
-            )
+            self.count = Count(len(roots), len(roots), roots, (method,), ranged)
 
     def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> Part:
         if (k, upstream) not in self._parts:

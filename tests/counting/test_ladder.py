@@ -155,7 +155,14 @@ def test_a_count_says_whether_it_rests_on_the_range(search_alone):
 
 def test_the_range_reaches_1e100(no_guesses):
     for size in (fmpq(10) ** 99, fmpq(10) ** -99):
-        assert count_roots(system((x - size) * (x - 2 * size) * (x - 1))).at_least == 3
+        scaled = system(x * (size**2 + y**2) - 4 * size**3, y * (size**2 + x**2) - 4 * size**3)
+        assert count_roots(scaled).at_least == 3
+
+
+@pytest.mark.parametrize("size", [fmpq(10) ** 250, fmpq(10) ** -250])
+def test_one_unknown_needs_no_range(size, no_guesses):
+    count = count_roots(system((x - size) * (x - 2 * size) * (x**2 - x + 1)))
+    assert (count.at_least, count.at_most, count.ranged) == (2, 2, False)
 
 
 def test_a_denominator_may_be_small(no_guesses):

@@ -1,4 +1,4 @@
-"""Blocks whose roots need no search: one equation of two terms, and linear equations."""
+"""Blocks whose roots need no search: one equation of two terms, and linear equations. Bounds for one unknown."""
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -6,12 +6,16 @@ from fractions import Fraction
 from flint import arb, arb_mat
 
 from ...equations.field import Monomial, Symbol
+from ...equations.signomials import ball
 from ...precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Row, constant_value, grouped, power, product, sign_of
+from ..rows import PRECISIONS, Constant, Row, constant_value, grouped, power, product, sign_of, tight
 from .proved import Balls
 
 Enclosure = Callable[[], Balls]
+
+# In logarithms. Doubles resolve a wider range too coarsely.
+_WIDEST_RANGE = 1e5
 
 
 def direct_roots(block: Block, symbols: Mapping[str, Symbol]) -> list[Enclosure] | None:
@@ -31,6 +35,22 @@ def sign_changes(block: Block, symbols: Mapping[str, Symbol]) -> int | None:
     terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
     signs = [sign_of(c, symbols) for _, c in terms]
     return None if None in signs else sum(signs[i] != signs[i - 1] for i in range(1, len(signs)))
+
+
+def root_range(block: Block, symbols: Mapping[str, Symbol]) -> tuple[float, float] | None:
+    """Bound the logarithms of all roots of one equation in one unknown: beyond them, one term outweighs the rest."""
+    if sign_changes(block, symbols) in (None, 0):
+        return None
+    terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
+    sizes = [(_degree(monomial), abs(tight(Constant(c, symbols))).log()) for monomial, c in terms]
+    ends = []
+    for side, (degree, size) in ((-1, sizes[0]), (1, sizes[-1])):
+        reaches = [(other - size + arb(len(sizes)).log()) / ball(abs(n - degree)) for n, other in sizes if n != degree]
+        if not all(reach.is_finite() for reach in reaches):
+            return None
+        furthest = max(float(reach.upper()) for reach in reaches)
+        ends.append(side * (furthest + abs(furthest) * 1e-9 + 1))
+    return (ends[0], ends[1]) if ends[1] - ends[0] < _WIDEST_RANGE else None
 
 
 def _degree(monomial: Monomial) -> int | Fraction:
@@ -80,8 +100,8 @@ def _of_linear(
     for bits in PRECISIONS:
         with workprec(bits):
             balls = enclose().values()
-        if all(ball > 0 for ball in balls):
+        if all(value > 0 for value in balls):
             return [enclose]
-        if any(ball <= 0 for ball in balls):
+        if any(value <= 0 for value in balls):
             return []
     return None
