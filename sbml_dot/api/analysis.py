@@ -25,7 +25,7 @@ from .parameters import all_parameters
 from .sources import read
 
 # For the proofs about all parameters, since `analyze` has no time limit of its own.
-_PROOF_SECONDS = 10.0
+_PROOF_SECONDS = 5.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -32,14 +32,21 @@ def totals_of(model: Model) -> tuple[list[Total], list[Coincidence]]:
     species, columns = system.moving, list(system.columns.values())
     laws = _laws(species, columns)
     moves = list(_moves(model)) if laws else []
-    if not any(_changes(move, law) for _, move in moves for law in laws):
-        return [Total(law, _value(model, law)) for law in laws], []
-    lasting = _laws(species, [*columns, *({k: v for k, v in m.items() if k in species} for _, m in moves)])
+    initial = {variable.id: variable.initial for variable in model.variables}
+    # By species, since a large model has many moves and can have many laws.
+    holders = defaultdict(list)
+    for number, law in enumerate(laws):
+        for name in law:
+            holders[name].append(number)
+    if not any(_changes(move, laws[n]) for _, move in moves for n in {n for name in move for n in holders[name]}):
+        return [Total(law, _value(initial, law)) for law in laws], []
+    moving = set(species)
+    lasting = _laws(species, [*columns, *({k: v for k, v in m.items() if k in moving} for _, m in moves)])
     # The columns that lead the echelon form are independent, and the lasting totals lead first.
     listed = [*lasting, *laws]
     leads = reduced(transposed(numbered(species, listed)).values(), lambda k: k >= len(lasting))
     accidental = [listed[k] for k in sorted(leads) if k >= len(lasting)]
-    totals = [Total(law, _value(model, law), law in accidental) for law in [*lasting, *accidental]]
+    totals = [Total(law, _value(initial, law), law in accidental) for law in [*lasting, *accidental]]
     return totals, [_coincidence(model, total, moves) for total in totals if total.accidental]
 
 
@@ -89,7 +96,6 @@ def _coincidence(model: Model, total: Total, moves: Sequence[tuple[str, Change]]
     return Coincidence(total, zeros, tuple(vanishing.values()), tuple(sorted(reactions)))
 
 
-def _value(model: Model, law: Combination) -> Fraction | None:
-    parts = [(law[v.id], v.initial) for v in model.variables if v.id in law]
-    known = [weight * value for weight, value in parts if value is not None]
-    return sum(known, Fraction(0)) if len(known) == len(parts) else None
+def _value(initial: Mapping[str, Fraction | None], law: Combination) -> Fraction | None:
+    parts = [weight * value for name, weight in law.items() if (value := initial[name]) is not None]
+    return sum(parts, Fraction(0)) if len(parts) == len(law) else None
