@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 from ..crn.complexes import Complex
@@ -85,12 +86,16 @@ class Description:
     notes: tuple[str, ...] = ()
     complexes: tuple[Complex, ...] = ()
 
+    @cached_property
+    def _local_ids(self) -> dict[str, None]:
+        return dict.fromkeys(f"{p.id}.{key}" for p in self.processes if p.law for key in p.law.local)
+
     def resolve(self, name: str) -> str:
         """Return the id that a user's `name` stands for; a reaction's own parameter is REACTION.ID."""
-        if name in self.quantities:
+        local = self._local_ids
+        if name in self.quantities or name in local:
             return name
-        local = [f"{p.id}.{key}" for p in self.processes if p.law for key in p.law.local]
-        matches = [full for full in local if name in (full, full.partition(".")[2])]
+        matches = [full for full in local if name == full.partition(".")[2]]
         if len(matches) == 1:
             return matches[0]
         if matches:
