@@ -1,7 +1,8 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -13,12 +14,14 @@ from .blocks import blocks_of
 from .parts import MOST_UNKNOWNS, Guess, Part
 from .ranges import ranges_of
 from .roots.flow import settling_point
+from .roots.guesses import further_guesses
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
 from .rows import row_of, value_of
 from .simplification import simplified
 from .system import Count, Method, System
 
 _MOST_ROOTS = 5000
+_MOST_GUESSES = 24
 
 
 class Solver:
@@ -62,10 +65,22 @@ class Solver:
         """Look from where the model settles, too."""
         system = self._system
         if set(system.flow) == set(system.variables) and self._open and len(system.unknowns) <= MOST_UNKNOWNS:
-            self._guesses.append(_with_sums(system, settling_point(system)))
-            for part in self._open:
-                part.prove_near(self._guesses[-1])
-            self.look(2)
+            self._try([_with_sums(system, settling_point(system))])
+
+    def look_further(self, tries: int) -> None:
+        """Look from next to the known roots, with equations that are combined anew at each step."""
+        if self._open and not self.too_large and len(self._system.unknowns) <= MOST_UNKNOWNS:
+            known = [{name: float(ball) for name, ball in root.enclosure().items()} for root in self.count.roots]
+            with np.errstate(all="ignore"), suppress(OverflowError, np.linalg.LinAlgError):
+                self._try(further_guesses(self._system, known, tries, self._random)[:6])
+
+    def _try(self, guesses: Sequence[Guess]) -> None:
+        """Prove roots near good guesses, in the open blocks and then in those that follow."""
+        self._guesses = [*self._guesses, *guesses][-_MOST_GUESSES:]
+        for part in self._open:
+            for guess in guesses:
+                part.prove_near(guess)
+        self.look(6)
 
     def step(self) -> None:
         """Search one box, of each open block in turn."""

@@ -10,8 +10,8 @@ import numpy as np
 from ...arrays import Array
 from ...equations.field import Field, Total
 from ...equations.signomials import evaluate, named, substitute, subtract
+from ..roots.pivoting import Pivoted, solve
 from ..system import total_equation
-from .balances import Pivoted, solve
 
 
 class Pair:

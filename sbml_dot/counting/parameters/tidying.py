@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...arrays import Array, Mask
-from .balances import least_step, shortened, solve
+from ..roots.pivoting import least_step, shortened, solve
 from .pairs import Apart, Pair
 
 # The logarithm that stands for an initial value of zero.

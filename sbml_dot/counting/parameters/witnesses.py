@@ -17,7 +17,7 @@ from ... import clock
 from ...arrays import Array, Mask
 from ...equations.field import Field
 from ...errors import TimeLimitError
-from .balances import solve
+from ..roots.pivoting import solve
 from .pairs import Apart, Pair
 from .tidying import ZERO, Tidying
 

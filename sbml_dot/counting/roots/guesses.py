@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ..system import System
-from .balances import Pivoted, solve
+from .pivoting import Pivoted, solve
 
 _SAME = 1e-5
 

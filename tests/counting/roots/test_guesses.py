@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import sbml_dot
-from sbml_dot.counting.parameters.guesses import further_guesses
+from sbml_dot.counting.roots.guesses import further_guesses
 from sbml_dot.counting.system import steady_system
 
 
