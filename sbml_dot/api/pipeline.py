@@ -62,7 +62,7 @@ def run(source: Any, options: Options) -> Result:
     except TimeLimitError as error:
         return _undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
     with clock.until(deadline):
-        return _simulated(result, model) if options.simulate else result
+        return _simulated(result, proof.model) if options.simulate else result
 
 
 def _unsupported(result: Result, model: Model) -> Result:
@@ -73,7 +73,7 @@ def _unsupported(result: Result, model: Model) -> Result:
     more = [f"There are {len(others)} more obstacles." if len(others) > 1 else others[0].message] if others else []
     remedy = advice[:1] if all(obstacle.remedy for obstacle in model.obstacles) else ()
     reason = Reason(first.code, " ".join([first.message, *more, *remedy]))
-    return replace(result, status="unsupported", reason=reason, hints=(*hints.for_unsupported(model), *advice))
+    return replace(result, status="unsupported", reason=reason, hints=(*advice, *hints.for_unsupported(model)))
 
 
 def _undecided(result: Result, reason: Reason) -> Result:
@@ -95,7 +95,7 @@ def _refuted(result: Result, model: Model, refutation: Refutation) -> Result:
         refutation=refutation,
         any_complexes=narrowest.any_complexes,
         notes=(*result.notes, *premises.on_implied_network(model)),
-        hints=(*_counting(result), *hints.for_none(model, result.options, narrowest)),
+        hints=(*hints.for_none(model, result.options, narrowest), *_counting(result)),
     )
 
 
@@ -126,11 +126,10 @@ def _found(result: Result, folded: Model, proof: Proof, found: Found) -> Result:
         all_rates=all_rates,
         notes=(*result.notes, *notes),
     )
-    return replace(result, hints=(*_counting(result), *hints.for_found(folded, proof.conclusion)))
+    return replace(result, hints=(*hints.for_found(folded, proof.conclusion), *_counting(result)))
 
 
 def _simulated(result: Result, model: Model) -> Result:
-    """Compare the variables of `model`. A catalyst that the target keeps stays as each file has it."""
     # Imported late, since most models never need the simulator.
     from ..simulate.comparison import Side, compare, not_simulated, too_large
 

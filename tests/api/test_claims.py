@@ -52,6 +52,9 @@ PLAIN = "-> A; 1 - A; A -> 2 A; 2*A - A^2; A = 1; B = 1"
         ("catalyst.ant", ["E"]),
         (f"{PLAIN}; {logistic('B', '$E')}; E = 3", ["E"]),
         (f"{PLAIN}; {logistic('B', 'E')}; const species E = 0.1; compartment c = 2; A in c; B in c; E in c", ["E"]),
+        (f"{PLAIN}; {logistic('B', 'E')}; compartment c = 2; substanceOnly species $E in c = 6", ["E"]),
+        (f"{PLAIN}; {logistic('B', '$E')}; E = 2*half; half = 2; C => ; j*C; => C; 1; j = E; C = 1", ["E"]),
+        ("dA/dt = 1 + A - A^2; dB/dt = E + E B - E B^2; dE/dt = 0; E(0) = 2; A(0) = 1; B(0) = 1", ["E"]),
         # With F in the complexes as well, the second pair of reactions would be split.
         (f"{PLAIN}; {logistic('B', 'E')}; C + F => D + F; C*F; D => C; D; E = 2; F = 3; C = 1; D = 1", ["E"]),
     ],
@@ -60,6 +63,7 @@ def test_a_catalyst_stays_in_the_complexes_where_that_gives_a_target(model, kept
     result = convert(model, simulate=True)
     assert (result.status, result.steady_state.verdict, result.simulation.verdict) == ("found", "unique", "match")
     assert result.to_record()["catalysts"] == kept
+    assert result.simulation.runs[0].species == tuple(result.scale)
     assert "E stays in the complexes" in text(result)
     assert result.steady_state.values["B"] == pytest.approx((1 + 5**0.5) / 2)
     for name in ("target.xml", "target.ant", "target.omex"):
