@@ -11,10 +11,8 @@ from tests.corpus import counted_rows, each_row
 from tests.fields import adds_up_to, terms_of
 from tests.written import derivatives
 
-ROWS = counted_rows()
 
-
-@each_row([row for row in ROWS if row["laws"] != "polynomial"][::20])
+@each_row([row for row in counted_rows() if row["laws"] != "polynomial"][::20])
 def test_the_field_and_the_symbolic_form_are_libroadrunners_right_hand_side(row, biomodels):
     model, draw = sbml_dot.read(biomodels / f"{row['id']}.xml"), random.Random(0)
     assert len(model.field.variables) == int(row["variables"])
