@@ -123,6 +123,7 @@ class _Climb:
             clock.announce(f"searching for steady states ({self.count.at_least} so far)")
             solver.step()
         if not self._done:
+            solver.look(20)
             solver.look_further(round(40 * math.sqrt(min(seconds, 10))))
 
     def _ask(self, proofs: list[Proof], seconds: float) -> None:
