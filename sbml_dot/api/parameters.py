@@ -26,7 +26,7 @@ _QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
 _THEOREM_SECONDS = 5.0
 # In variables. The theorem copes with such a network more often than z3 does, so it goes first.
 _LARGE = 100
-_MOST_WITNESSES, _REPEAT_SECONDS = 6, 1.0
+_MOST_WITNESSES, _REPEAT_SECONDS = 4, 1.0
 
 
 def all_parameters(model: Model, census: Census | None = None, *, search: bool = False, seed: int = 0) -> AllParameters:

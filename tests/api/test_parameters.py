@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -10,12 +11,14 @@ from sbml_dot import clock
 from sbml_dot.api import parameters
 from sbml_dot.api.parameters import all_parameters
 from sbml_dot.counting.parameters import witnesses
+from sbml_dot.counting.parameters.verdict import proved
 from sbml_dot.counting.states import census
 
 
 @pytest.fixture
 def hasty(monkeypatch):
     monkeypatch.setattr(witnesses, "_RIVALS", 1)
+    monkeypatch.setattr(parameters, "_MOST_WITNESSES", 1)
 
 
 def verdict_of(source, **options):
@@ -35,6 +38,8 @@ def verdict_of(source, **options):
         # There is none on this side of the pole, and one beyond it, where K = 0.1 would put the initial state.
         ("dx/dt = 1 + 1/(K - x); K = 2; x(0) = 1", "at-most-one"),
         ("dx/dt = 1 + x + a/(K - x) - b/(K - x)^3 * x; K = 2; a = 1; b = 1; x(0) = 1", "open"),
+        # With no initial value, neither side of the pole is chosen, and each has a state.
+        ("dx/dt = 1 - a/(K - x)^2; K = 2; a = 1", "open"),
         # The only steady state is where the root vanishes.
         ("dx/dt = (K - x)^0.5; K = 2; x(0) = 1", "open"),
         # There is no symbolic form.
@@ -49,6 +54,12 @@ def test_what_may_vary_is_listed():
     general = verdict_of("=> x; a*exp(-E)/(1 + x^n) + zero*x^2; x => ; d*x; a = 1; E = 2; n = 2; zero = 0; d = 1")
     assert (general.verdict, general.method) == ("at-most-one", "two-states")
     assert sorted(general.varying) == ["E", "a", "d"]
+
+
+def test_a_sum_that_was_taken_to_be_positive_proves_nothing():
+    symbolic = sbml_dot.read("dx/dt = 1 - x/(K - x); K = 2; x(0) = 1").symbolic
+    assert proved(symbolic, 10**6).verdict == "at-most-one"
+    assert proved(replace(symbolic, presumed=frozenset(symbolic.sums)), 10**6).verdict == "open"
 
 
 def test_states_on_both_sides_of_a_pole_are_named():

@@ -53,12 +53,16 @@ def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts
     if np.isnan(own[~loose]).any():
         return
     solutions = map(_Starts(pair, own, loose, seed).solution, range(starts))
+    seen = []
     for first in filter(None, solutions):
         rivals = [_proposal(first)]
         with suppress(TimeLimitError), clock.limit(min(_RIVAL_SECONDS, clock.remaining() / 4)):
             for other in islice(filter(None, islice(solutions, _RIVAL_STARTS)), _RIVALS - 1):
                 rivals.append(_proposal(other))
-        yield from sorted(filter(None, rivals), key=lambda proposal: proposal.cost)
+        for proposal in sorted(filter(None, rivals), key=lambda proposal: proposal.cost):
+            if proposal.values not in seen:
+                seen.append(proposal.values)
+                yield proposal
 
 
 def _own_logarithm(field: Field, name: str) -> float:
