@@ -8,7 +8,7 @@ import pytest
 import sbml_dot
 from sbml_dot import clock
 from sbml_dot.counting.system import System, steady_system
-from sbml_dot.counting.two_states import at_most_one, at_most_one_root, decision
+from sbml_dot.counting.two_states import at_most_one, at_most_one_root, conditions, decision
 from sbml_dot.equations.field import Field, Total
 from sbml_dot.errors import TimeLimitError
 
@@ -123,6 +123,14 @@ def cycle(sites):
         for e, a, b in (("E", i, i + 1), ("F", i + 1, i))
     )
     return field_of("\n".join(steps))
+
+
+@pytest.mark.parametrize(("level", "expected"), [([0], True), ([1], True), ([0, 1], False)])
+def test_any_one_entry_may_be_the_one_that_differs(level, expected):
+    solver = decision.Solver(10**6)
+    solver.restart()
+    solver.add([*conditions.some_change([0, 1]), *(f"(assert (= u{i} 0))" for i in level)])
+    assert solver.satisfiable() is expected
 
 
 def test_spent_effort_proves_nothing():
