@@ -86,7 +86,7 @@ class TypedNetwork:
         if constants:
             self.notes.append("What follows a reaction after a comma is taken as its mass-action rate constant.")
         self._has_laws |= bool(law or constants)
-        steps = []
+        steps: list[str] = []
         for (left, right), arrow in zip(pairwise(sides), arrows, strict=True):
             both_ways = bool(_TWO_WAY.fullmatch(arrow))
             source, product = (right, left) if arrow[0] in "<←⟵" and not both_ways else (left, right)
