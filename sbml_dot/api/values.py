@@ -13,8 +13,8 @@ from ..equations.field import Monomial
 from ..errors import TimeLimitError
 from ..exact.elimination import fraction
 
-# The root finder is dense: it needs no help up to the first number of species, and is too slow past the second.
-_SMALL, _MOST_TO_CERTIFY = 30, 100
+# In species. The root finder is dense, and too slow past this.
+_MOST_TO_CERTIFY = 100
 # Every so many terms of the equations cost it as much as one more species.
 _TERMS_TO_A_SPECIES = 10
 
@@ -37,7 +37,7 @@ def steady_values(
     The class must be proved to hold exactly one. Raises TimeLimitError when the clock ends first.
     """
     size = max(len(system.species), sum(map(len, system.columns.values())) // _TERMS_TO_A_SPECIES)
-    if size <= _SMALL and (found := _certified(system, initial, [], tries=4)):
+    if size <= _MOST_TO_CERTIFY and (found := _certified(system, initial, [], tries=4)):
         return found
     estimate = None
     with suppress(OverflowError):

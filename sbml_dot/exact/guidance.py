@@ -1,4 +1,4 @@
-"""Floating-point guesses at the largest support in {x ≥ 0 : Ax = 0}. They prove nothing."""
+"""Floating-point guesses at points of the cone {x ≥ 0 : Ax = 0}, and at separators. They prove nothing."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,7 +18,7 @@ _MOST_ROWS_TO_BALANCE = 600
 
 
 class Guess(NamedTuple):
-    """Nearly a `point` of largest support, and nearly `weights` w with wA > 0 on all other columns.
+    """A `point` that may lie in the cone, and `weights` w that may have wA = 0 on its columns and wA > 0 on the rest.
 
     The point's entries in the `basic` columns follow from the rest.
     """
@@ -32,9 +32,10 @@ def guesses(columns: Sequence[Vector]) -> Iterator[Guess]:
     """Yield what HiGHS finds for nonzero columns, under one scaling after another."""
     matrix = _Logarithms(columns)
     sizes = -largest(matrix.logs, matrix.column, len(columns))
-    yield from matrix.solved(sizes, np.ones(len(columns), bool))
+    yield from matrix.solved(sizes)
     if len(matrix.names) <= _MOST_ROWS_TO_BALANCE:
-        yield from matrix.solved(matrix.balanced(sizes), np.ones(len(columns), bool))
+        yield from matrix.solved(matrix.balanced(sizes))
+    yield from matrix.solved(sizes, np.ones(len(columns), bool))
     # Columns in which doubles lose nothing.
     mild = largest(-matrix.logs, matrix.column, len(columns)) - sizes < math.log(1e4)
     if not mild.all():
@@ -71,31 +72,43 @@ class _Logarithms:
             sizes = sizes - np.linalg.solve(slopes @ slopes.T + 1e-2 * np.eye(height), excess) @ slopes
         return sizes
 
-    def solved(self, sizes: Array, used: Mask) -> Iterator[Guess]:
-        """Maximise Σt over A(t + y) = 0 with 0 ≤ t ≤ 1 and y ≥ 0, where x is in units of e^sizes."""
+    def solved(self, sizes: Array, used: Mask | None = None) -> Iterator[Guess]:
+        """Yield the answer of an LP in x, in units of e^sizes, if HiGHS finds one.
+
+        It seeks x ≥ 1 with the least |Ax|. Given the columns to be `used`, it seeks the largest support among them
+        instead: the greatest Σt over A(t + y) = 0, 0 ≤ t ≤ 1 and 0 ≤ y ≤ 1e6, past which HiGHS often fails.
+        """
         height, count = len(self.names), len(sizes)
         across = np.round(sizes / math.log(2))
         terms = self.logs + across[self.column] * math.log(2)
         down = -np.round(largest(terms, self.row, height) / math.log(2))
         values = self.signs * np.exp(terms + down[self.row] * math.log(2))
+        matrix = (len(values), np.searchsorted(self.column, np.arange(count)), self.row, values)
         # Unequal bounds keep the vertex from being degenerate, so that its basis has the whole rank.
-        caps = np.where(used, 1 + np.arange(count) * 0.6180339887 % 1, 0.0)
-        starts = np.searchsorted(self.column, np.arange(count))
+        ones, zeros = 1 + np.arange(count) * 0.6180339887 % 1, np.zeros(count)
         solver = highspy.Highs()
         solver.silent()
         # Brief, because HiGHS does not hear Ctrl-C.
         solver.setOptionValue("time_limit", min(2.0, clock.remaining()))
         solver.addRows(height, np.zeros(height), np.zeros(height), 0, [], [], [])
-        for cost, upper in ((-1.0, caps), (0.0, np.where(used, np.inf, 0))):
-            solver.addCols(count, np.full(count, cost), np.zeros(count), upper, len(values), starts, self.row, values)
+        if used is None:
+            solver.addCols(count, zeros, ones, zeros + np.inf, *matrix)
+            each, unit = np.arange(height), np.ones(height)
+            for sign in (1, -1):
+                solver.addCols(height, unit, 0 * unit, np.inf * unit, height, each, each, sign * unit)
+        else:
+            solver.addCols(count, zeros - 1, zeros, np.where(used, ones, 0.0), *matrix)
+            solver.addCols(count, zeros, zeros, np.where(used, 1e6, 0.0), *matrix)
         solver.run()
         clock.check()
         if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-            solution, statuses = solver.getSolution(), solver.getBasis().col_status
-            x = np.reshape(solution.col_value, (2, count)).sum(axis=0).tolist()
+            solution, width = solver.getSolution(), count if used is None else 2 * count
+            x = np.reshape(solution.col_value[:width], (-1, count)).sum(axis=0)
+            level = np.array(solution.col_dual[:count]) < 1e-9 if used is None else x > 0.5
+            statuses = solver.getBasis().col_status[:width]
             duals = zip(self.names.tolist(), solution.row_dual, down.tolist(), strict=True)
             yield Guess(
-                point={j: _rounded(x[j], across[j]) for j in range(count) if x[j] > 0.5},
+                point={j: _rounded(x[j], across[j]) for j in np.flatnonzero(level).tolist()},
                 basic={j % count for j, status in enumerate(statuses) if status == highspy.HighsBasisStatus.kBasic},
                 weights={k: _rounded(-dual, power) for k, dual, power in duals},
             )
