@@ -20,13 +20,22 @@ def _read(path: Path) -> None:
         sbml_dot.read(path)
 
 
+def _convert(path: Path) -> None:
+    with suppress(sbml_dot.InputError):
+        sbml_dot.convert(path, simulate=False)
+
+
 def corpus() -> None:
-    """The two take turns on each file, so that a change in the machine's speed falls on both."""
-    _read(Path("absent"))
+    """They take turns on each file, so that a change in the machine's speed falls on all."""
+    _convert(Path("absent"))
+    steps = (lambda path: libsbml.readSBMLFromFile(str(path)), _read, _convert)
     with biomodels() as paths:
-        pairs = [(timed(partial(libsbml.readSBMLFromFile, str(path))), timed(partial(_read, path))) for path in paths]
-    bare, ours = map(sum, zip(*pairs, strict=True))
-    table(["files", "libsbml, s", "`read`, s", "ratio"], [(len(pairs), bare, ours, ours / bare)])
+        times = [[timed(partial(step, path)) for step in steps] for path in paths]
+    bare, read, converted = map(sum, zip(*times, strict=True))
+    table(
+        ["files", "libsbml, s", "`read`, s", "ratio", "`convert` without simulation, s", "ratio"],
+        [(len(times), bare, read, read / bare, converted, converted / bare)],
+    )
 
 
 def growth() -> None:

@@ -11,6 +11,7 @@ from ..errors import InternalError, SbmlDotError, TimeLimitError, UnsupportedErr
 from .arguments import parser
 
 _INTERRUPTED, _BROKEN_PIPE = 130, 141
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -64,4 +65,6 @@ def _without_collection() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        # Most of what a model makes lives until its answer, so looking often finds little.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
