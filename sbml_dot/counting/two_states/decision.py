@@ -17,7 +17,7 @@ from ...exact.positivity import stiemke_alternative
 from ..system import System, total_equation
 from . import conditions
 from .changes import Changes
-from .rows import Form, Rows, rows_of, sparse
+from .rows import Form, Rows, rows_of
 from .signs import Signs, open_cases, oriented
 from .solver import Solver
 
@@ -76,8 +76,7 @@ def _in_any_class(total: Total) -> Signomial:
 
 
 def _only_zero(rows: Rows, unknowns: int, effort: int) -> bool:
-    basis = sparse(rows.basis)
-    known = list({id(row): row for row in (*rows.basis, *rows.implied, *basis)}.values())
+    basis, known = rows.basis, [*rows.basis, *rows.implied]
     changes = Changes(rows.forms, unknowns)
     if not all(all(changes.sides(row)) for row in known):
         # Terms of one sign cannot balance, so there is no root at all.
