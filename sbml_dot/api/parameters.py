@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
 
 from .. import clock
 from ..counting.census import Census
@@ -75,7 +74,7 @@ def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     """Return a witness, and if possible one whose states a count soon finds without being told where they are."""
     first = None
     try:
-        for witness, system in islice(_certified(model, symbolic, seed), _MOST_WITNESSES):
+        for witness, system in _witnesses(model, symbolic, seed):
             first = first or witness
             if _is_plain(system, seed):
                 return witness
@@ -85,22 +84,37 @@ def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     return first
 
 
-def _certified(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, System]]:
-    """Yield each proposal at which the model, read again, has two roots that are proved to differ."""
+def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, System]]:
+    """Yield a few witnesses, and then the first again with the model started near each of its states."""
     # A parameter inside a function such as exp stays as it is, since the equations do not show how it acts.
     inside = {key for symbol in symbolic.symbols.values() if isinstance(symbol, Constant) for key in symbol.ids}
     held = [name for name, s in symbolic.symbols.items() if not isinstance(s, Parameter) or s.id in inside]
+    good: list[Proposal] = []
     for proposal in proposals(symbolic, held, seed=seed):
-        try:
-            values, changed = _applied(model, symbolic, proposal)
-        except InputError:
-            continue
-        if (field := changed.field) and all(total.value is not None for total in field.totals):
-            system = steady_system(field)
-            balls = [root.enclosure() for root in find_roots(system, seed=seed, starts=proposal.states)]
-            if len(balls) > 1:
-                states = tuple({name: float(ball[name]) for name in field.variables} for ball in balls)
-                yield AllParameters("several", set=values, states=states), system
+        if found := _certified(model, symbolic, proposal, seed):
+            yield found
+            good.append(proposal)
+            if len(good) == _MOST_WITNESSES:
+                break
+    conserved = _conserved(symbolic)
+    for state in good[0].states if good else ():
+        start = {name: Fraction(f"{x:.3g}") for name, x in state.items() if name not in conserved}
+        if found := _certified(model, symbolic, good[0]._replace(values={**good[0].values, **start}), seed):
+            yield found
+
+
+def _certified(model: Model, symbolic: Field, proposal: Proposal, seed: int) -> tuple[AllParameters, System] | None:
+    """Return a witness with its system, if the model, read again, has two roots that are proved to differ."""
+    try:
+        values, changed = _applied(model, symbolic, proposal)
+    except InputError:
+        return None
+    if (field := changed.field) is None or any(total.value is None for total in field.totals):
+        return None
+    system = steady_system(field)
+    balls = [root.enclosure() for root in find_roots(system, seed=seed, starts=proposal.states)]
+    states = tuple({name: float(ball[name]) for name in field.variables} for ball in balls)
+    return (AllParameters("several", set=values, states=states), system) if len(states) > 1 else None
 
 
 def _is_plain(system: System, seed: int) -> bool:
@@ -136,6 +150,10 @@ def _applied(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[st
 
 def _settings(symbolic: Field) -> Mapping[str, Fraction]:
     """Return the values of the parameters, and the initial values that are part of a total, by id."""
-    conserved = {name for total in symbolic.totals for name in total.weights}
+    conserved = _conserved(symbolic)
     initial = {name: Fraction(repr(value)) for name, value in symbolic.initial.items() if name in conserved}
     return initial | {s.id: s.value for s in symbolic.symbols.values() if isinstance(s, Parameter) and s.value}
+
+
+def _conserved(symbolic: Field) -> set[str]:
+    return {name for total in symbolic.totals for name in total.weights}

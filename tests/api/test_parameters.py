@@ -18,7 +18,7 @@ from sbml_dot.counting.states import census
 @pytest.fixture
 def hasty(monkeypatch):
     monkeypatch.setattr(witnesses, "_RIVALS", 1)
-    monkeypatch.setattr(parameters, "_MOST_WITNESSES", 1)
+    monkeypatch.setattr(parameters, "_is_plain", lambda *_: True)
 
 
 def verdict_of(source, **options):
@@ -148,6 +148,11 @@ def test_a_proposal_without_two_roots_is_no_witness(monkeypatch):
     monkeypatch.setattr(parameters, "proposals", lambda *_, **__: iter([wrong]))
     general = verdict_of(SWITCHES["Schlögl"], search=True)
     assert (general.verdict, general.searched, general.stop) == ("open", True, None)
+
+
+def test_states_that_are_hard_to_find_get_a_start_beside_them(hasty, monkeypatch):
+    monkeypatch.setattr(parameters, "_is_plain", lambda system, _: system.start["X"] != 1)
+    assert "X" in assert_witness(SWITCHES["Schlögl"])
 
 
 def test_finding_nothing_leaves_it_open(monkeypatch):
