@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from .measuring import COMMAND, PYTHON, cost_of, scratch, table
-from .models import binding_chain, forks, saved, split_chain
+from .models import forks, saved, split_chain
 
 LIBRARIES = "import antimony, flint, libsbml, mip, networkx, numpy, roadrunner"
 
@@ -30,8 +30,8 @@ def start_up() -> None:
 def growth() -> Iterator[Sequence[object]]:
     """Read, search, certify, write and simulate."""
     with scratch() as folder:
-        for family in (binding_chain, split_chain, forks):
-            for size in (100, 300, 1000):
+        for family in (split_chain, forks):
+            for size in (100, 1000):
                 path = saved(family(size), folder / "model.xml")
                 cost = cost_of(*COMMAND, "convert", path, "-o", folder / "target.xml")
                 verdict = cost.output.split(":")[0].lower() + (", match" if "starts match" in cost.output else "")

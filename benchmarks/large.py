@@ -20,13 +20,14 @@ SIZES = [
     (lattice, 40),
     (dense_random, 200),
 ]
+# These are also simulated and counted.
+SIMULATED = {(protein, 9): "convert", (binding_chain, 10_000): "convert --time-limit 25"}
 PARSE = """import libsbml, sys, time
 start = time.perf_counter()
 document = libsbml.readSBMLFromFile(sys.argv[1])
 print(time.perf_counter() - start)"""
 # Files are made in a process of their own, since the peak memory of a child starts from its parent's.
 MAKE = "import sys, benchmarks.large as large; large.make(*sys.argv[1:])"
-LIMIT = 25
 
 
 def make(position: str, path: str) -> None:
@@ -41,7 +42,7 @@ def _converted(record: dict) -> str:
 
 
 def _counted(record: dict) -> str:
-    return f"{record['status']}, at least {record['at_least']}" + (", not certified" if record["estimate"] else "")
+    return f"{record['status']}, {record['at_least']}" + (", not certified" if record["estimate"] else "")
 
 
 def rows(chosen: Sequence[str]) -> Iterator[Sequence[object]]:
@@ -54,8 +55,8 @@ def rows(chosen: Sequence[str]) -> Iterator[Sequence[object]]:
             cost_of(*PYTHON, MAKE, position, path)
             parse = float(cost_of(*PYTHON, PARSE, path).output)
             runs = [("convert --no-simulate", _converted)]
-            if family in (protein, binding_chain) and size != 1000:
-                runs += [(f"convert --time-limit {LIMIT}", _converted), ("steady-states", _counted)]
+            if simulating := SIMULATED.get((family, size)):
+                runs += [(simulating, _converted), ("steady-states", _counted)]
             for command, outcome in runs:
                 cost = cost_of(*COMMAND, *command.split(), path, "--json")
                 answer = outcome(json.loads(cost.output))

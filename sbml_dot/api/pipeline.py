@@ -45,7 +45,9 @@ def run(source: Any, options: Options) -> Result:
             known = Conclusion()
             with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
                 clock.announce("testing whether the terms can balance")
-                known = proving.from_equations(model)
+                # A weakly reversible network balances, which spares a large one the test.
+                balances = own.weakly_reversible and not model.required_kinetics.inexact
+                known = Conclusion(balanced=True) if balances else proving.from_equations(model)
                 result = replace(result, steady_state=steady_state_of(model, known))
             outcome = catalysts.search(model, own, options)
             answer = outcome.answer

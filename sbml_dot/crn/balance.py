@@ -74,7 +74,7 @@ def conservation_laws(species: Sequence[str], changes: Iterable[Change]) -> list
     """
     rows = directions(species, changes)
     basis = nullspace(rows, range(len(species)))
-    if not basis or len(basis) * len(species) > _MOST_FOR_MOIETIES:
+    if len(basis) <= 1 or len(basis) * len(species) > _MOST_FOR_MOIETIES:
         return [in_whole_numbers(species, vector) for vector in basis.values()]
     # With the heaviest species written in terms of the lightest, the laws come out as counts of moieties.
     mass = Cone(rows, range(len(species))).point

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+from .. import clock
 from ..crn.complexes import Complex
 from ..crn.notation import monomial_text
 from ..crn.system import Flux, System
@@ -39,6 +40,7 @@ def changes_of(derivatives: Derivatives, species: Sequence[str]) -> Changes:
     symbols = derivatives.algebra.constants.symbols
     changes: Changes = {}
     for name in species:
+        clock.check()
         for part, (_, polynomial, _) in derivatives.terms[name]:
             assert not isinstance(polynomial, Opaque)
             for monomial, c in polynomial.items():

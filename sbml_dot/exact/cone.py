@@ -85,10 +85,12 @@ class Cone:
         return weights
 
     def _choose_basis(self) -> None:
+        # Pivots in place also fill the rows that are done, which `reduced` avoids.
+        most = self._tableau.work + 50_000 + 10 * sum(map(len, self._tableau.rows.values()))
         for r, column in self._tableau.shortest_first():
             if self._has_stopped():
                 return
-            if self._tableau.has_filled_in(r, column):
+            if self._tableau.work > most or self._tableau.has_filled_in(r, column):
                 self._tableau = echelon = Echelon(self._tableau)
                 self._basic = echelon.leads
                 return
