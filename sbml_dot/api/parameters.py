@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 
 from .. import clock
 from ..counting.census import Census
@@ -25,7 +26,7 @@ _QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
 _THEOREM_SECONDS = 5.0
 # In variables. The theorem copes with such a network more often than z3 does, so it goes first.
 _LARGE = 100
-_MOST_WITNESSES, _REPEAT_SECONDS = 4, 1.0
+_MOST_WITNESSES, _REPEAT_SECONDS, _CHOOSING_SECONDS = 3, 1.0, 6.0
 
 
 def all_parameters(model: Model, census: Census | None = None, *, search: bool = False, seed: int = 0) -> AllParameters:
@@ -72,16 +73,15 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
 
 def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     """Return a witness, and if possible one whose states a count soon finds without being told where they are."""
-    first = None
-    try:
-        for witness, system in _witnesses(model, symbolic, seed):
-            first = first or witness
+    found = _witnesses(model, symbolic, seed)
+    if (first := next(found, None)) is None:
+        return None
+    # One witness is in hand, so the clock and Ctrl-C only end the choosing.
+    with suppress(TimeLimitError, KeyboardInterrupt), clock.limit(_CHOOSING_SECONDS):
+        for witness, system in chain([first], found):
             if _is_plain(system, seed):
                 return witness
-    except (TimeLimitError, KeyboardInterrupt):
-        if first is None:
-            raise
-    return first
+    return first[0]
 
 
 def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, System]]:
