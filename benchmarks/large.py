@@ -23,9 +23,9 @@ SIZES = [
 # These are also simulated and counted.
 SIMULATED = {(protein, 9): "convert", (binding_chain, 10_000): "convert --time-limit 25"}
 PARSE = """import libsbml, sys, time
-start = time.perf_counter()
+start = time.process_time()
 document = libsbml.readSBMLFromFile(sys.argv[1])
-print(time.perf_counter() - start)"""
+print(time.process_time() - start)"""
 # Files are made in a process of their own, since the peak memory of a child starts from its parent's.
 MAKE = "import sys, benchmarks.large as large; large.make(*sys.argv[1:])"
 
@@ -60,8 +60,9 @@ def rows(chosen: Sequence[str]) -> Iterator[Sequence[object]]:
             for command, outcome in runs:
                 cost = cost_of(*COMMAND, *command.split(), path, "--json")
                 answer = outcome(json.loads(cost.output))
-                yield family.__name__, size, f"`{command}`", answer, cost.seconds, cost.seconds / parse, cost.megabytes
+                figures = cost.seconds, cost.processor, cost.processor / parse, cost.megabytes
+                yield family.__name__, size, f"`{command}`", answer, *figures
 
 
 if __name__ == "__main__":
-    table(["family", "size", "command", "answer", "s", "times the parse", "MB"], rows(sys.argv[1:]))
+    table(["family", "size", "command", "answer", "wall, s", "CPU, s", "times the parse", "MB"], rows(sys.argv[1:]))

@@ -16,12 +16,13 @@ COMMAND = [sys.executable, "-m", "sbml_dot"]
 
 
 class Cost(NamedTuple):
-    """Wall time, and the peak resident memory of the largest process."""
+    """Wall time, the peak resident memory of the largest process, and the processor time of all."""
 
     seconds: float
     megabytes: float
     status: int
     output: str
+    processor: float
 
 
 def timed(work: Callable[[], object], repeats: int = 1) -> float:
@@ -43,7 +44,7 @@ def cost_of(*command: object) -> Cost:
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Cost(seconds, usage.ru_maxrss / 1024, process.returncode, output.read())
+        return Cost(seconds, usage.ru_maxrss / 1024, process.returncode, output.read(), usage.ru_utime + usage.ru_stime)
 
 
 def corpus_file(name: str) -> Path:
