@@ -9,6 +9,7 @@ import statistics
 import sys
 import time
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -90,10 +91,19 @@ def summary(outcomes: list[Outcome], limit: float) -> list[tuple[str, object]]:
 def main(limit: float, numbers: list[str]) -> int:
     """Print the figures, and the rows that are slow, open or wrong."""
     warm_up()
+    outcomes, whole = [], []
     with biomodels() as paths:
         files = {path.stem: path for path in paths}
-        outcomes = [counted(row, files[row["id"]], limit) for row in reference_rows(numbers)]
-    table(["figure", "value"], summary(outcomes, limit))
+        for row in reference_rows(numbers):
+            outcome = counted(row, files[row["id"]], limit)
+            whole.append(outcome.seconds + timed(outcome.result.to_record))
+            # Without the model, so that the peak memory is that of one count.
+            outcomes.append(outcome._replace(result=replace(outcome.result, model=None)))
+    more = [
+        ("median with the record and its all_parameters, ms", statistics.median(whole) * 1000),
+        ("longest past the limit with the record, s", max(0.0, max(whole) - limit)),
+    ]
+    table(["figure", "value"], [*summary(outcomes, limit), *more])
     notable = [e for e in outcomes if e.seconds > 1 or e.result.status != "counted" or disagreement(e)]
     table(
         ["model", "variables", "at least", "at most", "s", "remark"],
