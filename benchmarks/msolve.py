@@ -56,7 +56,7 @@ def polynomials(system: System) -> str:
 
 def _positive_roots(output: str) -> int | None:
     # Only the signs of the intervals' ends matter.
-    signs = re.sub(r"\d{3,}", "9", re.sub(r"\s*/\s*2\^\d+", "", output))
+    signs = re.sub(r"\d{3,}", "9", re.sub(r"\s*[/*^]\s*\d+", "", output))
     answer = ast.literal_eval(signs.strip().removesuffix(":"))
     if answer[0] != 0:
         return 0 if answer[0] == -1 else None
@@ -73,7 +73,10 @@ def by_msolve(field: Field, folder: Path) -> tuple[int | None, float]:
         try:
             subprocess.run(command, capture_output=True, check=True, timeout=SECONDS - seconds)
             count = _positive_roots((folder / "out").read_text())
-        except (subprocess.SubprocessError, SyntaxError):
+        except subprocess.SubprocessError:
+            count = None
+        except (SyntaxError, ValueError):
+            print(f"msolve's answer cannot be read: {(folder / 'out').read_text()[:200]!r}", file=sys.stderr)
             count = None
         seconds += time.perf_counter() - start
         if count is None:

@@ -1,5 +1,6 @@
 """Worker processes under hard limits, any of which can be lost without harm."""
 
+import gc
 import math
 import multiprocessing
 import os
@@ -99,6 +100,8 @@ class Crew:
 def _prepare(parent: int, megabytes: int) -> None:
     """Tie a new worker's life to its parent's, silence its native libraries, and cap its memory."""
     isolation.end_with(parent)
+    # What the libraries made lives on, and need not be looked through at every collection.
+    gc.freeze()
     nowhere = os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 1)
     os.dup2(nowhere, 2)
