@@ -60,6 +60,7 @@ def _alignments(rows: Sequence[Row]) -> dict[tuple[int, int], dict[Monomial, Non
             places[key].append((i, first, second))
     found: dict[tuple[int, int], dict[Monomial, None]] = defaultdict(dict)
     for alike in places.values():
+        clock.check()
         for one, other in combinations(alike[:30], 2):
             for (i, mine, _), (j, theirs, _) in ((one, other), (other, one)):
                 if i != j and len(rows[j]) < 2 * len(rows[i]):

@@ -45,7 +45,9 @@ def root_range(block: Block, symbols: Mapping[str, Symbol]) -> tuple[float, floa
     sizes = [(_degree(monomial), abs(tight(Constant(c, symbols))).log()) for monomial, c in terms]
     ends = []
     for side, (degree, size) in ((-1, sizes[0]), (1, sizes[-1])):
-        reaches = [(other - size + arb(len(sizes)).log()) / ball(side * (degree - n)) for n, other in sizes if n != degree]
+        reaches = [
+            (other - size + arb(len(sizes)).log()) / ball(side * (degree - n)) for n, other in sizes if n != degree
+        ]
         if not all(reach.is_finite() for reach in reaches):
             return None
         furthest = max(float(reach.upper()) for reach in reaches)

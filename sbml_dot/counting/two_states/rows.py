@@ -16,6 +16,9 @@ from ..system import System
 # A linear form in the unknowns' logarithms, by their positions: sorted, with no zero coefficient.
 Form = tuple[tuple[int, int | Fraction], ...]
 
+# The multiples of a long sum cost seconds, and make a query that z3 does not finish.
+_MOST_PRODUCTS = 20_000
+
 
 class Rows(NamedTuple):
     """Rows C with C·m = 0, where m_j is a positive constant times exp(forms[j]·log x).
@@ -60,7 +63,7 @@ def _multiples(system: System) -> Iterator[Signomial]:
             if n < 0:
                 holders[name].append(monomial)
     for (name, terms), equation in zip(system.sums.items(), system.sum_equations(), strict=True):
-        if any(c < 0 for c in terms.values()):
+        if any(c < 0 for c in terms.values()) and len(holders[name]) * len(terms) ** 2 <= _MOST_PRODUCTS:
             clock.check()
             factors = Counter(merged(monomial, raised(term, -1)) for monomial in holders[name] for term in terms)
             yield from (scaled(equation, 1, factor) for factor, shared in factors.items() if shared > 1)
