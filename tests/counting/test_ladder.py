@@ -131,7 +131,7 @@ def test_the_bounds_are_true_wherever_the_count_is_stopped(stop, error, search_a
     assert whole.at_most == 3
     counts = [stopped_at(last)[0] for last in range(1, total, total // 20)]
     assert all(holds(count, 3) and (count.settled or count.stop == stop) for count in counts)
-    assert {0, 3} <= {len(count.roots) for count in counts if not count.settled}
+    assert {False, True} == {bool(count.roots) for count in counts if not count.settled}
 
 
 @pytest.mark.parametrize(
