@@ -9,6 +9,8 @@ from fractions import Fraction
 from flint import arb, fmpq
 
 from ..equations.field import Monomial, Signomial, Symbol
+from ..equations.signomials import enclose
+from ..exact.elimination import rational
 from ..precision import workprec
 
 Row = dict[Monomial, fmpq]
@@ -19,7 +21,7 @@ PRECISIONS = (128, 256, 512, 1024)
 
 def row_of(signomial: Signomial) -> Row:
     """Return a signomial as a row."""
-    return {monomial: fmpq(c.numerator, c.denominator) for monomial, c in signomial.items()}
+    return {monomial: rational(c) for monomial, c in signomial.items()}
 
 
 def product(left: Monomial, right: Monomial, power: int | Fraction = 1) -> Monomial:
@@ -72,24 +74,6 @@ def probe(monomial: Monomial) -> float:
     return sum(math.sin(zlib.crc32(name.encode())) * float(n) for name, n in monomial)
 
 
-def power(ball: arb, exponent: int | Fraction) -> arb:
-    """Enclose a power of a positive number."""
-    if exponent == 1:
-        return ball
-    return ball ** (exponent if isinstance(exponent, int) else arb(fmpq(exponent.numerator, exponent.denominator)))
-
-
-def value_of(row: Row, balls: Mapping[str, arb]) -> arb:
-    """Enclose a row's value."""
-    total = arb(0)
-    for monomial, c in row.items():
-        term = arb(c)
-        for name, n in monomial:
-            term *= power(balls[name], n)
-        total += term
-    return total
-
-
 @dataclass(frozen=True)
 class Constant:
     """A row of symbols, as one symbol. It must be positive."""
@@ -104,7 +88,7 @@ class Constant:
 
 def constant_value(row: Row, symbols: Mapping[str, Symbol]) -> arb:
     """Enclose the value of a row of symbols at the working precision."""
-    return value_of(row, {name: symbols[name].enclosure() for monomial in row for name, _ in monomial})
+    return enclose(row, {name: symbols[name].enclosure() for monomial in row for name, _ in monomial})
 
 
 def tight(symbol: Symbol, accuracy: int = 60) -> arb:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import clock
 from ..equations.field import Symbol
+from ..equations.signomials import enclose
 from ..errors import InternalError
 from .blocks import blocks_of
 from .parts import MOST_UNKNOWNS, Guess, Part
@@ -16,7 +17,6 @@ from .ranges import ranges_of
 from .roots.flow import settling_point
 from .roots.guesses import further_guesses
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
-from .rows import row_of, value_of
 from .simplification import simplified
 from .system import Count, Method, System
 
@@ -148,7 +148,7 @@ class Solver:
         system = self._system
         balls = {**root.enclosure(), **{name: symbol.enclosure() for name, symbol in system.symbols.items()}}
         for equation in (*system.equations, *system.sum_equations(), *system.implied):
-            if not value_of(row_of(equation), balls).contains(0):
+            if not enclose(equation, balls).contains(0):
                 raise InternalError("a certified root fails the model's own equations, so no count is given")
         self._checked.add(root)
 

@@ -172,7 +172,7 @@ def evaluate(f: Signomial, values: Mapping[str, float]) -> float:
         return math.nan
 
 
-def ball(number: int | Fraction) -> arb:
+def ball(number: int | Fraction | fmpq) -> arb:
     """Return a ball around a rational, at FLINT's working precision."""
     return arb(number.numerator) if number.denominator == 1 else arb(fmpq(number.numerator, number.denominator))
 
@@ -189,7 +189,7 @@ def enclose_power(base: Ball, exponent: Exponent) -> Ball:
     return base**exponent.numerator
 
 
-def enclose(f: Signomial, values: Mapping[str, arb]) -> arb:
+def enclose(f: Mapping[Monomial, Fraction | fmpq], values: Mapping[str, arb]) -> arb:
     """Return a ball that holds f at every point of the balls `values`."""
     total = arb(0)
     for monomial, c in f.items():

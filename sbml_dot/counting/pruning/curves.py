@@ -17,6 +17,7 @@ from flint import arb, fmpq
 
 from ... import clock
 from ...arrays import Array
+from ...exact.elimination import rational
 from ...precision import workprec
 from ..rows import PRECISIONS, Row, log_size
 
@@ -85,7 +86,9 @@ class Curves:
         found = []
         with workprec(PRECISIONS[0]):
             for k, term in enumerate([*self.ratios, *self.balances]):
-                found.append(sum((values[f] * _ball(n) for f, n in term.powers if f in values), self._constant(term)))
+                found.append(
+                    sum((values[f] * rational(n) for f, n in term.powers if f in values), self._constant(term))
+                )
                 if k < self.size:
                     values[k] = found[-1].exp().log1p()
         return found[: self.size], found[self.size :]
@@ -148,7 +151,7 @@ class Curves:
 
     def _constant(self, term: Term) -> arb:
         held = ((name, n) for name, n in term.powers if isinstance(name, str) and name not in self._place)
-        return sum((self._log_of(name) * _ball(n) for name, n in held), arb(term.coefficient).log())
+        return sum((self._log_of(name) * rational(n) for name, n in held), arb(term.coefficient).log())
 
     def _tabulate(self, base: "Curves | None", old: int, equations: int) -> None:
         n, size = len(self.unknowns), self.size
@@ -171,7 +174,3 @@ class Curves:
                 self.right[r] = -float(constant)
                 self.right_error[r] = 2 * float((constant + self.right[r]).abs_upper())
         self.magnitudes: Array = np.abs(self.matrix)
-
-
-def _ball(exponent: int | Fraction) -> int | fmpq:
-    return exponent if isinstance(exponent, int) else fmpq(exponent.numerator, exponent.denominator)

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, ctx
 
 from ... import clock
 from ...equations.field import Monomial, Symbol
+from ...exact.elimination import rational
 from ..rows import Row, constant_value, grouped
 
 
@@ -21,10 +22,7 @@ class Equations:
             [(columns.setdefault(monomial, len(columns)), c) for monomial, c in grouped(row, place).items()]
             for row in rows
         ]
-        self._exponents = [
-            [(place[name], n if isinstance(n, int) else fmpq(n.numerator, n.denominator)) for name, n in monomial]
-            for monomial in columns
-        ]
+        self._exponents = [[(place[name], rational(n)) for name, n in monomial] for monomial in columns]
         self._enclosed: dict[int, list[list[tuple[int, arb]]]] = {}
 
     def monomials(self, u: Sequence[arb]) -> list[arb]:

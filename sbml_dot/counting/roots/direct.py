@@ -6,10 +6,10 @@ from fractions import Fraction
 from flint import arb, arb_mat
 
 from ...equations.field import Monomial, Symbol
-from ...equations.signomials import ball
+from ...equations.signomials import ball, enclose_power
 from ...precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Constant, Row, constant_value, grouped, power, product, sign_of, tight
+from ..rows import PRECISIONS, Constant, Row, constant_value, grouped, product, sign_of, tight
 from .proved import Balls
 
 Enclosure = Callable[[], Balls]
@@ -67,7 +67,7 @@ def _of_two_terms(name: str, row: dict[Monomial, Row], symbols: Mapping[str, Sym
     exponent = Fraction(1) / (_degree(first) - _degree(second))
 
     def enclose() -> Balls:
-        return {name: power(-constant_value(b, symbols) / constant_value(a, symbols), exponent)}
+        return {name: enclose_power(-constant_value(b, symbols) / constant_value(a, symbols), exponent)}
 
     return [enclose] if len(signs) == 2 else []
 
