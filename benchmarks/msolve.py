@@ -17,10 +17,10 @@ from fractions import Fraction
 from itertools import combinations
 from pathlib import Path
 
-from sbml_dot.counting.system import System, steady_system
-from sbml_dot.equations.field import Field, Signomial
+from sbml_dot.algebra.signomials import Signomial, collected, names_in, split
+from sbml_dot.counting.system import SignomialSystem, steady_system
 from sbml_dot.equations.orientation import flipped
-from sbml_dot.equations.signomials import collected, names_in, split
+from sbml_dot.equations.vector_field import Field
 
 from .counting import counted, reference_rows, warm_up
 from .measuring import biomodels, scratch, table
@@ -28,14 +28,14 @@ from .measuring import biomodels, scratch, table
 SECONDS = 3.0
 
 
-def _rounded(equation: Signomial, system: System) -> Signomial:
+def _rounded(equation: Signomial, system: SignomialSystem) -> Signomial:
     """msolve takes rationals only."""
     values = {name: float(system.symbols[name].enclosure()) for name in names_in(equation) if name in system.symbols}
     parts = ((split(monomial, values), c) for monomial, c in equation.items())
     return collected((rest, c * Fraction(math.prod(values[x] ** n for x, n in held))) for (held, rest), c in parts)
 
 
-def polynomials(system: System) -> str:
+def polynomials(system: SignomialSystem) -> str:
     """Write a system for msolve: in roots of the unknowns where powers are not whole, and with none of them zero."""
     equations = [_rounded(each, system) for each in (*system.equations, *system.sum_equations())]
     powers = [item for equation in equations for monomial in equation for item in monomial]

@@ -13,11 +13,11 @@ from fractions import Fraction
 from typing import Any
 
 import sbml_dot
-from sbml_dot import clock
 from sbml_dot.api.parameters import all_parameters
-from sbml_dot.counting.parameters.verdict import AllParameters
+from sbml_dot.counting.multistationarity.verdict import AllParameters
 from sbml_dot.counting.states import census
 from sbml_dot.equations.model import Model
+from sbml_dot.runtime import clock
 
 from .counting import reference_rows
 from .measuring import biomodels, table

@@ -13,8 +13,8 @@ import numpy as np
 import roadrunner
 
 import sbml_dot
-from sbml_dot import clock, isolation
-from sbml_dot.arrays import Array
+from sbml_dot.runtime import clock, isolation
+from sbml_dot.runtime.arrays import Array
 
 from .counting import counted, reference_rows, warm_up
 from .measuring import biomodels, table

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 import sbml_dot
-from sbml_dot.api.searching import request_for
+from sbml_dot.api.convert.searching import request_for
 from sbml_dot.options import Options
 from sbml_dot.search import strategy
 

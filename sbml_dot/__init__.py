@@ -19,13 +19,13 @@ from .errors import (
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api.analysis import Analysis, analyze
-    from .api.conversion import convert
-    from .api.result import Result
+    from .api.convert.analysis import Analysis, analyze
+    from .api.convert.conversion import convert
+    from .api.convert.result import Result
+    from .api.convert.verification import Verification, verify
+    from .api.count.pipeline import steady_states
+    from .api.count.result import SteadyStates
     from .api.sources import from_matrices, from_odes, from_reactions, read
-    from .api.steady.pipeline import steady_states
-    from .api.steady.result import SteadyStates
-    from .api.verification import Verification, verify
     from .batches.records import Records, load
     from .batches.run import batch
     from .equations.model import Model
@@ -59,13 +59,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api.analysis": ("Analysis", "analyze"),
-    "api.conversion": ("convert",),
-    "api.result": ("Result",),
+    "api.convert.analysis": ("Analysis", "analyze"),
+    "api.convert.conversion": ("convert",),
+    "api.convert.result": ("Result",),
     "api.sources": ("from_matrices", "from_odes", "from_reactions", "read"),
-    "api.steady.pipeline": ("steady_states",),
-    "api.steady.result": ("SteadyStates",),
-    "api.verification": ("Verification", "verify"),
+    "api.count.pipeline": ("steady_states",),
+    "api.count.result": ("SteadyStates",),
+    "api.convert.verification": ("Verification", "verify"),
     "batches.records": ("Records", "load"),
     "batches.run": ("batch",),
     "equations.model": ("Model",),

@@ -2,7 +2,7 @@
 
 import math
 
-from sbml_dot.equations import signomials
+from sbml_dot.algebra import signomials
 
 
 def terms_of(field, state, symbols=None):

@@ -1,12 +1,25 @@
 """What every result shares: it prints, shows itself in a notebook, and has a record."""
 
+import os
 from abc import ABC, abstractmethod
+from pathlib import Path
 from typing import Any
 
+from ..errors import OptionError
 from ..report.html import as_fragment
 from ..report.outline import Outline
-from ..report.records import to_json
-from ..report.text import as_text
+from ..report.record import to_json
+from ..report.terminal import as_text
+
+AnyPath = str | os.PathLike[str]
+
+
+def suffix_of(path: AnyPath, allowed: tuple[str, ...], what: str) -> str:
+    """Return the suffix that chooses a file's format."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in allowed:
+        raise OptionError(f"cannot write {path}: the name of {what} must end in {', '.join(allowed)}")
+    return suffix
 
 
 class Displayed(ABC):

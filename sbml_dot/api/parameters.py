@@ -6,20 +6,20 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
-from .. import clock
-from ..counting.census import Census
-from ..counting.ladder import count_roots
-from ..counting.parameters.verdict import AllParameters, proved, varying
-from ..counting.parameters.witnesses import Proposal, proposals
+from ..counting.multistationarity.two_states import EFFORT
+from ..counting.multistationarity.verdict import AllParameters, proved, varying
+from ..counting.multistationarity.witnesses import Proposal, proposals
+from ..counting.results import Census
 from ..counting.roots.finding import find_roots
-from ..counting.system import System, steady_system
-from ..counting.two_states import EFFORT
-from ..equations.field import Field
+from ..counting.strategy import count_roots
+from ..counting.system import SignomialSystem, steady_system
 from ..equations.model import Adjustments, Model
 from ..equations.symbols import Constant, Parameter
+from ..equations.vector_field import Field
 from ..errors import InputError, TimeLimitError
 from ..io import reading
-from .proving import uniqueness
+from ..runtime import clock
+from .convert.proving import uniqueness
 
 # What every record can afford, and what is spent on a proof once a search has found nothing.
 _QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
@@ -84,7 +84,7 @@ def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     return first[0]
 
 
-def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, System]]:
+def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, SignomialSystem]]:
     """Yield a few witnesses, and then the first again with the model started near each of its states."""
     # A parameter inside a function such as exp stays as it is, since the equations do not show how it acts.
     inside = {key for symbol in symbolic.symbols.values() if isinstance(symbol, Constant) for key in symbol.ids}
@@ -103,7 +103,9 @@ def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllPa
             yield found
 
 
-def _certified(model: Model, symbolic: Field, proposal: Proposal, seed: int) -> tuple[AllParameters, System] | None:
+def _certified(
+    model: Model, symbolic: Field, proposal: Proposal, seed: int
+) -> tuple[AllParameters, SignomialSystem] | None:
     """Return a witness with its system, if the model, read again, has two roots that are proved to differ."""
     try:
         values, changed = _applied(model, symbolic, proposal)
@@ -117,7 +119,7 @@ def _certified(model: Model, symbolic: Field, proposal: Proposal, seed: int) -> 
     return (AllParameters("several", set=values, states=states), system) if len(states) > 1 else None
 
 
-def _is_plain(system: System, seed: int) -> bool:
+def _is_plain(system: SignomialSystem, seed: int) -> bool:
     if len(find_roots(system, seed=seed, tries=6)) > 1:
         return True
     with clock.limit(_REPEAT_SECONDS):

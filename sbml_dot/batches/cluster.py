@@ -22,7 +22,7 @@ from ..errors import InputError, MissingExtraError
 from ..version import VERSION
 from .crew import Crew
 from .executors import Executor
-from .work import Outcome, Task
+from .work import Products, Task
 
 _CONNECT_SECONDS, _ANSWER_SECONDS = 10, 60
 _RECOUNT_SECONDS = 1.0
@@ -56,8 +56,8 @@ class _Cluster:
         self._threads: int | None = None
         self._recount_at = 0.0
 
-    def submit(self, task: Task) -> "Future[Outcome]":
-        outcome: Future[Outcome] = Future()
+    def submit(self, task: Task) -> "Future[Products]":
+        outcome: Future[Products] = Future()
         try:
             sent = self._executor.submit(pickle.loads, pickle.dumps(_Parcel(pickle.dumps(task))))
         except Exception as error:
@@ -78,7 +78,7 @@ class _Cluster:
             self._threads, self._recount_at = threads, time.monotonic() + _RECOUNT_SECONDS
         return self._threads or 1
 
-    def _unpack(self, outcome: "Future[Outcome]", sent: "Future[bytes]") -> None:
+    def _unpack(self, outcome: "Future[Products]", sent: "Future[bytes]") -> None:
         try:
             outcome.set_result(pickle.loads(sent.result()))
         except Exception as error:

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from pebble import ProcessExpired, ProcessPool
 
-from .. import isolation
 from ..errors import InternalError
 from ..report.findings import Reason
+from ..runtime import isolation
 from . import work
-from .work import Outcome, Task
+from .work import Products, Task
 
 # Past the time limit, for what it does not cover: the start of a process, and the pictures.
 GRACE_SECONDS = 10.0
@@ -29,10 +29,10 @@ class _Worker:
         self.memory_limit = memory_limit
         context = multiprocessing.get_context(start_method)
         self._pool = ProcessPool(1, initializer=_prepare, initargs=[os.getpid(), memory_limit], context=context)
-        self._future: Future[Outcome] | None = None
+        self._future: Future[Products] | None = None
 
-    def start(self, task: Task) -> "Future[Outcome]":
-        future: Future[Outcome] = self._pool.schedule(work.do, [task])
+    def start(self, task: Task) -> "Future[Products]":
+        future: Future[Products] = self._pool.schedule(work.do, [task])
         self._future = future
         return future
 
@@ -52,7 +52,7 @@ class Crew:
         self._lock = threading.Lock()
         self._dismissed = False
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task) -> Products:
         """Return the outcome of a task, also if its process dies or hangs."""
         source, options = task.bundle.source, task.options
         seconds = options.time_limit + GRACE_SECONDS if math.isfinite(options.time_limit) else None
@@ -78,7 +78,7 @@ class Crew:
         for key in list(self._workers):
             self._retire(key)
 
-    def _start(self, task: Task) -> "Future[Outcome]":
+    def _start(self, task: Task) -> "Future[Products]":
         key = threading.get_ident()
         if key in self._workers and self._workers[key].memory_limit != task.memory_limit:
             self._retire(key)

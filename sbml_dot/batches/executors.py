@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .crew import Crew
-from .work import Outcome, Task
+from .work import Products, Task
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Executor:
         capacity: Tells how many tasks can run at once. A batch asks every second, since workers come and go.
     """
 
-    submit: Callable[[Task], "Future[Outcome]"]
+    submit: Callable[[Task], "Future[Products]"]
     capacity: Callable[[], int]
 
 

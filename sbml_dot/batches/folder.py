@@ -11,16 +11,16 @@ from filelock import FileLock, Timeout
 
 from ..errors import OutputError
 from ..io import files
-from ..report.records import to_json
+from ..report.record import to_json
 from .records import JOURNAL, Record, parse_record, task_of
-from .work import REPORT, TARGET, Outcome
+from .work import REPORT, TARGET, Products
 
 # Failures of the moment, not of the model. The next run tries these again.
 _PASSING = ("crash", "memory", "download", "scheduler", "missing-extra", "interrupted")
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
-class _Entry(NamedTuple):
+class _StoredRecord(NamedTuple):
     offset: int
     fingerprint: str | None
     files: frozenset[str]
@@ -31,7 +31,7 @@ class Folder:
 
     def __init__(self, path: Path, journal: BinaryIO, inputs: Iterable[Path], task: str) -> None:
         self._path, self._journal, self._task = path, journal, task
-        self._entries: dict[str, _Entry] = {}
+        self._entries: dict[str, _StoredRecord] = {}
         # The source that each stem belongs to, in lower case since some file systems ignore case.
         self._owners: dict[str, str | None] = {"index": None}
         for given in inputs:
@@ -52,7 +52,7 @@ class Folder:
             stem += "-" + hashlib.sha256(source.encode(errors="backslashreplace")).hexdigest()[:10]
         return stem
 
-    def add(self, outcome: Outcome, fingerprint: str) -> None:
+    def add(self, outcome: Products, fingerprint: str) -> None:
         """Write the files and then the record, so that no record ever lacks them."""
         for name, text in outcome.files.items():
             files.write(self._path / name, text)
@@ -110,7 +110,7 @@ class Folder:
             raise OutputError(f"{self._path} holds the results of {task}, which would be lost. Choose another folder")
         names = frozenset(Path(str(record[key])).name for key in ("output", "report") if record.get(key))
         passing = (record.get("reason") or {}).get("code") in _PASSING
-        self._entries[record.source] = _Entry(offset, None if passing else record.get("fingerprint"), names)
+        self._entries[record.source] = _StoredRecord(offset, None if passing else record.get("fingerprint"), names)
         for name in names:
             self._owners.setdefault(_stem_of(name), record.source)
 

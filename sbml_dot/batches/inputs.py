@@ -12,13 +12,13 @@ from functools import partial
 from lzma import LZMAError
 from pathlib import Path
 
-from .. import clock
 from ..errors import InputError, SbmlDotError
 from ..io.reading import naming
 from ..io.sources import omex
 from ..io.sources.bundle import Bundle, from_path, gather
 from ..io.sources.decoding import read_bounded
 from ..io.sources.locating import named_bundle
+from ..runtime import clock
 
 _MODEL_NAMES = tuple(suffix + packing for suffix in (*omex.MODEL_SUFFIXES, ".omex") for packing in ("", ".gz"))
 _ARCHIVE_NAMES = (".zip", ".tar", ".tgz", ".tar.gz", ".tar.bz2", ".tar.xz")

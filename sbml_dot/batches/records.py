@@ -13,7 +13,7 @@ from ..crn.notation import counted
 from ..errors import InputError
 from ..report.html import as_fragment
 from ..report.outline import Outline, Section
-from ..report.text import as_text
+from ..report.terminal import as_text
 from ..version import FORMAT
 from .tables import TABLES, Table
 

@@ -10,19 +10,20 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..api.result import AnyPath
-from ..api.searching import parsed_scale
+from ..api.convert.searching import parsed_scale
+from ..api.displayed import AnyPath
 from ..equations.formula.parsing import parse_complex, parse_number
 from ..errors import InputError, OptionError, SbmlDotError
 from ..options import MEMORY_LIMIT, TASKS, CountOptions, Options
-from ..report import records as conversion_records
-from ..report.steady import records as count_records
+from ..report.convert import record as conversion_records
+from ..report.count import record as count_records
+from ..report.record import to_json
 from ..version import VERSION
 from . import cluster, executors, folder, work
 from .inputs import Input, estimate, inputs_of
 from .records import Records, load
 from .summaries import write_summaries
-from .work import Outcome, Task
+from .work import Products, Task
 
 _TASKS_PER_WORKER = 3
 _WATCH_SECONDS = 1.0
@@ -67,7 +68,7 @@ def batch(
     ):
         total = estimate(names, place) if progress else None
         with _Bar(total=total, unit=" models", disable=not progress, file=sys.stderr, leave=False) as bar:
-            run = _Run(opened, executor, checked, memory_limit, bar)
+            run = _Dispatcher(opened, executor, checked, memory_limit, bar)
             for given in inputs_of(names, place):
                 run.take(given)
             run.finish()
@@ -102,7 +103,7 @@ def _settings(options: Options | CountOptions) -> bytes:
         record = conversion_records.options_record(options)
     else:
         record = count_records.options_record(options)
-    return conversion_records.to_json({"version": VERSION, **record}).encode()
+    return to_json({"version": VERSION, **record}).encode()
 
 
 class _Bar(tqdm):  # type: ignore[misc]
@@ -110,7 +111,7 @@ class _Bar(tqdm):  # type: ignore[misc]
     monitor_interval = 0
 
 
-class _Run:
+class _Dispatcher:
     """Keeps the workers busy, with only a few models in memory at a time."""
 
     def __init__(
@@ -124,7 +125,7 @@ class _Run:
         self._folder, self._executor, self._options, self._memory_limit = (opened, executor, options, memory_limit)
         self._bar = bar
         self._settings = _settings(options)
-        self._running: dict[Future[Outcome], str] = {}
+        self._running: dict[Future[Products], str] = {}
         self.seen: set[str] = set()
 
     def take(self, given: Input) -> None:
@@ -155,7 +156,7 @@ class _Run:
         for future in sorted(done, key=lambda each: each.exception() is not None):
             self._keep(future.result(), self._running.pop(future))
 
-    def _keep(self, outcome: Outcome, fingerprint: str) -> None:
+    def _keep(self, outcome: Products, fingerprint: str) -> None:
         self._folder.add(outcome, fingerprint)
         self._bar.update()
 

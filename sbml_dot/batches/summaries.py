@@ -9,7 +9,7 @@ from typing import Any
 
 from ..io import files
 from ..report.html import templates
-from ..report.text import printable
+from ..report.terminal import printable
 from .records import Records, table_of
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-Row = dict[str, Any]
+TableRow = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -17,28 +17,28 @@ class Table:
         template: The index page.
     """
 
-    columns: Mapping[str, str | Callable[[Row], Any]]
+    columns: Mapping[str, str | Callable[[TableRow], Any]]
     tallied: tuple[str, ...]
     template: str
 
-    def row(self, record: Row) -> Row:
+    def row(self, record: TableRow) -> TableRow:
         """Return a record's row."""
         return {name: _at(record, way) if isinstance(way, str) else way(record) for name, way in self.columns.items()}
 
 
-def _at(record: Row, path: str) -> Any:
+def _at(record: TableRow, path: str) -> Any:
     outer, _, inner = path.partition(".")
     return (record.get(outer) or {}).get(inner) if inner else record.get(outer)
 
 
-def _count(record: Row) -> int | str | None:
+def _count(record: TableRow) -> int | str | None:
     if record["status"] != "counted":
         return None
     return "infinite" if record["continuum"] else int(record["at_least"])
 
 
-def _states_that_are(stability: str) -> Callable[[Row], int | None]:
-    def count(record: Row) -> int | None:
+def _states_that_are(stability: str) -> Callable[[TableRow], int | None]:
+    def count(record: TableRow) -> int | None:
         states = record.get("states", ())
         kinds = [state["stability"] for state in states]
         judged = "unknown" not in kinds and len(kinds) == record.get("at_least")

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..api import pipeline
-from ..api.result import Result
-from ..api.steady import pipeline as steady_pipeline
-from ..api.steady.result import SteadyStates
+from ..api.convert import pipeline
+from ..api.convert.result import Result
+from ..api.count import pipeline as steady_pipeline
+from ..api.count.result import SteadyStates
 from ..errors import InternalError, SbmlDotError
 from ..io.sources.bundle import Bundle
 from ..options import CountOptions, Options
@@ -27,14 +27,14 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Products:
     """A record, and the text of each file that goes with it, by name."""
 
     record: dict[str, Any]
     files: Mapping[str, str] = field(default_factory=dict)
 
 
-def do(task: Task) -> Outcome:
+def do(task: Task) -> Products:
     """Return the outcome of a task, whatever is wrong with its model."""
     try:
         if isinstance(task.options, CountOptions):
@@ -44,20 +44,20 @@ def do(task: Task) -> Outcome:
         return failed(task.bundle.source, task.options, error)
 
 
-def _convert(bundle: Bundle, options: Options, stem: str) -> Outcome:
+def _convert(bundle: Bundle, options: Options, stem: str) -> Products:
     result = pipeline.run(bundle, options)
     if result.status != "found":
-        return Outcome(result.to_record())
+        return Products(result.to_record())
     result = replace(result, output=stem + TARGET)
-    return Outcome(result.to_record(), {stem + TARGET: result.to_sbml(), stem + REPORT: result.to_html()})
+    return Products(result.to_record(), {stem + TARGET: result.to_sbml(), stem + REPORT: result.to_html()})
 
 
-def _count(bundle: Bundle, options: CountOptions, stem: str) -> Outcome:
+def _count(bundle: Bundle, options: CountOptions, stem: str) -> Products:
     result = steady_pipeline.run(bundle, options)
-    return Outcome(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
+    return Products(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
 
 
-def failed(source: str, options: Options | CountOptions, error: Exception) -> Outcome:
+def failed(source: str, options: Options | CountOptions, error: Exception) -> Products:
     """Return the outcome of an error."""
     known = error if isinstance(error, SbmlDotError) else InternalError.of(error)
     return unanswered(source, options, "error", Reason(known.code, str(known)))
@@ -65,8 +65,8 @@ def failed(source: str, options: Options | CountOptions, error: Exception) -> Ou
 
 def unanswered(
     source: str, options: Options | CountOptions, status: Literal["error", "undecided"], reason: Reason
-) -> Outcome:
+) -> Products:
     """Return the outcome of a model of which nothing is known."""
     if isinstance(options, CountOptions):
-        return Outcome(SteadyStates(source, options, status, reason).to_record())
-    return Outcome(Result(source, options, status, reason).to_record())
+        return Products(SteadyStates(source, options, status, reason).to_record())
+    return Products(Result(source, options, status, reason).to_record())

@@ -7,18 +7,18 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..api import analysis, conversion, verification
-from ..api.displayed import Displayed
-from ..api.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result, suffix_of
-from ..api.steady.pipeline import steady_states
-from ..api.steady.result import IMAGE_SUFFIXES, SteadyStates
+from ..api.convert import analysis, conversion, verification
+from ..api.convert.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result
+from ..api.count.pipeline import steady_states
+from ..api.count.result import IMAGE_SUFFIXES, SteadyStates
+from ..api.displayed import Displayed, suffix_of
 from ..errors import OptionError, SbmlDotError
 from ..io import files
 from ..io.sources import examples
 from ..options import CountOptions, Options
 from ..report.findings import Reason
-from ..report.records import to_json
-from ..report.text import printable
+from ..report.record import to_json
+from ..report.terminal import printable
 from ..version import FORMAT
 from .arguments import keywords_of
 from .progress import status_line

@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .. import clock
+from ..runtime import clock
 
 _QUIET_SECONDS, _REFRESH_SECONDS = 1.0, 0.2
 

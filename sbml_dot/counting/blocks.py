@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from .. import clock
+from ..runtime import clock
+from .presolve import Rows
 from .rows import Row, product, varying
-from .simplification import Rows
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ..equations.field import Monomial, Signomial
+from ..algebra.signomials import Monomial, Signomial
 from ..exact.elimination import Vector, rational
 from ..exact.positivity import stiemke_alternative
 

@@ -5,9 +5,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..equations.field import Symbol
+from ..algebra.signomials import Symbol
 from .blocks import Block
-from .pruning.search import Search
+from .pruning.search import BoxSearch
 from .roots.collection import Collection
 from .roots.direct import direct_roots, root_range, sign_changes
 from .roots.newton import Balances
@@ -22,7 +22,7 @@ _MOST_ENTRIES = 4_000_000
 _MOST_ABANDONED = 20
 
 
-class Part:
+class BlockRoots:
     """What is known of a block's roots, and the means to know more.
 
     Attributes:
@@ -34,7 +34,7 @@ class Part:
         self._ranged = True
         self._roots: list[BlockRoot] = []
         self._found: Collection | None = None
-        self._search: Search | None = None
+        self._search: BoxSearch | None = None
         self._bound: int | None = None
         self.looked = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS
@@ -100,7 +100,7 @@ class Part:
         if self._search is None:
             if whole := root_range(self._block, self._symbols):
                 ranges, self._ranged = {self._block.unknowns[0]: whole}, False
-            self._search = Search(self._found, ranges)
+            self._search = BoxSearch(self._found, ranges)
         self._search.step()
 
     @property

@@ -5,15 +5,15 @@ import math
 from flint import arb
 
 from ..errors import InternalError
-from ..precision import workprec
+from ..runtime.precision import workprec
 from .rows import PRECISIONS, log_size, row_of, tight
-from .system import System
+from .system import SignomialSystem
 
 # A little more than log 1e100.
 REACH = 230.26
 
 
-def ranges_of(system: System) -> dict[str, tuple[float, float]]:
+def ranges_of(system: SignomialSystem) -> dict[str, tuple[float, float]]:
     """Bound the logarithm of each unknown, if each variable lies between 1e-100 and 1e100.
 
     A sum with terms of both signs can be as small as it likes, so it too is taken to be at least 1e-100.

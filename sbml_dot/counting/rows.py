@@ -8,10 +8,9 @@ from fractions import Fraction
 
 from flint import arb, fmpq
 
-from ..equations.field import Monomial, Signomial, Symbol
-from ..equations.signomials import enclose
+from ..algebra.signomials import Monomial, Signomial, Symbol, enclose
 from ..exact.elimination import rational
-from ..precision import workprec
+from ..runtime.precision import workprec
 
 Row = dict[Monomial, fmpq]
 
@@ -75,7 +74,7 @@ def probe(monomial: Monomial) -> float:
 
 
 @dataclass(frozen=True)
-class Constant:
+class RowConstant:
     """A row of symbols, as one symbol. It must be positive."""
 
     row: Row
@@ -105,5 +104,5 @@ def sign_of(row: Row, symbols: Mapping[str, Symbol]) -> int | None:
     """Return the sign of a row of symbols, or None if enclosures cannot tell it from zero."""
     if is_one_sided(row):
         return 1 if next(iter(row.values())) > 0 else -1
-    ball = tight(Constant(row, symbols))
+    ball = tight(RowConstant(row, symbols))
     return 1 if ball > 0 else -1 if ball < 0 else None

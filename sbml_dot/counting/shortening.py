@@ -6,8 +6,8 @@ from itertools import combinations
 
 from flint import fmpq
 
-from .. import clock
-from ..equations.field import Monomial
+from ..algebra.signomials import Monomial
+from ..runtime import clock
 from .rows import Row, log_size, probe, product, subtracted
 
 # The pairs of a longer row's terms are too many to compare.

@@ -7,18 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import clock
-from ..equations.field import Symbol
-from ..equations.signomials import enclose
+from ..algebra.signomials import Symbol, enclose
 from ..errors import InternalError
+from ..runtime import clock
 from .blocks import blocks_of
-from .parts import MOST_UNKNOWNS, Guess, Part
+from .parts import MOST_UNKNOWNS, BlockRoots, Guess
+from .presolve import simplified
 from .ranges import ranges_of
 from .roots.flow import settling_point
 from .roots.guesses import further_guesses
 from .roots.proved import BlockRoot, Coordinate, WholeRoot
-from .simplification import simplified
-from .system import Count, Method, System
+from .system import Count, Method, SignomialSystem
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
@@ -27,15 +26,15 @@ _MOST_GUESSES = 24
 class Solver:
     """All that is known of a system's roots. It may be interrupted at any moment, and `count` is still true."""
 
-    def __init__(self, system: System, seed: int = 0, starts: Iterable[Guess] = ()) -> None:
+    def __init__(self, system: SignomialSystem, seed: int = 0, starts: Iterable[Guess] = ()) -> None:
         self._system = system
         self._rows = simplified(system)
         self._blocks = [] if self._rows.contradictory else blocks_of(self._rows)
         self._guesses = [_with_sums(system, guess) for guess in (*starts, system.start)]
         self._random = np.random.default_rng(seed)
-        self._parts: dict[tuple[int, tuple[BlockRoot, ...]], Part] = {}
+        self._parts: dict[tuple[int, tuple[BlockRoot, ...]], BlockRoots] = {}
         self._checked: set[WholeRoot] = set()
-        self._open: list[Part] = []
+        self._open: list[BlockRoots] = []
         self._turn = 0
         self.count = Count(0, 0, methods=("elimination",)) if self._rows.contradictory else Count()
 
@@ -99,7 +98,7 @@ class Solver:
     def _update(self, tries: int) -> None:
         """Follow each choice of roots through the blocks. None stands for the roots that an open block may yet have."""
         choices: list[list[BlockRoot | None]] = [[]]
-        used: dict[Part, None] = {}
+        used: dict[BlockRoots, None] = {}
         for k, block in enumerate(self._blocks):
             longer = []
             for choice in choices:
@@ -129,7 +128,7 @@ class Solver:
             self._open = []
             self.count = Count(len(roots), len(roots), roots, (method,), ranged)
 
-    def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> Part:
+    def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> BlockRoots:
         if (k, upstream) not in self._parts:
             block = self._blocks[k]
             given: dict[str, Symbol] = {
@@ -137,7 +136,7 @@ class Solver:
                 for j, root in zip(block.needs, upstream, strict=True)
                 for name in self._blocks[j].unknowns
             }
-            self._parts[k, upstream] = Part(block, {**self._rows.symbols, **given}, upstream)
+            self._parts[k, upstream] = BlockRoots(block, {**self._rows.symbols, **given}, upstream)
         part = self._parts[k, upstream]
         if not part.looked:
             part.look(self._guesses, tries, self._random)
@@ -153,7 +152,7 @@ class Solver:
         self._checked.add(root)
 
 
-def _with_sums(system: System, guess: Guess) -> Guess:
+def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:
     """Add rough values of the sums to a guess."""
     if not system.sums:
         return guess

@@ -14,9 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb_mat, arb, arb_mat, ctx
 
-from .. import clock
-from ..arrays import Array
-from .census import Stability
+from ..runtime import clock
+from ..runtime.arrays import Array
+from .results import Stability
 
 # Past this size a Lyapunov function in doubles, with a bound on their error, goes first.
 _SMALL = 16
@@ -31,7 +31,7 @@ _EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True)
-class Block:
+class SparseMatrix:
     """A square matrix, by the entries that may not be zero."""
 
     size: int
@@ -52,7 +52,7 @@ class Block:
         return matrix
 
 
-def spectrum(block: Block) -> tuple[Stability, list[complex]]:
+def spectrum(block: SparseMatrix) -> tuple[Stability, list[complex]]:
     """Return what is proved of every matrix in the balls at the working precision, and approximate eigenvalues.
 
     The eigenvalues are left out where they could not be computed well enough to agree with the proof.
@@ -78,7 +78,7 @@ def spectrum(block: Block) -> tuple[Stability, list[complex]]:
     return side, values if agrees and np.isfinite(values).all() else []
 
 
-def _eigenvalues(block: Block, doubles: Array) -> list[complex]:
+def _eigenvalues(block: SparseMatrix, doubles: Array) -> list[complex]:
     try:
         values = [complex(value) for value in np.linalg.eigvals(doubles)]
     except np.linalg.LinAlgError:
@@ -109,7 +109,7 @@ def _side_in_balls(matrix: arb_mat, shift: float) -> Stability:
     return "unknown"
 
 
-def _side_in_doubles(block: Block, doubles: Array) -> Stability:
+def _side_in_doubles(block: SparseMatrix, doubles: Array) -> Stability:
     """Solve AᵀP + PA = −1 roughly. If the error is below 1, A is stable exactly when P has no negative direction.
 
     Norms are Frobenius's. A product's error is at most nε‖A‖‖B‖ in any order of summation, and `slack` is four times

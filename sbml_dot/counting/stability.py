@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import networkx as nx
 from flint import arb
 
-from .. import clock
-from ..equations.field import Field, Signomial
-from ..equations.signomials import ball, enclose
-from ..precision import workprec
-from .census import Stability
-from .spectrum import Block, spectrum
+from ..algebra.signomials import Signomial, ball, enclose
+from ..equations.vector_field import Field
+from ..runtime import clock
+from ..runtime.precision import workprec
+from .results import Stability
+from .spectrum import SparseMatrix, spectrum
 from .system import Root
 
 Gradient = dict[str, arb]
@@ -103,4 +103,4 @@ def _blocks(rows: Mapping[str, Gradient]) -> list[list[str]]:
 def _judged(rows: Mapping[str, Gradient], names: list[str]) -> tuple[Stability, list[complex]]:
     index = {name: i for i, name in enumerate(names)}
     entries = {(index[row], index[name]): v for row in names for name, v in rows[row].items() if name in index}
-    return spectrum(Block(len(names), entries))
+    return spectrum(SparseMatrix(len(names), entries))

@@ -7,18 +7,18 @@ from contextvars import Context
 from dataclasses import replace
 from functools import partial
 
-from .. import clock
-from ..equations.field import Field
+from ..equations.vector_field import Field
 from ..errors import TimeLimitError
-from .census import Census, Family, Region, State
-from .ladder import Proof, count_roots
+from ..runtime import clock
+from .multistationarity.two_states import at_most_one_root
 from .regions.faces import Face, Placed
 from .regions.shapes import count_any
 from .regions.signs import has_both_signs
-from .regions.survey import Survey
+from .regions.survey import FaceCounts
+from .results import Census, Family, Region, State
 from .stability import stability
-from .system import Count, System
-from .two_states import at_most_one_root
+from .strategy import Proof, count_roots
+from .system import Count, SignomialSystem
 
 # What is kept back from the count for stability: a share of the time, up to some seconds.
 _KEPT_SHARE, _KEPT_SECONDS = 0.05, 2.0
@@ -56,7 +56,7 @@ def census(
             return count_roots(system, seed=seed, starts=starts, proofs=[*proofs, partial(_two_states, system)])
         return count_any(face.system(), seed=seed, starts=[face.guess(start) for start in starts])
 
-    survey = Survey(field, region, count)
+    survey = FaceCounts(field, region, count)
     with clock.limit(max(clock.remaining() * (1 - _KEPT_SHARE), clock.remaining() - _KEPT_SECONDS)):
         survey.run()
     # The states must be given even when the time is up, and only a new context is free of the limit.
@@ -68,7 +68,7 @@ def census(
     return _summed(survey, found)
 
 
-def _two_states(system: System) -> Count | None:
+def _two_states(system: SignomialSystem) -> Count | None:
     return Count(0, 1, methods=("two-states",)) if at_most_one_root(system) else None
 
 
@@ -77,7 +77,7 @@ def _upper_bound(proof: Proof) -> Count | None:
     return count and Count(0, count.at_most, methods=count.methods, ranged=count.ranged)
 
 
-def _enclosed(survey: Survey) -> list[list[State]]:
+def _enclosed(survey: FaceCounts) -> list[list[State]]:
     """Return the states of each face, in the order of its roots."""
 
     def state(root: Placed) -> State:
@@ -87,7 +87,7 @@ def _enclosed(survey: Survey) -> list[list[State]]:
     return [[state(Placed(face, root)) for root in count.roots] for face, count in survey.counts]
 
 
-def _judge(survey: Survey, found: list[list[State]], seconds: float) -> None:
+def _judge(survey: FaceCounts, found: list[list[State]], seconds: float) -> None:
     """Give the states their stability, as far as the time allows."""
     try:
         with suppress(TimeLimitError), clock.limit(seconds):
@@ -103,7 +103,7 @@ def _is_edge(one: Family, other: Family) -> bool:
     return len(one.free) < len(other.free) and set(one.zero) > set(other.zero)
 
 
-def _summed(survey: Survey, found: list[list[State]]) -> Census:
+def _summed(survey: FaceCounts, found: list[list[State]]) -> Census:
     isolated: list[State] = []
     # Faces that differ in signs alone give the same description.
     families: dict[tuple[tuple[str, ...], ...], Family] = {}

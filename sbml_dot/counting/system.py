@@ -7,7 +7,8 @@ from typing import Literal, Protocol
 
 from flint import arb
 
-from ..equations.field import Field, Monomial, Signomial, Symbol, Total
+from ..algebra.signomials import Monomial, Signomial, Symbol
+from ..equations.vector_field import Field, Total
 
 # What an upper bound rests on.
 Method = Literal["kernel", "deficiency-one", "two-states", "branch-and-prune", "elimination", "continuum"]
@@ -16,7 +17,7 @@ Stop = Literal["time-limit", "interrupted", "singular", "too-large", "presumed"]
 
 
 @dataclass(frozen=True)
-class System:
+class SignomialSystem:
     """Equations f = 0 in positive unknowns.
 
     Attributes:
@@ -82,11 +83,11 @@ class Count:
         return self.continuum or self.at_least == self.at_most
 
 
-def steady_system(field: Field) -> System:
+def steady_system(field: Field) -> SignomialSystem:
     """Return the equations of the steady states in the class of the initial state. Every total needs a value."""
     replaced = {total.replaces for total in field.totals}
     kept = [field.derivatives[name] for name in field.variables if name not in replaced]
-    return System(
+    return SignomialSystem(
         unknowns=(*field.variables, *field.sums),
         equations=(*kept, *map(total_equation, field.totals)),
         sums=field.sums,

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import transposed
-from .balance import Change, directions
+from ..runtime import clock
+from .balance import NetChange, directions
 from .complexes import Complex
 from .network import Conjugacy
 from .structure import Structure
@@ -33,7 +33,7 @@ def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Struct
         # Most fluxes are one reaction of the target.
         if any(step.keys() == wanted.keys() and _same_direction(wanted, step) for step in steps):
             return True
-        changes: list[Change] = [{name: -v for name, v in wanted.items()}, *steps]
+        changes: list[NetChange] = [{name: -v for name, v in wanted.items()}, *steps]
         columns = directions(_moved(changes), changes)
         return not Cone(list(transposed(columns).values()), range(len(columns)), [0]).lost
 
@@ -51,10 +51,10 @@ def directions_are_fixed(fluxes: Sequence[Flux]) -> bool:
     return all(len(listed) == 1 or len(directions(_moved(listed), listed)) == 1 for listed in changes.values())
 
 
-def _same_direction(one: Mapping[str, Fraction], other: Change) -> bool:
+def _same_direction(one: Mapping[str, Fraction], other: NetChange) -> bool:
     ratios = [value / other[name] for name, value in one.items()]
     return ratios[0] > 0 and ratios.count(ratios[0]) == len(ratios)
 
 
-def _moved(changes: Sequence[Change]) -> list[str]:
+def _moved(changes: Sequence[NetChange]) -> list[str]:
     return sorted({name for change in changes for name in change})

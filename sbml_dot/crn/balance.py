@@ -4,32 +4,32 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
-from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import Vector, fraction, nullspace, rational
 from ..exact.positivity import stiemke_alternative
+from ..runtime import clock
 from .complexes import Coefficient, Complex
 from .system import System
 
-Change = Mapping[str, Coefficient]
+NetChange = Mapping[str, Coefficient]
 Combination = dict[str, Fraction]
 
 # Laws times species. Past this the laws stay sparse, since every moiety may be in most of the species.
 _MOST_FOR_MOIETIES = 100_000
 
 
-def vector_of(change: Change, index: Mapping[str, int]) -> Vector:
+def vector_of(change: NetChange, index: Mapping[str, int]) -> Vector:
     """Return a change by the `index` of each species."""
     return {index[name]: rational(value) for name, value in change.items()}
 
 
-def numbered(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
+def numbered(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vector]:
     """Return vectors over the species' positions."""
     index = {name: k for k, name in enumerate(species)}
     return [vector_of(change, index) for change in changes]
 
 
-def directions(species: Sequence[str], changes: Iterable[Change]) -> list[Vector]:
+def directions(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vector]:
     """Return the nonzero vectors that differ by more than a positive factor, each with a largest entry of ±1."""
     found = {}
     for vector in filter(None, numbered(species, changes)):
@@ -40,7 +40,7 @@ def directions(species: Sequence[str], changes: Iterable[Change]) -> list[Vector
     return list(found.values())
 
 
-def falling_combination(species: Sequence[str], changes: Iterable[Change]) -> Combination | None:
+def falling_combination(species: Sequence[str], changes: Iterable[NetChange]) -> Combination | None:
     """Return w with w·v ≤ 0 for every change v and < 0 for one, or None if a positive sum of them is zero.
 
     >>> falling_combination("AB", [{"A": -1, "B": 1}, {"A": 1, "B": -2}])
@@ -66,7 +66,7 @@ def rate_of_change(system: System, combination: Combination) -> dict[Complex, Fr
     return {source: value for source, value in sums if value}
 
 
-def conservation_laws(species: Sequence[str], changes: Iterable[Change]) -> list[Combination]:
+def conservation_laws(species: Sequence[str], changes: Iterable[NetChange]) -> list[Combination]:
     """Return a basis of the combinations that no change moves.
 
     >>> [sorted(law) for law in conservation_laws("ABC", [{"A": -1, "B": -1, "C": 1}])]

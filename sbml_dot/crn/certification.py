@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from .. import clock
+from ..runtime import clock
 from .complexes import Complex
 from .network import Conjugacy
 from .notation import monomial_text, number_text

@@ -14,7 +14,7 @@ from .structure import Structure
 from .system import Flux, System
 from .theorems import satisfies
 
-Number = Literal["open", "none", "at-most-one", "one", "same"]
+StateCount = Literal["open", "none", "at-most-one", "one", "same"]
 Missing = Literal["no-initial-values", "no-positive-states", "time-limit", "precision"]
 
 
@@ -33,7 +33,7 @@ class Conclusion:
         certified: Whether those values were enclosed in interval arithmetic.
     """
 
-    number: Number = "open"
+    number: StateCount = "open"
     balanced: bool = False
     target: Structure | None = None
     witness: Combination | None = None
@@ -80,7 +80,7 @@ def _witnessed(system: System, witness: Combination) -> Conclusion:
 
 def from_target(known: Conclusion, target: Structure) -> Conclusion:
     """Add what a certified target, of Boros's kind at least, proves to what is `known` from the equations."""
-    number: Number
+    number: StateCount
     if known.number == "none":
         number = "none"
     elif not satisfies(target, "deficiency-one"):

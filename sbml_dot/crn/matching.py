@@ -7,15 +7,15 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import ONE, rational
 from ..exact.logarithms import logarithm, solve_linear
+from ..runtime import clock
 from .complexes import Complex
 from .network import Network
 from .system import Flux, System
 
-Change = Mapping[str, Fraction]
+ReactionVector = Mapping[str, Fraction]
 
 # Model files keep 15 digits, and a term is a product of several numbers.
 ROUNDING = Fraction(1, 10**13)
@@ -50,16 +50,16 @@ def beyond_rounding(
     therefore cannot hide beside a large one. An `inferred` c is a rounded number too.
     """
     loose = inferred and any(max(c.numerator, c.denominator) > _SIMPLE for c in scale.values())
-    sides: dict[Complex, tuple[list[_Term], list[_Term]]] = defaultdict(lambda: ([], []))
+    sides: dict[Complex, tuple[list[_RoundedVector], list[_RoundedVector]]] = defaultdict(lambda: ([], []))
     for flux in original:
-        sides[flux.source][0].append(_Term(flux.change, _play(flux.change)))
+        sides[flux.source][0].append(_RoundedVector(flux.change, _play(flux.change)))
     for flux in target:
         factor = flux.source.monomial(scale)
         change, *play = (
             {name: value * scale[name] / factor for name, value in vector.items()}
             for vector in (flux.change, *_play(flux.change), *[flux.change] * loose)
         )
-        sides[flux.source][1].append(_Term(change, play))
+        sides[flux.source][1].append(_RoundedVector(change, play))
     unequal = [source for source, pair in sides.items() if not _can_agree([_unpaired(*pair)])]
     if unequal and loose and _can_agree(list(sides.values()), rescaled=True):
         unequal = []
@@ -67,17 +67,17 @@ def beyond_rounding(
     return unequal or [source for source, (ours, theirs) in sides.items() if _moved(ours) - _moved(theirs)]
 
 
-class _Term(NamedTuple):
+class _RoundedVector(NamedTuple):
     """A vector, which rounding may have moved by a small multiple of each vector of `play`."""
 
-    change: Change
-    play: Sequence[Change]
+    change: ReactionVector
+    play: Sequence[ReactionVector]
 
 
-def _play(change: Change) -> list[Change]:
+def _play(change: ReactionVector) -> list[ReactionVector]:
     """A long rate constant scales the whole term. A long stoichiometry or ratio of volumes moves one entry."""
     least = min(map(abs, change.values()), default=1)
-    entries: list[Change] = [{k: v} for k, v in change.items() if (v / least).denominator > 10**_SHORT_DIGITS]
+    entries: list[ReactionVector] = [{k: v} for k, v in change.items() if (v / least).denominator > 10**_SHORT_DIGITS]
     return [change, *entries] if entries or any(map(_is_long, change.values())) else []
 
 
@@ -85,7 +85,7 @@ def _is_long(number: Fraction) -> bool:
     return Context(prec=_SHORT_DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator)) != number
 
 
-def _moved(terms: Iterable[_Term]) -> set[str]:
+def _moved(terms: Iterable[_RoundedVector]) -> set[str]:
     sums: dict[str, Fraction] = defaultdict(Fraction)
     for term in terms:
         for name, value in term.change.items():
@@ -93,10 +93,12 @@ def _moved(terms: Iterable[_Term]) -> set[str]:
     return {name for name, value in sums.items() if value}
 
 
-def _unpaired(ours: list[_Term], theirs: list[_Term]) -> tuple[list[_Term], list[_Term]]:
+def _unpaired(
+    ours: list[_RoundedVector], theirs: list[_RoundedVector]
+) -> tuple[list[_RoundedVector], list[_RoundedVector]]:
     """Leave out the terms that both sides have, so that their play cannot make up for one that only one side has."""
 
-    def same(one: Change, other: Change) -> bool:
+    def same(one: ReactionVector, other: ReactionVector) -> bool:
         return one.keys() == other.keys() and all(abs(v - other[k]) <= _LAST_DIGIT * abs(v) for k, v in one.items())
 
     alone, rest = [], list(theirs)
@@ -109,8 +111,8 @@ def _unpaired(ours: list[_Term], theirs: list[_Term]) -> tuple[list[_Term], list
     return _uncancelled(alone), _uncancelled(rest)
 
 
-def _uncancelled(terms: list[_Term]) -> list[_Term]:
-    kept: list[_Term] = []
+def _uncancelled(terms: list[_RoundedVector]) -> list[_RoundedVector]:
+    kept: list[_RoundedVector] = []
     for term in terms:
         opposite = {name: -value for name, value in term.change.items()}
         twin = next((other for other in kept if other.change == opposite), None)
@@ -121,7 +123,7 @@ def _uncancelled(terms: list[_Term]) -> list[_Term]:
     return kept
 
 
-def _can_agree(columns: Sequence[tuple[list[_Term], list[_Term]]], rescaled: bool = False) -> bool:
+def _can_agree(columns: Sequence[tuple[list[_RoundedVector], list[_RoundedVector]]], rescaled: bool = False) -> bool:
     """Tell whether Σ ours − Σ theirs + Σ ε_j play_j = 0 in every column, for some |ε_j| ≤ ROUNDING.
 
     If `rescaled`, each species' equation may also change by one factor, and all the play is wider.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from ..keyed import Keyed
+from ..runtime.keyed import Keyed
 from .complexes import Complex
 
 

@@ -12,7 +12,7 @@ from .network import Conjugacy
 from .structure import Structure
 from .system import Flux, System
 
-_Key = TypeVar("_Key", bound=Hashable)
+_Label = TypeVar("_Key", bound=Hashable)
 
 # The relative error that an inexact term may have.
 ERROR = Fraction(1, 10**14)
@@ -105,10 +105,10 @@ def _by_source(fluxes: Iterable[Flux]) -> dict[Complex, list[Flux]]:
 
 
 def _solved(
-    columns: Sequence[Mapping[_Key, Fraction]], rights: Sequence[Mapping[_Key, Fraction]]
+    columns: Sequence[Mapping[_Label, Fraction]], rights: Sequence[Mapping[_Label, Fraction]]
 ) -> list[dict[int, Fraction]] | None:
     """Return, for each of `rights`, factors of the columns that add up to it; None if one has none."""
-    rows: dict[_Key, Vector] = defaultdict(dict)
+    rows: dict[_Label, Vector] = defaultdict(dict)
     for j, column in enumerate([*columns, *rights]):
         for key, value in column.items():
             rows[key][j] = rational(value)

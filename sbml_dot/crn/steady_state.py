@@ -9,11 +9,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import clock
-from ..arrays import Array, log_sums
 from ..exact.cone import Cone
 from ..exact.elimination import ONE, ZERO, Vector, nullspace, rational, transposed
 from ..exact.logarithms import logarithm, solve_linear
+from ..runtime import clock
+from ..runtime.arrays import Array, log_sums
 from .balance import numbered, vector_of
 from .complexes import Complex
 from .structure import Structure

@@ -11,7 +11,7 @@ from functools import cached_property
 
 import networkx as nx
 
-from .. import clock
+from ..runtime import clock
 from .complexes import Coefficient, Complex
 from .network import Network
 

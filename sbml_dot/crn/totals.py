@@ -12,10 +12,10 @@ from flint import fmpq
 from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 
-from .. import clock
-from ..arrays import Array, log_sums
 from ..exact.elimination import Vector, dot, reduced
 from ..exact.logarithms import logarithm
+from ..runtime import clock
+from ..runtime.arrays import Array, log_sums
 
 _ACCURACY = 1e-11
 # Laws times species. Solving the laws for other species can fill them in.
@@ -63,7 +63,7 @@ class _Totals:
         at_start = dict(enumerate(start))
         self._moves = _matrix(laws, len(start))
         self._values = np.array([float(dot(law, at_start)) for law in laws])
-        self.balances = _Balances(self._moves, self._values)
+        self.balances = _TotalEquations(self._moves, self._values)
 
     def is_determined(self, logs: Array) -> bool:
         """Tell whether rounding the totals would leave every value nearly as it is."""
@@ -111,7 +111,7 @@ class _Totals:
         move = weights @ self._moves
         if not np.all(np.isfinite(move)):
             return logs
-        slope = _Balances(sparse.csr_array(move[None]), np.array([weights @ self._values]))
+        slope = _TotalEquations(sparse.csr_array(move[None]), np.array([weights @ self._values]))
         return np.asarray(logs + move * sign_change(lambda along: float(slope.excess(logs + along * move)[0])))
 
 
@@ -131,7 +131,7 @@ def _solved(matrix: sparse.sparray, right: Array) -> Array:
     return np.asarray(solution) if np.all(np.isfinite(solution)) else np.zeros(len(right))
 
 
-class _Balances:
+class _TotalEquations:
     """The equations Wx = t, each as two sums of positive terms that should be equal."""
 
     def __init__(self, weights: sparse.csr_array, values: Array) -> None:

@@ -5,19 +5,19 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from .. import clock, limits
-from . import signomials
+from ..algebra import signomials
+from ..algebra.signomials import Terms
+from ..runtime import clock, limits
 from .description import Description
-from .field import Fixing
 from .formula.algebra import Algebra, Mark, Value, Zero
 from .formula.evaluation import Evaluator, Scope
 from .formula.expression import MINUS_ONE, ONE, Expression
 from .formula.polynomials import polynomial_of, root_of
 from .formula.refusals import TIME, Opaque, RefusalError, unset
 from .parameters import Symbols, Values, structural
-from .rules import AT_START, Part, Rules, rules_of
-from .signomials import Terms
+from .rules import AT_START, Contribution, Rules, rules_of
 from .symbols import Parameter
+from .vector_field import Fixing
 
 _NO_LAW = Opaque("no-law", "is missing, so the model has no complete equations")
 
@@ -71,7 +71,7 @@ class Derivatives:
         self.variables = [name for name in rules.description.quantities if name in candidates]
         self._polynomial_budget = limits.WORK
         self.balanced = set(still)
-        self.terms: dict[str, list[tuple[Part, Expansion]]] = {}
+        self.terms: dict[str, list[tuple[Contribution, Expansion]]] = {}
         self._start = self._at_start()
         self._expand()
         while folded := {name for name in self.variables if name not in self.kept and self._is_still(name)}:
@@ -129,7 +129,7 @@ class Derivatives:
                 names.update([name for monomial in terms for name, _ in monomial])
         return self.algebra.variables_in(names) | self.rules.used_by(opaque)
 
-    def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Part, Expansion]]:
+    def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Contribution, Expansion]]:
         """Yield the parts of these variables' derivatives."""
         return (each for name in variables for each in self.terms[name])
 
@@ -182,7 +182,7 @@ class Derivatives:
             clock.check()
             self.terms[name] = [(part, self._part(part)) for part in rules.parts.get(name, ())]
 
-    def _part(self, part: Part) -> Expansion:
+    def _part(self, part: Contribution) -> Expansion:
         """Expand a part. Mostly that is to scale a law which is expanded already."""
         number = ONE
         for factor in part.factors:

@@ -8,7 +8,7 @@ from .description import Description, Process
 from .formula.expression import Apply, Expression, walk
 
 # The signs that a value may have.
-_Signs = frozenset[int]
+_SignSet = frozenset[int]
 _PLUS, _EITHER = frozenset([1]), frozenset([1, -1])
 _NEVER_NEGATIVE = {"exp", "abs", "cosh", "sech", "factorial", "pi", "exponentiale", "time", "not", "and", "or", "xor"}
 _NEVER_NEGATIVE |= {"eq", "neq", "lt", "leq", "gt", "geq"}
@@ -47,7 +47,7 @@ class Directions:
         self._initial, self._description = derivatives.initial, description
         self._varying = varying(description)
         self._definitions = {p.id: p.law for p in description.processes if p.law} | {**description.assignment_rules}
-        self._known: dict[object, _Signs] = {}
+        self._known: dict[object, _SignSet] = {}
 
     def may_reverse(self, process: Process) -> bool:
         """Tell whether the law could be negative. One that is missing, or a bare 0, says nothing against that."""
@@ -58,7 +58,7 @@ class Directions:
         except RecursionError:
             return True
 
-    def _of_name(self, name: str) -> _Signs:
+    def _of_name(self, name: str) -> _SignSet:
         if name not in self._known:
             definition = self._definitions.get(name)
             if name not in self._varying:
@@ -71,7 +71,7 @@ class Directions:
             self._known[name] = signs
         return self._known[name]
 
-    def _of(self, node: Expression, local: Mapping[str, Fraction | _Signs | None]) -> _Signs:
+    def _of(self, node: Expression, local: Mapping[str, Fraction | _SignSet | None]) -> _SignSet:
         if isinstance(node, Fraction):
             return _sign(node)
         if isinstance(node, str):
@@ -87,7 +87,7 @@ class Directions:
         value = None if constant is None else self._initial(constant)
         return _sign(value) if value else signs
 
-    def _of_call(self, name: str, arguments: tuple[_Signs, ...]) -> _Signs:
+    def _of_call(self, name: str, arguments: tuple[_SignSet, ...]) -> _SignSet:
         function = self._description.functions.get(name)
         if function is None or len(function.local) != len(arguments):
             return _EITHER
@@ -95,7 +95,7 @@ class Directions:
             self._known[name, arguments] = self._of(function.formula, dict(zip(function.local, arguments, strict=True)))
         return self._known[name, arguments]
 
-    def _as_constant(self, node: Expression, local: Mapping[str, Fraction | _Signs | None]) -> Expression | None:
+    def _as_constant(self, node: Expression, local: Mapping[str, Fraction | _SignSet | None]) -> Expression | None:
         """Return a formula such as 1 - f with its local values put in, unless it can change in time."""
         if isinstance(node, str):
             given = local.get(node, None if node in self._varying else node)
@@ -107,11 +107,11 @@ class Directions:
         return Apply(node.operator, tuple(operands)) if whole else None
 
 
-def _sign(value: Fraction | None) -> _Signs:
+def _sign(value: Fraction | None) -> _SignSet:
     return frozenset([-1]) if value is not None and value < 0 else _PLUS
 
 
-def _combined(operator: str, operands: tuple[Expression, ...], signs: list[_Signs]) -> _Signs:
+def _combined(operator: str, operands: tuple[Expression, ...], signs: list[_SignSet]) -> _SignSet:
     if operator in _NEVER_NEGATIVE:
         return _PLUS
     if operator in _KEEPS_SIGNS:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from ..crn.balance import Change, Combination, conservation_laws
+from ..crn.balance import Combination, NetChange, conservation_laws
 from ..crn.network import Reaction
 from .assembly import assemble
 from .description import Description, Process, power_law
@@ -16,7 +16,7 @@ from .networks import sides_of
 from .rules import yield_factor
 
 
-def changes(model: Model, reactions: Iterable[Reaction]) -> list[Change]:
+def changes(model: Model, reactions: Iterable[Reaction]) -> list[NetChange]:
     """Return what each reaction does to the model's variables, which a volume or a conversion factor scales."""
     quantities = model.description.quantities
     factors: dict[Expression, Fraction] = {}

@@ -6,24 +6,25 @@ from functools import partial
 
 from flint import arb
 
-from .. import limits
-from ..precision import workprec
-from . import obstacles, signomials
+from ..algebra import signomials
+from ..algebra.signomials import Monomial, Signomial, Terms
+from ..runtime import limits
+from ..runtime.precision import workprec
+from . import obstacles
 from .derivatives import Derivatives, Expansion, symbolic
 from .description import Obstacle
-from .field import Field, Monomial, Signomial, Total
 from .formula.constants import PRECISIONS, Constants
 from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
 from .orientation import flipped
-from .signomials import Terms
 from .symbols import Constant, Parameter
 from .totals import totals_of
+from .vector_field import Field, Total
 
-Outcome = tuple[Field | None, tuple[Obstacle, ...]]
+FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 
 
-def field_of(derivatives: Derivatives, drop_outputs: bool) -> Outcome:
+def field_of(derivatives: Derivatives, drop_outputs: bool) -> FieldOrObstacles:
     """Return the field, or else what stands in its way."""
     while True:
         species = derivatives.species(drop_outputs)

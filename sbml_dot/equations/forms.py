@@ -5,17 +5,18 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from ..algebra import signomials
 from ..crn.network import Network
 from ..crn.system import Flux
-from ..precision import workprec
-from . import mass_action, signomials
+from ..runtime.precision import workprec
+from . import mass_action
 from .derivatives import Derivatives, symbolic
 from .description import Obstacle
-from .field import Field, Total
-from .fields import Outcome, field_of
+from .fields import FieldOrObstacles, field_of
 from .formula.constants import PRECISIONS
 from .formula.refusals import Opaque
 from .networks import drawn_network
+from .vector_field import Field, Total
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class Forms:
         return drawn_network(self.given, self.drop_outputs)
 
     @cached_property
-    def field(self) -> Outcome:
+    def field(self) -> FieldOrObstacles:
         """The field at the given values, or else its obstacles."""
         field, obstacles = field_of(self.given, self.drop_outputs)
         return None if self.obstacles else field, self.obstacles + obstacles

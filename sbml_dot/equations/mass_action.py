@@ -5,14 +5,15 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from .. import clock
+from ..algebra import signomials
+from ..algebra.signomials import Monomial
 from ..crn.complexes import Complex
 from ..crn.notation import monomial_text
 from ..crn.system import Flux, System
-from . import obstacles, signomials
+from ..runtime import clock
+from . import obstacles
 from .derivatives import Derivatives
 from .description import Obstacle
-from .field import Monomial
 from .formula.constants import too_close
 from .formula.expression import ONE, ZERO
 from .formula.refusals import Opaque
@@ -32,13 +33,13 @@ class Term(NamedTuple):
     source: Monomial
 
 
-Changes = dict[Term, dict[str, Fraction]]
+TermChanges = dict[Term, dict[str, Fraction]]
 
 
-def changes_of(derivatives: Derivatives, species: Sequence[str]) -> Changes:
+def changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
     """Return the exact coefficients of each term in each derivative. Every part must be a polynomial."""
     symbols = derivatives.algebra.constants.symbols
-    changes: Changes = {}
+    changes: TermChanges = {}
     for name in species:
         clock.check()
         for part, (_, polynomial, _) in derivatives.terms[name]:
@@ -57,7 +58,7 @@ class Rounded(NamedTuple):
     inexact_up_to_scale: tuple[Flux, ...] = ()
 
 
-def rounded_fluxes(derivatives: Derivatives, changes: Changes) -> Rounded:
+def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> Rounded:
     """Round the irrational constants.
 
     Each is rounded once, so what cancels exactly cancels still, and every coefficient of the system keeps 13 digits.
@@ -65,13 +66,13 @@ def rounded_fluxes(derivatives: Derivatives, changes: Changes) -> Rounded:
     """
     if not any(term.factor for term in changes):
         return Rounded(tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()))
-    parts: Changes = {}
+    parts: TermChanges = {}
     origins: dict[tuple[Monomial, Monomial], str] = {}
     for term, change in changes.items():
         origin = origins.setdefault((term.factor, term.source), term.origin)
         _add(parts.setdefault(term._replace(origin=origin, place=""), {}), change, ONE)
     values, digits = _rounded_factors(derivatives, parts)
-    fluxes: Changes = {}
+    fluxes: TermChanges = {}
     for term, change in changes.items():
         _add(fluxes.setdefault(term._replace(factor=()), {}), change, values[term.factor])
     return Rounded(
@@ -82,7 +83,7 @@ def rounded_fluxes(derivatives: Derivatives, changes: Changes) -> Rounded:
 
 
 def _up_to_scale(
-    derivatives: Derivatives, parts: Changes, values: Mapping[Monomial, Fraction], digits: int
+    derivatives: Derivatives, parts: TermChanges, values: Mapping[Monomial, Fraction], digits: int
 ) -> tuple[Flux, ...]:
     """Return the rounded parts that remain if each species' scale takes up the error of its volume."""
     constants, quantities = derivatives.algebra.constants, derivatives.rules.description.quantities
@@ -106,7 +107,7 @@ def _up_to_scale(
     return tuple(_flux(term, change, ONE) for term, change in groups.values())
 
 
-def _rounded_factors(derivatives: Derivatives, parts: Changes) -> tuple[dict[Monomial, Fraction], int]:
+def _rounded_factors(derivatives: Derivatives, parts: TermChanges) -> tuple[dict[Monomial, Fraction], int]:
     for digits in _DIGITS:
         rounded = {f: derivatives.algebra.constants.rounded({f: ONE}, digits) for f in {term.factor for term in parts}}
         values = {factor: value for factor, value in rounded.items() if value is not None}
@@ -141,7 +142,7 @@ def general_fluxes(symbolic: Derivatives, species: Sequence[str]) -> tuple[Flux,
     return tuple(_flux(term, change, values[term.factor]) for term, change in changes.items())
 
 
-def term_obstacles(system: System, derivatives: Derivatives, changes: Changes) -> Iterator[Obstacle]:
+def term_obstacles(system: System, derivatives: Derivatives, changes: TermChanges) -> Iterator[Obstacle]:
     """Yield the terms that no mass-action network has, and those past the limits."""
     crossing = system.cross_effects()
     listed = reversed(changes.items()) if crossing else ()

@@ -15,11 +15,11 @@ from ..errors import UnsupportedError
 from . import obstacles
 from .derivatives import TurnedOff
 from .description import Description, Kind, Obstacle
-from .field import Field, Total
 from .forms import Forms
 from .formula.expression import Expression
 from .networks import drawn_complexes, implied_network
-from .pencil import Pencil, pencil_of
+from .scan_family import Pencil, pencil_of
+from .vector_field import Field, Total
 
 
 @dataclass(frozen=True)

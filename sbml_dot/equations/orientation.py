@@ -3,9 +3,9 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from . import signomials
-from .field import Field
+from ..algebra import signomials
 from .symbols import Constant, Parameter
+from .vector_field import Field
 
 _INNER_CHARACTERS = 200
 

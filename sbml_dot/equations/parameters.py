@@ -3,14 +3,14 @@
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 
-from .field import Fixing
+from ..algebra.signomials import Terms, scaled
 from .formula.algebra import Algebra, Value, Zero
 from .formula.constants import sign_of_terms
 from .formula.expression import ONE, names_in
 from .formula.refusals import Opaque, unset
 from .rules import AT_START, Rules
-from .signomials import Terms, scaled
 from .symbols import Parameter
+from .vector_field import Fixing
 
 # A longer sum of parameters is one symbol, so that formulas which build on one another stay small.
 _LONG_SUM = 8

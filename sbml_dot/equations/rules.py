@@ -14,7 +14,7 @@ from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, 
 AT_START = "(0)"
 
 
-class Part(NamedTuple):
+class Contribution(NamedTuple):
     """What one reaction, one rule or the growth of a compartment adds to one derivative: `rate` times `factors`."""
 
     origin: str
@@ -39,7 +39,7 @@ class Rules:
     """
 
     description: Description
-    parts: Mapping[str, list[Part]]
+    parts: Mapping[str, list[Contribution]]
     definitions: Mapping[str, Definition]
     starts: Mapping[str, Definition]
 
@@ -55,7 +55,7 @@ class Rules:
                     pending += definition.needs
         return found
 
-    def used_by(self, parts: Iterable[Part]) -> set[str]:
+    def used_by(self, parts: Iterable[Contribution]) -> set[str]:
         """Return all that the formulas of `parts` use, directly or not."""
         return self.reached(Definition(Apply("plus", tuple(part.formula for part in parts))).needs)
 
@@ -77,7 +77,7 @@ def rules_of(description: Description) -> Rules:
 
 
 def _rates_of_change(
-    description: Description, parts: Mapping[str, list[Part]], users: Collection[Definition]
+    description: Description, parts: Mapping[str, list[Contribution]], users: Collection[Definition]
 ) -> dict[str, Definition]:
     """Define the derivatives that rateOf, or a species in a changing compartment, asks for."""
     wanted = {name[:-1] for user in users for name in user.needs if name.endswith("'")}
@@ -127,25 +127,27 @@ def _yield_symbol(species: Quantity) -> str:
     return f"{species.conversion_factor or 1}/{(species.kind == 'concentration' and species.compartment) or 1}"
 
 
-def _parts(description: Description) -> dict[str, list[Part]]:
+def _parts(description: Description) -> dict[str, list[Contribution]]:
     ruled = {*description.rate_rules, *description.assignment_rules}
-    parts = {name: [Part(name, f"the rate rule for {name}", r.formula)] for name, r in description.rate_rules.items()}
+    parts = {
+        name: [Contribution(name, f"the rate rule for {name}", r.formula)] for name, r in description.rate_rules.items()
+    }
     free = (q for q in description.quantities.values() if not (q.boundary or q.constant or q.id in ruled))
     yields = {q.id: _yield_symbol(q) for q in free}
     for process in description.processes:
         place = f"the rate law of reaction {process.id}"
         for name, count in net_stoichiometry(process).items():
             if name in yields:
-                parts.setdefault(name, []).append(Part(process.id, place, process.id, (count, yields[name])))
+                parts.setdefault(name, []).append(Contribution(process.id, place, process.id, (count, yields[name])))
     for name, species in description.quantities.items():
         volume = species.compartment
         if volume in ruled and volume and species.kind == "concentration" and name not in ruled:
             dilution = apply("minus", apply("divide", apply("times", name, rate_symbol(volume)), volume))
-            parts.setdefault(name, []).append(Part(volume, f"the dilution in compartment {volume}", dilution))
+            parts.setdefault(name, []).append(Contribution(volume, f"the dilution in compartment {volume}", dilution))
     return parts
 
 
-def _inert_species(description: Description, parts: Mapping[str, list[Part]]) -> dict[str, Definition]:
+def _inert_species(description: Description, parts: Mapping[str, list[Contribution]]) -> dict[str, Definition]:
     """Define each concentration that only dilution changes as its constant amount over the volume."""
     return {
         name: Definition(apply("divide", apply("times", name + AT_START, volume + AT_START), volume))

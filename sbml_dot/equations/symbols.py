@@ -7,9 +7,9 @@ from functools import cached_property
 
 from flint import arb, ctx
 
-from ..precision import workprec
-from . import signomials
-from .field import Signomial
+from ..algebra import signomials
+from ..algebra.signomials import Signomial
+from ..runtime.precision import workprec
 
 _TRIGONOMETRY = {"sin": "csc", "cos": "sec", "tan": "cot", "sinh": "csch", "cosh": "sech", "tanh": "coth"}
 

@@ -20,7 +20,7 @@ from .elimination import ONE, ZERO, Echelon, Tableau, Vector, add_multiple
 _Trail = tuple[Tableau, int]
 
 
-class _Proof(NamedTuple):
+class _FarkasProof(NamedTuple):
     """A combination of rows, `trail`, that has `entries` of one sign here, and none that no earlier proof covers."""
 
     entries: Vector
@@ -54,7 +54,7 @@ class Cone:
         self.lost: list[int] = []
         self._given, self._essential = rows, essential
         self._tableau = Tableau(rows, traced)
-        self._proofs: list[_Proof] = []
+        self._proofs: list[_FarkasProof] = []
         self._defined: list[tuple[int, Vector, _Trail]] = []
         self._basic: dict[int, int] = {}
         # The sum of each row that the simplex method must still mend.
@@ -149,7 +149,7 @@ class Cone:
         return changed
 
     def _prove(self, entries: Vector, trail: _Trail) -> None:
-        self._proofs.append(_Proof(entries, trail))
+        self._proofs.append(_FarkasProof(entries, trail))
         self.lost += [k for k in entries if k in self._essential]
 
     def _has_deficit(self) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from flint import fmpq, fmpq_mat
 
-from .. import clock, isolation
+from ..runtime import clock, isolation
 
 # In entries. FLINT keeps several copies, of 16 bytes for each.
 _LARGEST = 10**7

@@ -8,7 +8,7 @@ from fractions import Fraction
 from flint import fmpq
 from networkx.utils import UnionFind
 
-from .. import clock
+from ..runtime import clock
 from . import dense
 
 # The nonzero entries, by index.

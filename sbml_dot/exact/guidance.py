@@ -8,8 +8,8 @@ import highspy
 import numpy as np
 from flint import fmpq
 
-from .. import clock
-from ..arrays import Array, Mask, largest, log_sums
+from ..runtime import clock
+from ..runtime.arrays import Array, Mask, largest, log_sums
 from .elimination import Vector
 from .logarithms import logarithm
 
@@ -17,7 +17,7 @@ from .logarithms import logarithm
 _MOST_ROWS_TO_BALANCE = 600
 
 
-class Guess(NamedTuple):
+class ConeGuess(NamedTuple):
     """A `point` that may lie in the cone, and `weights` w that may have wA = 0 on its columns and wA > 0 on the rest.
 
     The point's entries in the `basic` columns follow from the rest.
@@ -28,7 +28,7 @@ class Guess(NamedTuple):
     weights: Vector
 
 
-def guesses(columns: Sequence[Vector]) -> Iterator[Guess]:
+def guesses(columns: Sequence[Vector]) -> Iterator[ConeGuess]:
     """Yield what HiGHS finds for nonzero columns, under one scaling after another."""
     matrix = _Logarithms(columns)
     sizes = -largest(matrix.logs, matrix.column, len(columns))
@@ -72,7 +72,7 @@ class _Logarithms:
             sizes = sizes - np.linalg.solve(slopes @ slopes.T + 1e-2 * np.eye(height), excess) @ slopes
         return sizes
 
-    def solved(self, sizes: Array, used: Mask | None = None) -> Iterator[Guess]:
+    def solved(self, sizes: Array, used: Mask | None = None) -> Iterator[ConeGuess]:
         """Yield the answer of an LP in x, in units of e^sizes, if HiGHS finds one.
 
         It seeks x ≥ 1 with the least |Ax|. Given the columns to be `used`, it seeks the largest support among them
@@ -107,7 +107,7 @@ class _Logarithms:
             level = np.array(solution.col_dual[:count]) < 1e-9 if used is None else x > 0.5
             statuses = solver.getBasis().col_status[:width]
             duals = zip(self.names.tolist(), solution.row_dual, down.tolist(), strict=True)
-            yield Guess(
+            yield ConeGuess(
                 point={j: _rounded(x[j], across[j]) for j in np.flatnonzero(level).tolist()},
                 basic={j % count for j, status in enumerate(statuses) if status == highspy.HighsBasisStatus.kBasic},
                 weights={k: _rounded(-dual, power) for k, dual, power in duals},

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import isolation
+from ..runtime import isolation
 
 
 @contextmanager

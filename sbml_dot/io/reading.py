@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import clock, isolation
 from ..equations.assembly import assemble
 from ..equations.description import Description
 from ..equations.model import Adjustments, Model, Origin
 from ..errors import InputError
+from ..runtime import clock, isolation
 from .annotation import Annotation, read_annotation
 from .sbml import building, extraction, library
 from .sbml.screening import screen

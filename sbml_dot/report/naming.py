@@ -44,3 +44,8 @@ def in_names(outline: Outline, model: Model | None) -> Outline:
         return replace(each, paragraphs=[named(text) for text in each.paragraphs], table=rows)
 
     return replace(outline, summary=named(outline.summary), sections=[section(each) for each in outline.sections])
+
+
+def subject_of(source: str, model: Model | None) -> str:
+    """Return the source, with the model's name if it has one."""
+    return f"{source} ({model.name})" if model and model.name else source

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 
-class Row(NamedTuple):
+class BinaryRow(NamedTuple):
     """The constraint Σ plus − Σ minus ≥ least. No variable occurs twice."""
 
     plus: Sequence[int]
@@ -25,7 +25,7 @@ class BinaryProgram:
         refuted: Whether the rows are already seen to conflict.
 
     >>> program = BinaryProgram()
-    >>> program.add([Row([0], [], 1), Row([], [0, 1], -1), Row([1, 2, 3], [], 1)])
+    >>> program.add([BinaryRow([0], [], 1), BinaryRow([], [0, 1], -1), BinaryRow([1, 2, 3], [], 1)])
     >>> program.values, program.open_rows(), program.guess({3: 1}, patience=5)
     ({0: 1, 1: 0}, [Row(plus=[2, 3], minus=[], least=1)], {0, 3})
     """
@@ -33,7 +33,7 @@ class BinaryProgram:
     def __init__(self) -> None:
         self.values: dict[int, int] = {}
         self.refuted = False
-        self._rows: list[Row] = []
+        self._rows: list[BinaryRow] = []
         # Each row's margin if its open variables took their best values, and its shortfall if they were 0.
         self._slack: list[int] = []
         self._lack: list[int] = []
@@ -43,7 +43,7 @@ class BinaryProgram:
         self._plus_in: dict[int, list[int]] = defaultdict(list)
         self._minus_in: dict[int, list[int]] = defaultdict(list)
 
-    def add(self, rows: Iterable[Row]) -> None:
+    def add(self, rows: Iterable[BinaryRow]) -> None:
         """Add rows, and set what they force."""
         first = len(self._rows)
         for r, row in enumerate(map(self._reduced, rows), first):
@@ -58,7 +58,7 @@ class BinaryProgram:
                 self._minus_in[v].append(r)
         self.refuted |= not self._propagate([r for r in range(first, len(self._rows)) if self._slack[r] <= 0])
 
-    def open_rows(self) -> list[Row]:
+    def open_rows(self) -> list[BinaryRow]:
         """Return the rows that can still fail, without the forced variables."""
         return [row for row in map(self._reduced, self._rows) if row.least > -len(row.minus)]
 
@@ -82,12 +82,12 @@ class BinaryProgram:
         self._undo(forced)
         return ones
 
-    def _reduced(self, row: Row) -> Row:
+    def _reduced(self, row: BinaryRow) -> BinaryRow:
         values = self.values
         if values.keys().isdisjoint(row.plus) and values.keys().isdisjoint(row.minus):
             return row
         least = row.least - sum(values.get(v, 0) for v in row.plus) + sum(values.get(v, 0) for v in row.minus)
-        return Row([v for v in row.plus if v not in values], [v for v in row.minus if v not in values], least)
+        return BinaryRow([v for v in row.plus if v not in values], [v for v in row.minus if v not in values], least)
 
     def _propagate(self, tight: list[int]) -> bool:
         seen = set()

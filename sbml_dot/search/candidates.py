@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .. import clock
 from ..crn.complexes import Complex
+from ..runtime import clock
 from .problem import Problem
-from .signs import Step, Steps, steps_among_sources, steps_into, usable
+from .signs import SignedReaction, Steps, steps_among_sources, steps_into, usable
 
 
 @dataclass(frozen=True)
@@ -118,7 +118,7 @@ class Catalogue:
         )
         return list(filter(None, found))
 
-    def _ending_in(self, sink: int, into: Mapping[int, Step]) -> list[Candidate]:
+    def _ending_in(self, sink: int, into: Mapping[int, SignedReaction]) -> list[Candidate]:
         """Return the classes that end in `sink`, given the reactions `into` it."""
         problem = self._problem
         entries = {}
@@ -145,11 +145,11 @@ class Catalogue:
         return _reaching(roots, self._into, lambda i: i in self._light or i in heavy)
 
     def _candidate(
-        self, sink: int | None, required: frozenset[int], roots: frozenset[int], entries: Mapping[int, Step]
+        self, sink: int | None, required: frozenset[int], roots: frozenset[int], entries: Mapping[int, SignedReaction]
     ) -> Candidate | None:
         problem = self._problem
 
-        def steps_of(i: int) -> list[Step]:
+        def steps_of(i: int) -> list[SignedReaction]:
             return [*self.steps[i], entries[i]] if i in entries else self.steps[i]
 
         # Most choices fail on their own sources, which is much quicker to see.

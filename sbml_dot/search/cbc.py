@@ -5,9 +5,9 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .. import clock, isolation
 from ..errors import InternalError
-from .binary import BinaryProgram, Row
+from ..runtime import clock, isolation
+from .binary import BinaryProgram, BinaryRow
 
 # CBC cannot be interrupted, so it stays in this process only for a moment, and only on a small program.
 _BRIEF_ENTRIES = 20_000
@@ -27,7 +27,7 @@ def maximise(gains: Mapping[int, int], program: BinaryProgram) -> set[int] | Non
     """Return the variables that are 1 at an optimum, or None if the rows cannot be met.
 
     >>> program = BinaryProgram()
-    >>> program.add([Row([], [0, 1], -1)])
+    >>> program.add([BinaryRow([], [0, 1], -1)])
     >>> maximise({0: 1, 1: 2}, program)
     {1}
     """
@@ -51,7 +51,7 @@ def maximise(gains: Mapping[int, int], program: BinaryProgram) -> set[int] | Non
     return None if chosen is None else ones | chosen
 
 
-def _solve(gains: Mapping[int, int], rows: Sequence[Row], seconds: float) -> tuple[bool, set[int] | None]:
+def _solve(gains: Mapping[int, int], rows: Sequence[BinaryRow], seconds: float) -> tuple[bool, set[int] | None]:
     import mip
 
     model = new_model()

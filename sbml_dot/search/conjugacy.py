@@ -12,10 +12,10 @@ from ..exact.elimination import ONE, Vector, dot, fraction
 from .problem import Edges, Fixed, Problem
 
 # A Farkas vector: a weight for each species, at each source that takes part.
-Certificate = dict[int, Vector]
+Multipliers = dict[int, Vector]
 
 
-class Equations:
+class ConjugacyEquations:
     """(LC) for some sources, as rows. Column k is d_k, column `unit` stands for 1, and the rates follow.
 
     Attributes:
@@ -77,16 +77,16 @@ class Solution:
         self.inverse: Vector = {}
         self.rates: dict[tuple[int, int], fmpq] = {}
         self.support: Edges = {i: [] for i in edges}
-        self._parts: list[tuple[Equations, Cone]] = []
+        self._parts: list[tuple[ConjugacyEquations, Cone]] = []
         for sources in _independent_parts(problem, edges, fixed):
-            equations = Equations(problem, {i: edges[i] for i in sources}, fixed)
+            equations = ConjugacyEquations(problem, {i: edges[i] for i in sources}, fixed)
             cone = Cone(equations.rows, equations.columns, equations.unknown, traced)
             self._parts.append((equations, cone))
             if not cone.lost:
                 self._read(equations, cone.point)
         self.solved = not any(cone.lost for _, cone in self._parts)
 
-    def _read(self, equations: Equations, point: Vector) -> None:
+    def _read(self, equations: ConjugacyEquations, point: Vector) -> None:
         unit = point.get(equations.unit) or point[min(equations.unknown)]
         self.inverse |= {k: point[k] / unit for k in equations.unknown - {equations.unit}}
         for (i, j), column in equations.reactions.items():
@@ -94,13 +94,13 @@ class Solution:
                 self.rates[i, j] = point[column] / unit
                 self.support[i].append(j)
 
-    def contradictions(self) -> list[Certificate]:
+    def contradictions(self) -> list[Multipliers]:
         """Return a proof for each independent part that has no solution. Needs `traced`."""
         return [_by_source(part, cone.certificate(cone.lost[:1])) for part, cone in self._parts if cone.lost]
 
-    def exclusion(self, unused: Collection[tuple[int, int]]) -> Certificate:
+    def exclusion(self, unused: Collection[tuple[int, int]]) -> Multipliers:
         """Return a proof that no solution uses these of the given reactions. Needs `traced`."""
-        proof: Certificate = {}
+        proof: Multipliers = {}
         for part, cone in self._parts:
             if columns := {part.reactions[edge] for edge in unused if edge in part.reactions}:
                 proof |= _by_source(part, cone.certificate(columns))
@@ -120,13 +120,13 @@ def conjugacy_of(problem: Problem, edges: Edges, fixed: Fixed) -> Conjugacy:
     return Conjugacy(scale, Network(problem.species, tuple(reactions)))
 
 
-def effect(problem: Problem, proof: Certificate, i: int, j: int) -> fmpq:
+def effect(problem: Problem, proof: Multipliers, i: int, j: int) -> fmpq:
     """Return what a reaction adds to a proof's sum. If negative it breaks the proof; if positive it is unused."""
     return dot(problem.vector(i, j), proof.get(i, {}))
 
 
-def _by_source(equations: Equations, weights: Vector) -> Certificate:
-    proof: Certificate = defaultdict(dict)
+def _by_source(equations: ConjugacyEquations, weights: Vector) -> Multipliers:
+    proof: Multipliers = defaultdict(dict)
     for r, weight in sorted(weights.items()):
         if r < len(equations.places):
             i, k = equations.places[r]

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import networkx as nx
 
-from .. import clock
 from ..exact.elimination import Vector
+from ..runtime import clock
 from .candidates import Candidate, narrowed
-from .conjugacy import Certificate, Solution, effect
+from .conjugacy import Multipliers, Solution, effect
 from .partition import Choice, Edge, Partition
 from .problem import Edges, Fixed, Problem
 
@@ -58,13 +58,13 @@ def decide(problem: Problem, candidates: Sequence[Candidate], question: Question
     blamed: set[int] = set()
     best = None
     while (choice := partition.solve()) is not None:
-        check = _Check(problem, partition, choice, question)
+        check = _PartitionCheck(problem, partition, choice, question)
         if not check.blamed:
             return check.layout
         # A guess gives cuts for a tenth of the time of a solve. CBC still has the last word.
         while check.blamed and (choice := partition.guess()) is not None:
             blamed |= check.blamed
-            check = _Check(problem, partition, choice, question)
+            check = _PartitionCheck(problem, partition, choice, question)
         blamed |= check.blamed
         if not check.blamed:
             best = check.layout
@@ -111,7 +111,7 @@ def _without(problem: Problem, candidate: Candidate, unused: Collection[Edge]) -
     return candidate if steps == candidate.steps else narrowed(problem, replace(candidate, steps=steps))
 
 
-class _Check:
+class _PartitionCheck:
     """Checks a partition exactly, and adds cuts that rule out whatever fails for the same reason.
 
     Attributes:
@@ -157,7 +157,7 @@ class _Check:
                 self._partition.separate(min(rooted[0]), min(closed), unless)
                 self.blamed |= rooted[0] | closed
 
-    def _breaking(self, proof: Certificate) -> list[Edge]:
+    def _breaking(self, proof: Multipliers) -> list[Edge]:
         edges = self._partition.edges
         return [(i, j) for i in proof for j in edges[i] if effect(self._problem, proof, i, j) < 0]
 

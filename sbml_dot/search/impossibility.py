@@ -9,11 +9,11 @@ from ..exact.elimination import ZERO, Vector
 from .candidates import Candidate, narrowed
 from .decision import Conflict, Question, decide
 from .problem import Problem, bits_of, mask_of
-from .signs import Step, Steps
+from .signs import SignedReaction, Steps
 
 # The range of a sink's coefficient for each species that is not yet free to be anything. Sources have
 # whole coefficients, so n + 1/2 stands for every number between n and n + 1.
-_Box = Mapping[int, tuple[float, float]]
+_Bounds = Mapping[int, tuple[float, float]]
 
 TOO_MANY_RELATIONS = "too-many-relations"
 
@@ -88,7 +88,7 @@ def _may_drain(problem: Problem, steps: Steps, g: int) -> bool:
     """Tell whether the signs allow some sink for block g, by splitting the space of all complexes."""
     start = Candidate(_SINK, frozenset({g}), frozenset({_SINK}), _downstream(problem, steps, g))
     first = _with_box(problem, start, {})
-    pending: list[tuple[_Box, Candidate]] = [({}, first)] if first else []
+    pending: list[tuple[_Bounds, Candidate]] = [({}, first)] if first else []
     effort = _EFFORT
     while pending:
         box, candidate = pending.pop()
@@ -119,13 +119,13 @@ def _downstream(problem: Problem, steps: Steps, g: int) -> Steps:
     return {i: steps[i] for h in (g, *sorted(found - {g})) for i in problem.blocks[h]}
 
 
-def _with_box(problem: Problem, candidate: Candidate, box: _Box) -> Candidate | None:
+def _with_box(problem: Problem, candidate: Candidate, box: _Bounds) -> Candidate | None:
     surely = mask_of(k for k, (low, _) in box.items() if low)
     maybe = ~mask_of(k for k, (_, high) in box.items() if not high)
     steps = {}
     for i, listed in candidate.steps.items():
         own = [(k, n, *box.get(k, _ANY)) for k, n in problem.points[i].items()]
-        step = Step(
+        step = SignedReaction(
             _SINK,
             up=maybe & problem.rises[i] & ~problem.present[i] | mask_of(k for k, n, _, high in own if high > n),
             down=mask_of(k for k, n, low, _ in own if low < n),

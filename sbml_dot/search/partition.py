@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from .. import clock
-from .binary import BinaryProgram, Row
+from ..runtime import clock
+from .binary import BinaryProgram, BinaryRow
 from .candidates import Candidate
 from .cbc import maximise
 from .problem import Edges, Problem, bits_of
@@ -31,7 +31,7 @@ class Partition:
         self._count = len(candidates)
         self._program = BinaryProgram()
         # Those that the program has yet to be given.
-        self._rows: list[Row] = []
+        self._rows: list[BinaryRow] = []
         # The variable for each block and candidate that offers it a place.
         self._joins: dict[int, dict[int, int]] = defaultdict(dict)
         self._both: dict[tuple[int, int], int] = {}
@@ -61,18 +61,18 @@ class Partition:
 
     def require_sinkless(self, count: int) -> None:
         """Ask for at least this many classes without a sink."""
-        self._rows.append(Row([c for c, each in enumerate(self.candidates) if each.sink is None], [], count))
+        self._rows.append(BinaryRow([c for c, each in enumerate(self.candidates) if each.sink is None], [], count))
 
     def require_one_of(self, edges: Iterable[Edge]) -> None:
         """Cut: one of these reactions lies within a class."""
-        self._rows.append(Row(sorted(self._allowing(edges)), [], 1))
+        self._rows.append(BinaryRow(sorted(self._allowing(edges)), [], 1))
 
     def end_in(self, i: int, closed: Collection[int], unless: Iterable[Edge]) -> None:
         """Cut: the class of source i has a root in `closed`, unless one of the reactions lies within a class."""
         allowing = self._allowing(unless)
         places = self._joins[self._problem.block_of[i]]
         barred = {v for c, v in places.items() if self.candidates[c].roots.isdisjoint(closed)}
-        self._rows.append(Row(sorted(allowing), sorted(barred - allowing), 0))
+        self._rows.append(BinaryRow(sorted(allowing), sorted(barred - allowing), 0))
 
     def separate(self, i: int, j: int, unless: Iterable[Edge]) -> None:
         """Cut: sources i and j are in different classes, unless one of the reactions lies within a class."""
@@ -80,7 +80,7 @@ class Partition:
         one, other = (self._joins[self._problem.block_of[source]] for source in (i, j))
         for c in one.keys() & other.keys():
             if allowing.isdisjoint(pair := {one[c], other[c]}):
-                self._rows.append(Row(sorted(allowing), sorted(pair), 1 - len(pair)))
+                self._rows.append(BinaryRow(sorted(allowing), sorted(pair), 1 - len(pair)))
 
     def _updated(self) -> BinaryProgram:
         self._program.add(self._rows)
@@ -98,7 +98,7 @@ class Partition:
         }
 
     def _new_variable(self, *within: int) -> int:
-        self._rows += [Row([v], [self._count], 0) for v in within]
+        self._rows += [BinaryRow([v], [self._count], 0) for v in within]
         self._count += 1
         return self._count - 1
 
@@ -130,16 +130,16 @@ class Partition:
             entries = (i for i, steps in candidate.steps.items() if any(s.target == candidate.sink for s in steps))
             needs.append((c, {self._variable(c, i) for i in entries}))
         open_needs = ((own, tuple(sorted(some))) for own, some in needs if own not in some and c not in some)
-        self._rows += [Row(some, [own], 0) for own, some in dict.fromkeys(open_needs)]
+        self._rows += [BinaryRow(some, [own], 0) for own, some in dict.fromkeys(open_needs)]
 
     def _one_place_each(self, exempt: Collection[int]) -> None:
         for g in range(len(self._problem.blocks)):
             places = list(self._joins[g].values())
-            self._rows += [Row([], places, -1), Row(places, [], 0 if g in exempt else 1)]
+            self._rows += [BinaryRow([], places, -1), BinaryRow(places, [], 0 if g in exempt else 1)]
         sharing = defaultdict(list)
         for c, candidate in enumerate(self.candidates):
             sharing[candidate.sink].append(c)
-        self._rows += [Row([], rivals, -1) for sink, rivals in sharing.items() if sink is not None]
+        self._rows += [BinaryRow([], rivals, -1) for sink, rivals in sharing.items() if sink is not None]
 
     def _allowing(self, edges: Iterable[Edge]) -> set[int]:
         """Return variables of which one can be 1 exactly when one of the reactions lies within a class."""

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from mip import OptimizationStatus
 
-from .. import clock, isolation
 from ..crn.certification import certify
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy
 from ..errors import InternalError, OutputError, TimeLimitError
 from ..exact.elimination import reduced
+from ..runtime import clock, isolation
 from .conjugacy import Solution
 from .decision import Layout
 from .problem import Problem

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
-from .. import clock
 from ..exact.cone import Cone
 from ..exact.elimination import transposed
+from ..runtime import clock
 from .problem import Problem, bits_of
 
 
-class Step(NamedTuple):
+class SignedReaction(NamedTuple):
     """A reaction to `target`, with the species that it may raise and lower, and those that it surely does.
 
     The two pairs differ only for a sink that is not yet wholly chosen.
@@ -25,10 +25,10 @@ class Step(NamedTuple):
 
 
 # The reactions that are still possible from each source.
-Steps = dict[int, list[Step]]
+Steps = dict[int, list[SignedReaction]]
 
 
-def step_between(problem: Problem, i: int, j: int) -> Step:
+def step_between(problem: Problem, i: int, j: int) -> SignedReaction:
     """Return the reaction from complex i to complex j."""
     up, down = problem.present[j] & ~problem.present[i], 0
     product = problem.points[j]
@@ -38,10 +38,10 @@ def step_between(problem: Problem, i: int, j: int) -> Step:
             up |= 1 << k
         elif other < n:
             down |= 1 << k
-    return Step(j, up, down, up, down)
+    return SignedReaction(j, up, down, up, down)
 
 
-def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, Step]]:
+def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, SignedReaction]]:
     """Return the reactions into each target, by source, that conserve what M does and make only what it can."""
     reach = [problem.present[i] | problem.rises[i] for i in problem.sources]
     makers: dict[int, list[int]] = defaultdict(list)
@@ -77,7 +77,7 @@ def steps_among_sources(problem: Problem) -> Steps:
     return steps
 
 
-def moved(steps: Iterable[Step]) -> tuple[int, int]:
+def moved(steps: Iterable[SignedReaction]) -> tuple[int, int]:
     """Return the species that some step raises, and those that some step lowers."""
     up = down = 0
     for step in steps:
@@ -86,7 +86,7 @@ def moved(steps: Iterable[Step]) -> tuple[int, int]:
     return up, down
 
 
-def usable(problem: Problem, i: int, steps: list[Step]) -> list[Step]:
+def usable(problem: Problem, i: int, steps: list[SignedReaction]) -> list[SignedReaction]:
     """Return the steps that can take part in a sum with the signs of M_i; none if there is no such sum.
 
     A step may move a species against its term only if another step moves it back.

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from .. import clock
 from ..crn.complexes import Complex
 from ..crn.system import System
+from ..runtime import clock
 from .problem import Problem, bits_of
 from .signs import Steps, moved
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from .. import clock
 from ..crn import rounding
 from ..crn.system import Flux
 from ..errors import TimeLimitError
+from ..runtime import clock
 from . import impossibility, reasons, sinks
 from .candidates import Catalogue
 from .conjugacy import conjugacy_of, equivalence
@@ -72,7 +72,7 @@ def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()
         yield replace(known, floor=known.deficiency)
         return
     clock.announce("searching tier 1 of the complexes")
-    search = _Search(request, problem, known)
+    search = _TargetSearch(request, problem, known)
     yield from search.listed_tiers()
     if not search.best:
         yield from search.other_complexes()
@@ -81,7 +81,7 @@ def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()
         yield replace(search.best, floor=search.best.deficiency) if request.goal.weakly_reversible else search.best
 
 
-class _Search:
+class _TargetSearch:
     """Adds sinks to a catalogue of classes, and looks for a target each time that it grows.
 
     Attributes:

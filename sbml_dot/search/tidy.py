@@ -10,7 +10,7 @@ from flint import fmpq
 from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network
 from ..exact.elimination import ONE, ZERO, Vector, fraction, nullspace, rational
-from .conjugacy import Equations, Solution, conjugacy_of
+from .conjugacy import ConjugacyEquations, Solution, conjugacy_of
 from .decision import Layout, graph_of
 from .problem import Fixed, Problem
 
@@ -62,7 +62,7 @@ class _Draft:
         for i in problem.sources:
             for k in problem.columns[i]:
                 moving[k].append(i)
-        for free, direction in _degrees_of_freedom(Equations(problem, self.edges, fixed)).items():
+        for free, direction in _degrees_of_freedom(ConjugacyEquations(problem, self.edges, fixed)).items():
             touched = sorted({i for k in direction for i in moving[k]})
             for shift in _shifts(inverse, free, direction):
                 before = {k: inverse[k] for k in direction}
@@ -93,7 +93,7 @@ class _Draft:
         return not others and (len(end) == len(members) or not self._problem.goal.weakly_reversible)
 
 
-def _degrees_of_freedom(equations: Equations) -> dict[int, Vector]:
+def _degrees_of_freedom(equations: ConjugacyEquations) -> dict[int, Vector]:
     """Return a basis of the changes in d that the reactions can follow, each by the entry that it alone moves."""
     unit = equations.unit
     # With the rates eliminated first, the rows that remain hold d alone.

@@ -6,14 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from .. import clock, isolation
-from ..arrays import Array
 from ..crn.notation import counted
 from ..crn.system import System
 from ..equations.model import Variable
 from ..errors import InternalError, TimeLimitError
 from ..io.sbml.mathml import double_of
-from .outcome import TOLERANCE, Run, Simulation
+from ..runtime import clock, isolation
+from ..runtime.arrays import Array
+from .outcome import TOLERANCE, Simulation, Trajectories
 from .runner import Runner, configure
 from .starts import Start, starts
 
@@ -87,7 +87,7 @@ def _simulate(original: Side, target: Side, factors: Array, listed: Sequence[Sta
     return Simulation("mismatch", error, f"Trajectories differ, by a relative error of {error:.2g} {place}.", runs)
 
 
-def _run(runners: Sequence[Runner], species: tuple[str, ...], start: Start) -> Run | None:
+def _run(runners: Sequence[Runner], species: tuple[str, ...], start: Start) -> Trajectories | None:
     magnitudes = np.abs(start.state)
     sizes = np.where(magnitudes > 0, magnitudes, 1e-4 * min(magnitudes[magnitudes > 0], default=1e-3))
     state = None if start.as_written else start.state
@@ -105,7 +105,7 @@ def _run(runners: Sequence[Runner], species: tuple[str, ...], start: Start) -> R
         x, mapped = x[:end], mapped[:end]
     if len(x) < _FEWEST_TIMES:
         return None
-    return Run(start.label, species, start.times[: len(x)], x, mapped, _errors(x, mapped, sizes))
+    return Trajectories(start.label, species, start.times[: len(x)], x, mapped, _errors(x, mapped, sizes))
 
 
 def _aligned(*trajectories: Array) -> list[Array]:

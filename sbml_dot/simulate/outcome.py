@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from ..arrays import Array
+    from ..runtime.arrays import Array
 
 TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Trajectories:
     """Both trajectories from one start: a row for each time, a column for each species."""
 
     start: str
@@ -28,4 +28,4 @@ class Simulation:
     verdict: Literal["match", "mismatch", "not-simulated"]
     error: float | None
     message: str
-    runs: tuple[Run, ...] = field(default=(), repr=False)
+    runs: tuple[Trajectories, ...] = field(default=(), repr=False)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import roadrunner
 
-from ..arrays import Array
 from ..equations.model import Variable
 from ..io.sources.live import Accessor, accessors_of
+from ..runtime.arrays import Array
 
 # Past this many times its size, a species has blown up.
 _GROWTH = 1e18

@@ -8,11 +8,11 @@ from statistics import geometric_mean
 
 import numpy as np
 
-from ..arrays import Array
 from ..crn.system import System
 from ..equations.model import Variable
 from ..exact.logarithms import logarithm
 from ..io.sbml.mathml import double_of
+from ..runtime.arrays import Array
 
 _RANDOM_STARTS = 3
 # A horizon spans this many of the slowest time scale, but no more than the second number of the fastest.

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sbml_dot
-from sbml_dot.api import catalysts
+from sbml_dot.api.convert import catalysts
 from tests.records import check_record
 
 CASES = Path(__file__).parents[1] / "data" / "claims"

@@ -7,12 +7,12 @@ import pytest
 
 import sbml_dot
 from benchmarks.switches import SWITCHES, cycle, mass_action
-from sbml_dot import clock
 from sbml_dot.api import parameters
 from sbml_dot.api.parameters import all_parameters
-from sbml_dot.counting.parameters import witnesses
-from sbml_dot.counting.parameters.verdict import proved
+from sbml_dot.counting.multistationarity import witnesses
+from sbml_dot.counting.multistationarity.verdict import proved
 from sbml_dot.counting.states import census
+from sbml_dot.runtime import clock
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot import InputError, OptionError, OutputError
-from sbml_dot.api import pipeline
+from sbml_dot.api.convert import pipeline
 from sbml_dot.batches import crew, folder
 from sbml_dot.io import files
 from tests.command import COMMAND, spawn, wait_until

@@ -1,6 +1,6 @@
 import pytest
 
-from sbml_dot.counting import ladder
+from sbml_dot.counting import strategy as ladder
 from sbml_dot.counting.pruning import highs, relaxation
 from sbml_dot.counting.roots.collection import Collection
 

@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from sbml_dot.counting.system import System
-from sbml_dot.equations.signomials import add, constant, multiply, named, scaled, substitute
+from sbml_dot.algebra.signomials import add, constant, multiply, named, scaled, substitute
+from sbml_dot.counting.system import SignomialSystem
 
 
 def term(coefficient, **exponents):
@@ -50,7 +50,7 @@ def planted(random):
         root, change = Fraction(10) ** random.randint(-2, 2), term(1, **{name: 1, other: random.choice([0, 0, 1, -1])})
         rows = [{m: c * root ** int(2 * dict(m).get(name, 0)) for m, c in row.items()} for row in rows]
         rows = [substitute(row, {name: change}) for row in rows]
-    return System(tuple(names), tuple(scaled(row, _number(random, 10)) for row in rows)), len(roots)
+    return SignomialSystem(tuple(names), tuple(scaled(row, _number(random, 10)) for row in rows)), len(roots)
 
 
 def through(random, points):
@@ -69,7 +69,7 @@ def through(random, points):
             solved = [(e * d - b * f) / determinant, (a * f - e * c) / determinant]
             terms = zip([*solved, *free], monomials, strict=True)
             rows.append(add(*(term(k, **dict(zip(names, m, strict=True))) for k, m in terms if k)))
-    return System(tuple(names), tuple(rows))
+    return SignomialSystem(tuple(names), tuple(rows))
 
 
 def two_points(random, size):

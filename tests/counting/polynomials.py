@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from flint import fmpq_mpoly_ctx
 
-from sbml_dot.counting.system import System
-from sbml_dot.equations.signomials import names_in
+from sbml_dot.algebra.signomials import names_in
+from sbml_dot.counting.system import SignomialSystem
 
 RING = fmpq_mpoly_ctx.get(("w", "x", "y", "z"), "lex")
 w, x, y, z = RING.gens()
@@ -21,4 +21,4 @@ def signomial(polynomial):
 def system(*polynomials, **fields):
     equations = tuple(map(signomial, polynomials))
     unknowns = tuple(name for name in names_in(*equations) if name not in fields.get("symbols", ()))
-    return System(unknowns, equations, **fields)
+    return SignomialSystem(unknowns, equations, **fields)

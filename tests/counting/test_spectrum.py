@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from flint import arb, ctx, fmpq, fmpq_mat
 
-from sbml_dot import clock
-from sbml_dot.counting.spectrum import Block, _side_in_doubles, spectrum
+from sbml_dot.counting.spectrum import SparseMatrix, _side_in_doubles, spectrum
+from sbml_dot.runtime import clock
 
 
 def planted(generator, parts):
@@ -24,7 +24,9 @@ def planted(generator, parts):
 
 
 def block(matrix):
-    return Block(matrix.nrows(), {(i, j): arb(v) for i, row in enumerate(matrix.tolist()) for j, v in enumerate(row)})
+    return SparseMatrix(
+        matrix.nrows(), {(i, j): arb(v) for i, row in enumerate(matrix.tolist()) for j, v in enumerate(row)}
+    )
 
 
 def judged(matrix, bits=352):
@@ -65,8 +67,8 @@ def test_doubles_decide_mild_matrices_and_are_never_wrong(rightmost, side):
 
 def test_doubles_heed_the_radii():
     entries = {(i, i): arb(-1, 2 * (i == 3)) for i in range(20)}
-    assert spectrum(Block(20, entries))[0] == "unknown"
-    assert spectrum(Block(20, entries | {(3, 3): arb(-1, 1e-9)}))[0] == "stable"
+    assert spectrum(SparseMatrix(20, entries))[0] == "unknown"
+    assert spectrum(SparseMatrix(20, entries | {(3, 3): arb(-1, 1e-9)}))[0] == "stable"
 
 
 def test_an_eigenvalue_on_the_axis_does_not_hide_one_beyond_it():
@@ -75,4 +77,4 @@ def test_an_eigenvalue_on_the_axis_does_not_hide_one_beyond_it():
 
 def test_a_matrix_that_there_is_no_time_for_is_left():
     with clock.limit(1):
-        assert spectrum(Block(1400, {(i, i): arb(-1) for i in range(1400)})) == ("unknown", [])
+        assert spectrum(SparseMatrix(1400, {(i, i): arb(-1) for i in range(1400)})) == ("unknown", [])

@@ -9,14 +9,14 @@ import pytest
 from flint import fmpq_mat
 
 import sbml_dot
-from sbml_dot import clock
 from sbml_dot.counting.degenerate import count_exactly
 from sbml_dot.counting.regions.faces import Face
 from sbml_dot.counting.regions.shapes import count_any
 from sbml_dot.counting.regions.signs import choices, patterns
 from sbml_dot.counting.states import census
-from sbml_dot.counting.system import Count, System
-from sbml_dot.equations.field import Field
+from sbml_dot.counting.system import Count, SignomialSystem
+from sbml_dot.equations.vector_field import Field
+from sbml_dot.runtime import clock
 from tests.corpus import FOLDER, each_row
 from tests.counting.polynomials import signomial, x, y, z
 
@@ -150,7 +150,7 @@ def test_pruning_loses_no_face():
         counts = []
         for a, b, c in itertools.product([1, 0, -1], repeat=3):
             moved = tuple(signomial(law.compose(0 * x, a * x, b * y, c * z)) for law in laws)
-            counts.append(count_exactly(System(tuple(itertools.compress("xyz", (a, b, c))), moved)))
+            counts.append(count_exactly(SignomialSystem(tuple(itertools.compress("xyz", (a, b, c))), moved)))
         found = census(polynomial_field(*laws), region="real")
         assert bool(found.families) == any(count.continuum for count in counts)
         if not found.families:

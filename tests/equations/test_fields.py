@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import sbml_dot
-from sbml_dot.equations import signomials
+from sbml_dot.algebra import signomials
 from sbml_dot.equations.orientation import flipped, sum_text
 from tests.fields import terms_of
 

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import sbml_dot
-from sbml_dot.equations import signomials
+from sbml_dot.algebra import signomials
 from sbml_dot.equations.totals import basis, sampling
 from tests.fields import totals_text
 

@@ -9,10 +9,10 @@ from flint import fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sbml_dot import clock
 from sbml_dot.errors import TimeLimitError
 from sbml_dot.exact import dense
 from sbml_dot.exact.elimination import blocks, dot, nullspace, reduced
+from sbml_dot.runtime import clock
 from tests.exact.test_cone import sparse
 
 matrices = st.lists(st.lists(st.sampled_from([0, 0, 0, 1, -1, 2]), min_size=6, max_size=6), min_size=1, max_size=5)

@@ -54,7 +54,7 @@ def test_a_wrong_guess_changes_no_verdict(without_pivots, monkeypatch):
         for share in (1, 0.5):
             point = {j: fmpq(draw.randint(1, 9)) for j in range(len(columns)) if draw.random() < share}
             weights = {k: fmpq(draw.randint(-3, 3)) for k in transposed(columns)}
-            yield guidance.Guess(point, {j for j in point if draw.random() < 0.6}, weights)
+            yield guidance.ConeGuess(point, {j for j in point if draw.random() < 0.6}, weights)
 
     monkeypatch.setattr(guidance, "guesses", guesses)
     verdicts = Counter(check(random_columns(draw, 4, draw.randint(7, 12), 0)) for _ in range(150))

@@ -8,7 +8,7 @@ import os
 import pytest
 
 import sbml_dot
-from sbml_dot.equations import signomials
+from sbml_dot.algebra import signomials
 from sbml_dot.io import antimony_library
 from tests.corpus import each_row, reference_rows
 

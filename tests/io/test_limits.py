@@ -5,7 +5,8 @@ import zipfile
 import pytest
 
 import sbml_dot
-from sbml_dot import InputError, limits
+from sbml_dot import InputError
+from sbml_dot.runtime import limits
 from tests.samples import sbml, with_law
 
 ENTITIES = '<!DOCTYPE sbml [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;">]><sbml>&b;</sbml>'

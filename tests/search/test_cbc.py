@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from sbml_dot.search import cbc
-from sbml_dot.search.binary import BinaryProgram, Row
+from sbml_dot.search.binary import BinaryProgram, BinaryRow
 
 
 @pytest.mark.parametrize("seed", range(80))
@@ -19,7 +19,7 @@ def test_agrees_with_enumeration(seed, monkeypatch):
     for _ in range(draw.randint(3, 22)):
         held = draw.sample(range(8), draw.randint(2, 5))
         cut = draw.randint(0, len(held))
-        rows.append(Row(held[:cut], held[cut:], draw.choice([1, 1, 2]) - len(held[cut:])))
+        rows.append(BinaryRow(held[:cut], held[cut:], draw.choice([1, 1, 2]) - len(held[cut:])))
     program = BinaryProgram()
     program.add(rows[:2])
     program.guess(gains, patience=3)

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 import sbml_dot
-from sbml_dot.api import pipeline
+from sbml_dot.api.convert import pipeline
 from sbml_dot.io.sbml.building import runnable_sbml
 from sbml_dot.simulate.comparison import Side, compare
 from tests.networks import model_of, planted, rescaled

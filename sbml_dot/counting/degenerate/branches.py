@@ -19,7 +19,7 @@ _SHEARS = 12
 
 
 @dataclass(frozen=True)
-class Branch:
+class Case:
     """The points where the equations are zero, the conditions are not, and each step gives a positive value.
 
     Attributes:
@@ -40,7 +40,7 @@ class Branch:
     shears: tuple[int, ...] = ()
 
 
-def leaves(ring: Ring, branch: Branch) -> Iterator[Branch]:
+def leaves(ring: Ring, branch: Case) -> Iterator[Case]:
     """Yield disjoint branches that hold all the points of this one. Each has no equation, or one that is not linear."""
     waiting = [branch]
     while waiting:
@@ -57,7 +57,7 @@ def leaves(ring: Ring, branch: Branch) -> Iterator[Branch]:
             waiting += reversed(_lowered(ring, branch))
 
 
-def _is_nonzero(ring: Ring, branch: Branch, p: Polynomial) -> bool:
+def _is_nonzero(ring: Ring, branch: Case, p: Polynomial) -> bool:
     """Whether an irreducible polynomial is known to have no root in the branch."""
     if one_signed(p) or p in branch.conditions:
         return True
@@ -79,7 +79,7 @@ def _is_lone(p: Polynomial) -> bool:
     return degrees.count(0) == len(degrees) - 1
 
 
-def _is_empty(ring: Ring, branch: Branch) -> bool:
+def _is_empty(ring: Ring, branch: Case) -> bool:
     lone = [ring.held(p)[0] for p in branch.equations if _is_lone(p)]
     # Distinct irreducible polynomials in one variable have no common root.
     return len(set(lone)) < len(lone) or any(
@@ -88,7 +88,7 @@ def _is_empty(ring: Ring, branch: Branch) -> bool:
     )
 
 
-def _factored(ring: Ring, branch: Branch) -> list[Branch]:
+def _factored(ring: Ring, branch: Case) -> list[Case]:
     """Split on the factors of the shortest fresh equation."""
     p, *rest = sorted(branch.fresh, key=len)
     branch = replace(branch, fresh=tuple(rest))
@@ -104,7 +104,7 @@ def _factored(ring: Ring, branch: Branch) -> list[Branch]:
     ]
 
 
-def _linear_pivot(ring: Ring, branch: Branch) -> tuple[Polynomial, int] | None:
+def _linear_pivot(ring: Ring, branch: Case) -> tuple[Polynomial, int] | None:
     """Return the equation and the unknown, linear in it, whose removal should add the fewest terms."""
     sizes = list(map(len, branch.equations))
     holders: dict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -125,7 +125,7 @@ def _linear_pivot(ring: Ring, branch: Branch) -> tuple[Polynomial, int] | None:
     return branch.equations[k], x
 
 
-def _solved(ring: Ring, branch: Branch, pivot: Polynomial, x: int) -> list[Branch]:
+def _solved(ring: Ring, branch: Case, pivot: Polynomial, x: int) -> list[Case]:
     """Split ax + b = 0 into x = −b/a and a = b = 0."""
     b, a = ring.coefficients(pivot, x)
     branch = replace(branch, equations=tuple(p for p in branch.equations if p is not pivot), focus=None)
@@ -143,7 +143,7 @@ def _parts(ring: Ring, p: Polynomial) -> list[Polynomial]:
     return [p] if _is_lone(p) and p.total_degree() > 8 else ring.factors(p)
 
 
-def _substituted(ring: Ring, branch: Branch, step: Step, added: Sequence[Polynomial]) -> list[Branch]:
+def _substituted(ring: Ring, branch: Case, step: Step, added: Sequence[Polynomial]) -> list[Case]:
     x = step.unknown
     conditions = list(added)
     for p in branch.conditions:
@@ -164,7 +164,7 @@ def _substituted(ring: Ring, branch: Branch, step: Step, added: Sequence[Polynom
     ]
 
 
-def _lowered(ring: Ring, branch: Branch) -> list[Branch]:
+def _lowered(ring: Ring, branch: Case) -> list[Case]:
     """Lower the degree of some unknown, where none is linear."""
     core, peeled = _peeled(ring, branch.equations)
     if branch.focus is not None:
@@ -178,7 +178,7 @@ def _lowered(ring: Ring, branch: Branch) -> list[Branch]:
     return [_focused(ring, branch, [p for p in core if p.degrees()[x]], x)]
 
 
-def _focused(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) -> Branch:
+def _focused(ring: Ring, branch: Case, among: Sequence[Polynomial], x: int) -> Case:
     """Turn to x. A resultant in one other unknown is implied, and ends at once the side cases of the division."""
     p, q = sorted(among, key=lambda p: (p.degrees()[x], len(p)))[:2]
     plane = len({*ring.held(p), *ring.held(q)}) == 2
@@ -199,7 +199,7 @@ def _peeled(ring: Ring, equations: Sequence[Polynomial]) -> tuple[list[Polynomia
         peeled.append(x)
 
 
-def _divided(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) -> list[Branch]:
+def _divided(ring: Ring, branch: Case, among: Sequence[Polynomial], x: int) -> list[Case]:
     """Divide by the equation of least degree in x, and split on whether its leading coefficient is zero."""
     divisor, *others = sorted(among, key=lambda p: (p.degrees()[x], len(p)))
     lead = ring.coefficients(divisor, x)[-1]
@@ -215,7 +215,7 @@ def _divided(ring: Ring, branch: Branch, among: Sequence[Polynomial], x: int) ->
     return [main, replace(branch, fresh=(lead, rest), equations=tuple(p for p in branch.equations if p is not divisor))]
 
 
-def _sheared(ring: Ring, branch: Branch, x: int, y: int) -> list[Branch]:
+def _sheared(ring: Ring, branch: Case, x: int, y: int) -> list[Case]:
     """Let x stand for x + cy, and turn to y. For nearly every c the sum tells roots apart, so y becomes linear."""
     if len(branch.shears) >= _SHEARS:
         raise UndecidedError

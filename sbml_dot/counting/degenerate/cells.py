@@ -8,13 +8,13 @@ from itertools import combinations
 
 from flint import fmpq
 
-from .points import Chart, Terms, isolated, plain, surely_nonzero
+from .points import Chart, SparsePolynomial, isolated, plain, surely_nonzero
 from .ring import Polynomial, Ring, UndecidedError, distinct, one_signed
 
 
 def samples(ring: Ring, polynomials: Iterable[Polynomial], unknowns: Sequence[int]) -> Iterator[dict[int, fmpq]]:
     """Yield a rational point in each connected set of positive values on which no polynomial is zero."""
-    levels: list[tuple[int, list[Terms]]] = []
+    levels: list[tuple[int, list[SparsePolynomial]]] = []
     cuts = _cuts(ring, polynomials)
     for x in reversed(unknowns):
         held = [p for p in cuts if p.degrees()[x]]
@@ -48,7 +48,7 @@ def _cuts(ring: Ring, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
 
 
 def _lifted(
-    chart: Chart, levels: Sequence[tuple[int, list[Terms]]], sample: Mapping[int, fmpq]
+    chart: Chart, levels: Sequence[tuple[int, list[SparsePolynomial]]], sample: Mapping[int, fmpq]
 ) -> Iterator[dict[int, fmpq]]:
     if not levels:
         yield dict(sample)

@@ -10,23 +10,23 @@ from fractions import Fraction
 import numpy as np
 from flint import fmpq
 
-from ...equations.field import Symbol
+from ...algebra.signomials import Symbol
 from ...exact.elimination import rational
-from ...precision import workprec
-from ..system import Count, System
-from .branches import Branch, leaves
+from ...runtime.precision import workprec
+from ..system import Count, SignomialSystem
+from .branches import Case, leaves
 from .cells import samples, shadow
-from .points import Chart, Point, isolated, plain
+from .points import Chart, ExactPoint, isolated, plain
 from .ring import Budget, Polynomial, Ring, UndecidedError
 
 _GUESSES = 12
 
 
-def eliminated(system: System, budget: Budget, seed: int = 0) -> Count:
+def eliminated(system: SignomialSystem, budget: Budget, seed: int = 0) -> Count:
     """Return the exact count. Raises TooLargeError, UndecidedError and TimeLimitError."""
     ring = Ring(system, budget)
-    roots: list[Point] = []
-    waiting = [Branch(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))]
+    roots: list[ExactPoint] = []
+    waiting = [Case(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))]
     while waiting:
         for leaf in leaves(ring, waiting.pop()):
             piece = Piece(ring, leaf)
@@ -44,7 +44,7 @@ def eliminated(system: System, budget: Budget, seed: int = 0) -> Count:
 class Piece:
     """A branch with at most one equation, which is solved for one unknown. The others that are left are free."""
 
-    def __init__(self, ring: Ring, leaf: Branch) -> None:
+    def __init__(self, ring: Ring, leaf: Case) -> None:
         self._ring, self._leaf, self._chart = ring, leaf, Chart.of(ring, leaf.steps)
         degrees = {x: p.degrees()[x] for p in leaf.equations for x in reversed(ring.held(p))}
         self.solved = min(degrees, key=degrees.__getitem__, default=None)
@@ -55,17 +55,17 @@ class Piece:
 
     def points(
         self, sample: Mapping[int, fmpq], hasty: bool = False, symbols: Mapping[int, Symbol] | None = None
-    ) -> list[Point]:
+    ) -> list[ExactPoint]:
         """Return the roots with these values of the free unknowns, and of the symbols if not the ring's own."""
         chart = self._chart.hasty() if hasty else self._chart
         chart = chart.at(symbols) if symbols else chart
-        candidates = [Point(chart, sample)]
+        candidates = [ExactPoint(chart, sample)]
         if (x := self.solved) is not None:
             found = isolated(chart, self._equations, x, sample)
-            candidates = [Point(chart, sample, (x, self._equations[0], bracket)) for bracket in found]
+            candidates = [ExactPoint(chart, sample, (x, self._equations[0], bracket)) for bracket in found]
         return [point for point in candidates if point.is_positive(self._conditions)]
 
-    def example(self, start: Mapping[str, float], seed: int) -> Point | None:
+    def example(self, start: Mapping[str, float], seed: int) -> ExactPoint | None:
         """Return a root around which the free unknowns can vary, or None if there is proved to be none."""
         for sample in self._guesses(start, seed):
             with suppress(UndecidedError):
@@ -87,7 +87,7 @@ class Piece:
             yield {x: rational(Fraction(f"{10 ** min(max(e, -100), 100):.3g}")) for x, e in exponents.items()}
 
 
-def _free_variables(system: System, leaf: Branch, example: Point) -> tuple[str, ...]:
+def _free_variables(system: SignomialSystem, leaf: Case, example: ExactPoint) -> tuple[str, ...]:
     """Return variables that are coordinates on the continuum near the example."""
     own = [x for x in example.sample if x < len(system.variables) and x not in leaf.shears]
     if len(own) == len(example.sample):

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from ...equations.field import Symbol
-from ..system import Count, System
-from .branches import Branch, leaves
+from ...algebra.signomials import Symbol
+from ..system import Count, SignomialSystem
+from .branches import Case, leaves
 from .elimination import Piece
-from .points import Chart, Point, plain
+from .points import Chart, ExactPoint, plain
 from .ring import Budget, Ring, TooLargeError, UndecidedError
 
 # Some tenths of a second at the most, which many counts repay.
@@ -16,17 +16,17 @@ _BUDGET = Budget(degree=200, words=20_000, total=400_000, precision=512)
 class Eliminated:
     """The cases of a system that hold wherever the polynomials in its symbols that were divided by are not zero."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: SignomialSystem) -> None:
         ring = Ring(system, _BUDGET)
         ring.assumed = []
-        root = Branch(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))
+        root = Case(live=tuple(range(ring.unknowns)), fresh=tuple(ring.equations))
         self._pieces = [Piece(ring, leaf) for leaf in leaves(ring, root)]
         if any(piece.free for piece in self._pieces):
             raise UndecidedError
         self._ring, self._assumed = ring, list(map(plain, ring.assumed))
 
     @classmethod
-    def of(cls, system: System) -> "Eliminated | None":
+    def of(cls, system: SignomialSystem) -> "Eliminated | None":
         """Return the cases, unless they are too large or one may hold a continuum. Raises TimeLimitError."""
         try:
             return cls(system)
@@ -37,7 +37,7 @@ class Eliminated:
         """Return the count at these values of the symbols; None if they are special, as at a fold."""
         values = {i: symbols[self._ring.names[i]] for i in self._ring.symbols}
         try:
-            Point(Chart.of(self._ring).at(values), {}).is_positive(self._assumed)
+            ExactPoint(Chart.of(self._ring).at(values), {}).is_positive(self._assumed)
             roots = tuple(root for piece in self._pieces for root in piece.points({}, symbols=values))
         except UndecidedError:
             return None

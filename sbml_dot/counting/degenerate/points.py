@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq
 
-from ... import clock
-from ...equations.field import Symbol
+from ...algebra.signomials import Symbol
 from ...exact.elimination import rational
-from ...precision import workprec
+from ...runtime import clock
+from ...runtime.precision import workprec
 from .ring import Polynomial, Ring, UndecidedError
 from .univariate import brackets, refined, sign
 
 # A polynomial that can be pickled: each coefficient with its generators and their exponents.
-Terms = tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
+SparsePolynomial = tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
 
 LEAST_BITS = 256
 
@@ -35,7 +35,7 @@ class Chart:
     names: tuple[str, ...]
     powers: tuple[Fraction, ...]
     symbols: Mapping[int, Symbol]
-    steps: tuple[tuple[int, Terms, Terms], ...]
+    steps: tuple[tuple[int, SparsePolynomial, SparsePolynomial], ...]
     most_bits: int
 
     @classmethod
@@ -66,7 +66,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Point:
+class ExactPoint:
     """A point of a chart. It is a `Root` once `is_positive` says so.
 
     Attributes:
@@ -76,12 +76,12 @@ class Point:
 
     chart: Chart
     sample: Mapping[int, fmpq]
-    algebraic: tuple[int, Terms, tuple[fmpq, fmpq]] | None = None
+    algebraic: tuple[int, SparsePolynomial, tuple[fmpq, fmpq]] | None = None
     _known: dict[int, dict[int, arb] | None] = field(default_factory=dict, compare=False, repr=False)
 
-    def __reduce__(self) -> tuple[type["Point"], tuple[object, ...]]:
+    def __reduce__(self) -> tuple[type["ExactPoint"], tuple[object, ...]]:
         """Leave the balls out, which cannot be pickled."""
-        return Point, (self.chart, self.sample, self.algebraic)
+        return ExactPoint, (self.chart, self.sample, self.algebraic)
 
     def enclosure(self, bits: int = 60) -> Mapping[str, arb]:
         """Return a ball around the value of each unknown, with a relative radius below 2^-bits."""
@@ -100,7 +100,7 @@ class Point:
                         return balls
             precision *= 2
 
-    def is_positive(self, conditions: Sequence[Terms] = ()) -> bool:
+    def is_positive(self, conditions: Sequence[SparsePolynomial] = ()) -> bool:
         """Whether every step gives a positive value. Raises UndecidedError if a condition may be zero."""
         for precision in self.chart.precisions():
             with workprec(precision):
@@ -116,7 +116,7 @@ class Point:
                     return True
         raise UndecidedError
 
-    def moved(self, x: int, factor: fmpq) -> "Point":
+    def moved(self, x: int, factor: fmpq) -> "ExactPoint":
         """Return the point with one rational value multiplied by a factor so near 1 that the bracket still serves."""
         return replace(self, sample={**self.sample, x: self.sample[x] * factor}, _known={})
 
@@ -134,12 +134,12 @@ class Point:
         return None if known is None else dict(known)
 
 
-def plain(p: Polynomial) -> Terms:
+def plain(p: Polynomial) -> SparsePolynomial:
     """Return a polynomial in Python's numbers."""
     return tuple((int(c), tuple((i, int(e)) for i, e in enumerate(row) if e)) for row, c in p.terms())
 
 
-def evaluated(terms: Terms, values: Mapping[int, arb]) -> arb:
+def evaluated(terms: SparsePolynomial, values: Mapping[int, arb]) -> arb:
     """Return the value of a polynomial."""
     clock.check()
     total = arb(0)
@@ -151,7 +151,7 @@ def evaluated(terms: Terms, values: Mapping[int, arb]) -> arb:
     return total
 
 
-def section(terms: Terms, x: int, values: Mapping[int, arb]) -> arb_poly:
+def section(terms: SparsePolynomial, x: int, values: Mapping[int, arb]) -> arb_poly:
     """Return the polynomial in x that is left when every other generator has its value."""
     coefficients: dict[int, arb] = {}
     for c, monomial in terms:
@@ -165,7 +165,9 @@ def section(terms: Terms, x: int, values: Mapping[int, arb]) -> arb_poly:
     return arb_poly([coefficients.get(degree, 0) for degree in range(max(coefficients) + 1)])
 
 
-def isolated(chart: Chart, factors: Sequence[Terms], x: int, sample: Mapping[int, fmpq]) -> list[tuple[fmpq, fmpq]]:
+def isolated(
+    chart: Chart, factors: Sequence[SparsePolynomial], x: int, sample: Mapping[int, fmpq]
+) -> list[tuple[fmpq, fmpq]]:
     """Return a bracket for each positive root in x of a product. Raises UndecidedError unless they are all simple."""
     for precision in chart.precisions():
         with workprec(precision):

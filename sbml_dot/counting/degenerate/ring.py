@@ -7,9 +7,9 @@ from fractions import Fraction
 
 from flint import fmpq_mpoly, fmpz_mpoly, fmpz_mpoly_ctx
 
-from ... import clock
-from ...equations.field import Signomial
-from ..system import System
+from ...algebra.signomials import Signomial
+from ...runtime import clock
+from ..system import SignomialSystem
 
 Polynomial = fmpz_mpoly
 
@@ -45,7 +45,7 @@ class Ring:
             zero, and is put here.
     """
 
-    def __init__(self, system: System, budget: Budget) -> None:
+    def __init__(self, system: SignomialSystem, budget: Budget) -> None:
         signomials = [*system.equations, *system.sum_equations()]
         exponents: dict[str, set[int | Fraction]] = {name: set() for name in system.unknowns}
         for terms in signomials:

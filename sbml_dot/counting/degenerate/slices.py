@@ -11,15 +11,15 @@ from fractions import Fraction
 import numpy as np
 from flint import arb_mat
 
-from ...arrays import Array
-from ...equations.field import Field
-from ...equations.signomials import constant, floats_at, named, subtract
-from ...precision import workprec
+from ...algebra.signomials import constant, floats_at, named, subtract
+from ...equations.vector_field import Field
+from ...runtime.arrays import Array
+from ...runtime.precision import workprec
 from ..roots.finding import find_roots
 from ..roots.newton import Balances
 from ..rows import is_one_sided, row_of, tight
 from ..stability import jacobian
-from ..system import Count, Root, System
+from ..system import Count, Root, SignomialSystem
 
 _TRIES = 8
 # Unknowns. Each step solves dense equations.
@@ -28,7 +28,7 @@ _NUDGE = 1e-5
 _BITS = 256
 
 
-def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
+def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
     """Return a proof that there are infinitely many positive roots, if one is found."""
     spare = len(system.variables) - len(system.equations)
     rows = [row_of(terms) for terms in (*system.equations, *system.sum_equations())]
@@ -53,7 +53,7 @@ def continuum_by_slice(system: System, seed: int = 0) -> Count | None:
     return None
 
 
-def is_regular(square: System, root: Root) -> bool:
+def is_regular(square: SignomialSystem, root: Root) -> bool:
     """Whether the Jacobian at a root is proved to have an inverse. A `Root` alone does not promise that."""
     field = Field(
         square.variables, dict(zip(square.variables, square.equations, strict=True)), square.sums, square.symbols

@@ -2,9 +2,9 @@
 
 import math
 
-from ... import isolation
 from ...errors import InternalError
-from ..system import Count, System
+from ...runtime import isolation
+from ..system import Count, SignomialSystem
 from .elimination import eliminated
 from .ring import Budget, TooLargeError, UndecidedError
 from .slices import continuum_by_slice
@@ -15,7 +15,7 @@ QUICK = Budget(degree=80, words=4000, total=40_000)
 FULL = Budget(degree=1500, words=10**7, total=math.inf, precision=2**16)
 
 
-def count_exactly(system: System, *, seed: int = 0, quick: bool = False) -> Count | None:
+def count_exactly(system: SignomialSystem, *, seed: int = 0, quick: bool = False) -> Count | None:
     """Return the number of positive roots, or a proof that there are infinitely many; None if neither is found.
 
     The system may have any number of equations, and the answer needs no range. Raises TimeLimitError.
@@ -32,7 +32,7 @@ def count_exactly(system: System, *, seed: int = 0, quick: bool = False) -> Coun
         return None
 
 
-def _attempt(system: System, budget: Budget, seed: int) -> Count | None:
+def _attempt(system: SignomialSystem, budget: Budget, seed: int) -> Count | None:
     try:
         return eliminated(system, budget, seed)
     except (TooLargeError, UndecidedError):

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from flint import arb, arb_poly, ctx
 
-from ... import clock
+from ...runtime import clock
 
 # Exact ends, at which the polynomial has opposite signs, with one simple root between them.
 Bracket = tuple[arb, arb]

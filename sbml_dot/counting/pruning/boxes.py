@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb
 
-from ...arrays import Array
+from ...runtime.arrays import Array
 from .curves import Curves
 
 # The relative error allowed for one rounded operation or one call of exp or log: some 20 units in the last place.

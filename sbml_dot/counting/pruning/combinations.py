@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ... import clock
-from ...arrays import Array, Indices
-from ...equations.field import Monomial
+from ...algebra.signomials import Monomial
+from ...runtime import clock
+from ...runtime.arrays import Array, Indices
 from ..rows import Row, log_size, probe, product, subtracted
 
 

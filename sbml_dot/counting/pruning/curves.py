@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
-from ... import clock
-from ...arrays import Array
 from ...exact.elimination import rational
-from ...precision import workprec
+from ...runtime import clock
+from ...runtime.arrays import Array
+from ...runtime.precision import workprec
 from ..rows import PRECISIONS, Row, log_size
 
 # A name, or the number k for the value 1 + e^d of the k-th curve.
@@ -26,20 +26,20 @@ Factor = str | int
 Powers = frozenset[tuple[Factor, int | Fraction]]
 
 
-class Term(NamedTuple):
+class PositiveTerm(NamedTuple):
     """A positive coefficient times powers. `probe` is its logarithm at an arbitrary point, to spot equal ratios."""
 
     coefficient: fmpq
     powers: Powers
     probe: float
 
-    def over(self, other: "Term") -> "Term":
+    def over(self, other: "PositiveTerm") -> "PositiveTerm":
         """Return this term divided by another."""
         exponents = dict(self.powers)
         for factor, n in other.powers:
             exponents[factor] = exponents.get(factor, 0) - n
         powers = frozenset(item for item in exponents.items() if item[1])
-        return Term(self.coefficient / other.coefficient, powers, self.probe - other.probe)
+        return PositiveTerm(self.coefficient / other.coefficient, powers, self.probe - other.probe)
 
 
 class Curves:
@@ -57,8 +57,8 @@ class Curves:
         self.unknowns, self._log_of = unknowns, log_of
         self._place = {name: i for i, name in enumerate(unknowns)}
         self.rows: list[Row] = [*base.rows, *rows] if base else [*rows]
-        self.ratios: list[Term] = [*base.ratios] if base else []
-        self.balances: list[Term] = [*base.balances] if base else []
+        self.ratios: list[PositiveTerm] = [*base.ratios] if base else []
+        self.balances: list[PositiveTerm] = [*base.balances] if base else []
         self._known: dict[float, list[int]] = dict(base._known) if base else {}
         self._probes: dict[Factor, float] = base._probes if base else {}
         old, equations = len(self.ratios), len(self.balances)
@@ -96,15 +96,15 @@ class Curves:
     def _probe(self, factor: Factor) -> float:
         return self._probes.setdefault(factor, math.sin(len(self._probes) ** 2 + 1))
 
-    def _term(self, monomial: Sequence[tuple[str, int | Fraction]], coefficient: fmpq) -> Term:
+    def _term(self, monomial: Sequence[tuple[str, int | Fraction]], coefficient: fmpq) -> PositiveTerm:
         probe = log_size(coefficient) + sum(float(n) * self._probe(name) for name, n in monomial)
-        return Term(coefficient, frozenset(monomial), probe)
+        return PositiveTerm(coefficient, frozenset(monomial), probe)
 
-    def _sum(self, one: Term, other: Term) -> Term:
+    def _sum(self, one: PositiveTerm, other: PositiveTerm) -> PositiveTerm:
         small, large = (one, other) if one.probe < other.probe else (other, one)
         ratio = large.over(small)
         if not ratio.powers:
-            return Term(
+            return PositiveTerm(
                 one.coefficient + other.coefficient, one.powers, small.probe + math.log1p(math.exp(ratio.probe))
             )
         key = round(ratio.probe, 8)
@@ -114,11 +114,11 @@ class Curves:
             k = len(self.ratios)
             self.ratios.append(ratio)
             self._known[key] = [*alike, k]
-        return small.over(Term(fmpq(1), frozenset([(k, -1)]), -self._probe(k)))
+        return small.over(PositiveTerm(fmpq(1), frozenset([(k, -1)]), -self._probe(k)))
 
-    def _merged(self, sides: list[list[Term]]) -> list[Term]:
+    def _merged(self, sides: list[list[PositiveTerm]]) -> list[PositiveTerm]:
         """Add up each side. Ratios that have a curve go first, then the commonest, then the simplest."""
-        alive: list[dict[int, Term]] = [{} for _ in sides]
+        alive: list[dict[int, PositiveTerm]] = [{} for _ in sides]
         pairs: dict[float, list[tuple[int, int, int]]] = defaultdict(list)
         queue: list[tuple[float, int, float]] = []
         numbers = count()
@@ -126,7 +126,7 @@ class Curves:
         def rank(key: float) -> float:
             return -math.inf if key in self._known else -len(pairs[key])
 
-        def enter(side: int, term: Term) -> None:
+        def enter(side: int, term: PositiveTerm) -> None:
             clock.check()
             number = next(numbers)
             for i, other in alive[side].items():
@@ -149,7 +149,7 @@ class Curves:
                     enter(side, self._sum(alive[side].pop(i), alive[side].pop(j)))
         return [next(iter(terms.values())) for terms in alive]
 
-    def _constant(self, term: Term) -> arb:
+    def _constant(self, term: PositiveTerm) -> arb:
         held = ((name, n) for name, n in term.powers if isinstance(name, str) and name not in self._place)
         return sum((self._log_of(name) * rational(n) for name, n in held), arb(term.coefficient).log())
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from flint import arb
 
-from ...arrays import Array
+from ...runtime.arrays import Array
 from ..roots.collection import Collection
 from ..roots.krawczyk import Certificate
 from ..roots.newton import Balances
+from .bounds import chord_slopes, sensitivity
 from .boxes import Box, outward
 from .curves import Curves
 from .linearisation import left_inverse
-from .proofs import chord_slopes, sensitivity
 
 
 class Landmark(NamedTuple):

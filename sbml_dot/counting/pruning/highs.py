@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
+from ...runtime.arrays import Array
 
 # The outcomes of a goal: multipliers with a point, a point alone, and multipliers for "nothing is feasible".
 BOUND, POINT, INFEASIBLE = 1, 2, 3

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...runtime.arrays import Array
+from .bounds import Claims
 from .boxes import Box
 from .curves import Curves
-from .proofs import Claims
 
 
 def left_inverse(curves: Curves, slopes: Array, errors: Array) -> Array | None:

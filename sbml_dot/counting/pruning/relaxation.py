@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import clock
-from ...arrays import Array, Indices
+from ...runtime import clock
+from ...runtime.arrays import Array, Indices
 from . import highs
+from .bounds import Claims
 from .boxes import Box, entropy
 from .curves import Curves
-from .proofs import Claims
 
 try:
     from ._simplex import extremes as _compiled

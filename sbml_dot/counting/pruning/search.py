@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...runtime.arrays import Array
 from ..roots import clusters
 from ..roots.collection import Collection
 from ..rows import Row, is_one_sided
+from .bounds import tightened
 from .boxes import Box, softplus
 from .combinations import Combiner
 from .curves import Curves
 from .forms import Form
 from .linearisation import newton_claims
-from .proofs import tightened
 from .relaxation import extremes
 
 # A box's gap is the most by which a secant misses its curve. Below the first, Newton steps are worth a try. Below the
@@ -34,7 +34,7 @@ class Node(NamedTuple):
     box: Box
 
 
-class Search:
+class BoxSearch:
     """Every root within the ranges is in `found`, or in a box that is `pending` or was `abandoned`."""
 
     def __init__(self, found: Collection, ranges: Mapping[str, tuple[float, float]]) -> None:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from flint import arb
 
-from ...equations.field import Field, Signomial
-from ...equations.signomials import Terms, enclose, names_in, negated, scaled
-from ...precision import workprec
-from ..system import Root, System, steady_system
+from ...algebra.signomials import Signomial, Terms, enclose, names_in, negated, scaled
+from ...equations.vector_field import Field
+from ...runtime.precision import workprec
+from ..system import Root, SignomialSystem, steady_system
 from .shapes import independent
 from .signs import Signs
 
@@ -36,7 +36,7 @@ class Face:
         zero = set(self.zero)
         return all(zero.intersection(dict(monomial)) for f in self.field.derivatives.values() for monomial in f)
 
-    def system(self) -> System:
+    def system(self) -> SignomialSystem:
         """Return the equations for the sizes of the names that are not zero. They are linearly independent."""
         whole = steady_system(self.field)
         if self.is_positive:
@@ -49,7 +49,7 @@ class Face:
             {name: scaled(terms, self.signs[name]) for name, terms in sums.items() if self.signs[name]}, rows
         )
         variables = [name for name in whole.variables if self.signs[name]]
-        return System((*variables, *sums), equations, sums, implied, whole.symbols, self.guess(whole.start))
+        return SignomialSystem((*variables, *sums), equations, sums, implied, whole.symbols, self.guess(whole.start))
 
     def guess(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return a guess at a state as a guess at a root of `system`."""

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import networkx as nx
 
-from ... import clock
-from ...equations.field import Monomial, Signomial
-from ...equations.signomials import enclose, names_in
+from ...algebra.signomials import Monomial, Signomial, enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, reduced, transposed
-from ...precision import workprec
+from ...runtime import clock
+from ...runtime.precision import workprec
 from ..degenerate import count_exactly
-from ..ladder import count_roots
-from ..system import Count, Root, System
+from ..strategy import count_roots
+from ..system import Count, Root, SignomialSystem
 
 # Up to this many variables, elimination is mostly quicker than a search.
 _FEW = 4
@@ -29,7 +28,7 @@ def independent(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple
     return tuple(rows[k] for k in sorted(basis)), tuple(row for k, row in enumerate(rows) if k not in basis)
 
 
-def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, float]] = ()) -> Count:
+def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mapping[str, float]] = ()) -> Count:
     """Return proved bounds, also when the clock ends. The equations must be linearly independent."""
     excess, bound = len(system.equations) - len(system.variables), Count(stop="singular")
     try:
@@ -49,7 +48,7 @@ def count_any(system: System, *, seed: int = 0, starts: Sequence[Mapping[str, fl
         return replace(bound, stop="time-limit")
 
 
-def _constants_disagree(system: System) -> bool:
+def _constants_disagree(system: SignomialSystem) -> bool:
     """Whether an equation that holds no variable fails, or such a sum is negative. Its powers may be any."""
     with workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()}
@@ -61,7 +60,7 @@ def _constants_disagree(system: System) -> bool:
         return any(values.keys() >= set(names_in(f)) and abs(enclose(f, values)) > 0 for f in system.equations)
 
 
-def _square_part(system: System) -> System | None:
+def _square_part(system: SignomialSystem) -> SignomialSystem | None:
     """Return the system with one equation for each variable, if they can be matched."""
     held = {name: {name} for name in system.variables}
     for name, terms in system.sums.items():
@@ -77,7 +76,7 @@ def _square_part(system: System) -> System | None:
     return replace(system, equations=tuple(system.equations[k] for k in matched), implied=())
 
 
-def _sifted(system: System, part: Count) -> Count:
+def _sifted(system: SignomialSystem, part: Count) -> Count:
     """Return the upper bound that a count for some of the equations gives. Balls cannot show that the rest hold."""
     stop = part.stop or "singular"
     if part.at_most is None:
@@ -86,7 +85,7 @@ def _sifted(system: System, part: Count) -> Count:
     return Count(0, most, methods=part.methods, ranged=part.ranged, stop=stop if most else None)
 
 
-def _fails(system: System, root: Root) -> bool:
+def _fails(system: SignomialSystem, root: Root) -> bool:
     point = root.enclosure(_BITS)
     with workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()} | dict(point)

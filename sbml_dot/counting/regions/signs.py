@@ -10,18 +10,19 @@ Reference: A. Shiu and B. Sturmfels, Siphons in chemical reaction networks, Bull
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from ... import clock
-from ...equations.field import Field, Monomial, Signomial
+from ...algebra.signomials import Monomial, Signomial
+from ...equations.vector_field import Field
 from ...exact.cone import Cone
 from ...exact.elimination import Vector, rational, transposed
-from ..census import Region
+from ...runtime import clock
+from ..results import Region
 from ..system import steady_system
 
 Signs = Mapping[str, int]
 # The signs that each name may still have, in falling order.
 Choices = dict[str, tuple[int, ...]]
 # The sign of a coefficient, and each name with whether its exponent is odd.
-_Term = tuple[int, tuple[tuple[str, bool], ...]]
+_SignedTerm = tuple[int, tuple[tuple[str, bool], ...]]
 
 
 def choices(field: Field, region: Region) -> Choices:
@@ -56,7 +57,7 @@ def patterns(field: Field, allowed: Choices, skipped: Sequence[Collection[str]] 
         skipped: Choices in which all the names of one of these are zero are left out. It may grow meanwhile.
     """
     system = steady_system(field)
-    rules = _Rules([*system.equations, *system.implied, *system.sum_equations()], allowed)
+    rules = _SignRules([*system.equations, *system.implied, *system.sum_equations()], allowed)
     waiting: list[tuple[Choices, frozenset[int], set[int]]] = [(dict(allowed), frozenset(), set(rules.rows))]
     while waiting:
         left, dead, changed = waiting.pop()
@@ -70,7 +71,7 @@ def patterns(field: Field, allowed: Choices, skipped: Sequence[Collection[str]] 
             waiting += [({**left, chosen: (sign,)}, dead, set(rules.watching[chosen])) for sign in left[chosen][::-1]]
 
 
-class _Rules:
+class _SignRules:
     """The equations, and after them one for each monomial, which says that it is zero. Those hold once it is `dead`."""
 
     def __init__(self, equations: Sequence[Signomial], unknowns: Collection[str]) -> None:
@@ -115,25 +116,25 @@ class _Rules:
         return self._cones[signed]
 
 
-def _names(terms: Iterable[_Term]) -> dict[str, None]:
+def _names(terms: Iterable[_SignedTerm]) -> dict[str, None]:
     return {name: None for _, factors in terms for name, _ in factors}
 
 
-def _signs(term: _Term, left: Choices) -> set[int]:
+def _signs(term: _SignedTerm, left: Choices) -> set[int]:
     signs = {term[0]}
     for name, odd in term[1]:
         signs = {a * (b if odd else b * b) for a in signs for b in left[name]}
     return signs
 
 
-def _kept(equation: list[_Term], left: Choices, name: str) -> tuple[int, ...]:
+def _kept(equation: list[_SignedTerm], left: Choices, name: str) -> tuple[int, ...]:
     """Return the signs of one name with which the equation can hold."""
     return tuple(sign for sign in left[name] if _support(equation, left | {name: (sign,)}) is not None)
 
 
-def _support(equation: list[_Term], left: Choices) -> list[_Term] | None:
+def _support(equation: list[_SignedTerm], left: Choices) -> list[_SignedTerm] | None:
     """Return two terms that can have opposite signs, or else all terms if each can be zero, or else None."""
-    first: dict[int, _Term] = {}
+    first: dict[int, _SignedTerm] = {}
     vanishes = True
     for term in equation:
         signs = _signs(term, left)

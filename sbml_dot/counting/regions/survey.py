@@ -4,11 +4,11 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
-from ... import clock
-from ...equations.field import Field
+from ...equations.vector_field import Field
 from ...errors import TimeLimitError
-from ..census import Region
-from ..ladder import combined
+from ...runtime import clock
+from ..results import Region
+from ..strategy import combined
 from ..system import Count, Stop
 from .faces import Face
 from .signs import choices, patterns
@@ -19,7 +19,7 @@ _FIRST_SECONDS, _GROWTH = 0.5, 5
 _DETAIL_SECONDS, _MOST_CONTINUA = 3.0, 100
 
 
-class Survey:
+class FaceCounts:
     """What is known of a region. It is true at every moment.
 
     Attributes:

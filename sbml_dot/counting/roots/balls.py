@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 from flint import arb, arb_mat, ctx
 
-from ... import clock
-from ...equations.field import Monomial, Symbol
+from ...algebra.signomials import Monomial, Symbol
 from ...exact.elimination import rational
+from ...runtime import clock
 from ..rows import Row, constant_value, grouped
 
 
-class Equations:
+class BallEquations:
     """f(u) = C·exp(A u), with a row of C for each equation and a row of A for each monomial."""
 
     def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], symbols: Mapping[str, Symbol]) -> None:

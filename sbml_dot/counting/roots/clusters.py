@@ -8,18 +8,18 @@ from collections.abc import Callable, Sequence
 
 from flint import arb, arb_mat
 
-from ...precision import workprec
-from .balls import Equations, approximate_solution, identity
+from ...runtime.precision import workprec
+from .balls import BallEquations, approximate_solution, identity
 
-Box = list[arb]
+BallBox = list[arb]
 # Given a point, it returns the logarithms of a root near it that is proved and counted.
-Finder = Callable[[Sequence[arb]], Box | None]
+Finder = Callable[[Sequence[arb]], BallBox | None]
 
 _BITS = 256
 _NARROWEST = arb(2) ** -90
 
 
-def is_settled(equations: Equations, box: Box, find: Finder, pieces: int) -> bool:
+def is_settled(equations: BallEquations, box: BallBox, find: Finder, pieces: int) -> bool:
     """Whether `box` is proved, within so many pieces, to hold no root but those that `find` has returned."""
     pending = [box]
     with workprec(_BITS):
@@ -43,7 +43,7 @@ def is_settled(equations: Equations, box: Box, find: Finder, pieces: int) -> boo
     return not pending
 
 
-def _is_known(equations: Equations, box: Box, find: Finder) -> bool:
+def _is_known(equations: BallEquations, box: BallBox, find: Finder) -> bool:
     """A box that is regular together with a known root holds no other."""
     root = find([ball.mid() for ball in box])
     if root is None:
@@ -52,7 +52,7 @@ def _is_known(equations: Equations, box: Box, find: Finder) -> bool:
     return linear is not None and _is_regular(linear[1])
 
 
-def _preconditioned(equations: Equations, box: Box) -> tuple[list[arb], list[list[arb]]] | None:
+def _preconditioned(equations: BallEquations, box: BallBox) -> tuple[list[arb], list[list[arb]]] | None:
     """Enclose Y f(centre) and Y J(box), for a Y that makes all columns but the weakest those of the identity."""
     size = len(box)
     monomials = equations.monomials([ball.mid() for ball in box])
@@ -74,7 +74,7 @@ def _preconditioned(equations: Equations, box: Box) -> tuple[list[arb], list[lis
     return (inverse * values).entries(), ((inverse * coefficients) * slopes).tolist()
 
 
-def _contracted(box: Box, values: list[arb], slopes: list[list[arb]]) -> Box | None:
+def _contracted(box: BallBox, values: list[arb], slopes: list[list[arb]]) -> BallBox | None:
     """Return the part of the box that can hold a root, by the mean value theorem; None if there is none."""
     offsets = [ball - ball.mid() for ball in box]
     for i in [*range(len(box))] * 2:

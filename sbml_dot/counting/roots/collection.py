@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 from flint import arb, ctx
 
-from ...arrays import Array
-from ...equations.field import Symbol
-from ...precision import workprec
+from ...algebra.signomials import Symbol
+from ...runtime.arrays import Array
+from ...runtime.precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Constant, Row, grouped, is_one_sided, product, sign_of, tight
-from .balls import Equations
+from ..rows import PRECISIONS, Row, RowConstant, grouped, is_one_sided, product, sign_of, tight
+from .balls import BallEquations
 from .krawczyk import Certificate, certified, refined
 from .newton import CONVERGED, Balances
 from .proved import Balls
@@ -41,9 +41,9 @@ class Collection:
         self.rows = self._distinct([*block.equations, *block.implied])
 
     @cached_property
-    def equations(self) -> Equations:
+    def equations(self) -> BallEquations:
         """The equations that define the roots."""
-        return Equations(self.block.unknowns, self.block.equations, self._symbols)
+        return BallEquations(self.block.unknowns, self.block.equations, self._symbols)
 
     @property
     def square(self) -> bool:
@@ -79,7 +79,7 @@ class Collection:
             positive = {rest: c / factor for rest, c in coefficient.items()}
             key = frozenset((rest, str(c)) for rest, c in positive.items())
             name = self._sums.setdefault(key, f"#sum{len(self._sums)}")
-            self._symbols.setdefault(name, Constant(positive, self._symbols))
+            self._symbols.setdefault(name, RowConstant(positive, self._symbols))
             result[product(monomial, ((name, 1),))] = factor
         return result
 

@@ -5,11 +5,10 @@ from fractions import Fraction
 
 from flint import arb, arb_mat
 
-from ...equations.field import Monomial, Symbol
-from ...equations.signomials import ball, enclose_power
-from ...precision import workprec
+from ...algebra.signomials import Monomial, Symbol, ball, enclose_power
+from ...runtime.precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Constant, Row, constant_value, grouped, product, sign_of, tight
+from ..rows import PRECISIONS, Row, RowConstant, constant_value, grouped, product, sign_of, tight
 from .proved import Balls
 
 Enclosure = Callable[[], Balls]
@@ -42,7 +41,7 @@ def root_range(block: Block, symbols: Mapping[str, Symbol]) -> tuple[float, floa
     if sign_changes(block, symbols) in (None, 0):
         return None
     terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
-    sizes = [(_degree(monomial), abs(tight(Constant(c, symbols))).log()) for monomial, c in terms]
+    sizes = [(_degree(monomial), abs(tight(RowConstant(c, symbols))).log()) for monomial, c in terms]
     ends = []
     for side, (degree, size) in ((-1, sizes[0]), (1, sizes[-1])):
         reaches = [

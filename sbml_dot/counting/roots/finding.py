@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 from ..parts import Guess
 from ..solving import Solver
-from ..system import Root, System
+from ..system import Root, SignomialSystem
 
 
-def find_roots(system: System, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:
+def find_roots(system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:
     """Return the distinct positive roots that Newton's method reaches from the `starts` and `tries` random points."""
     solver = Solver(system, seed, starts)
     solver.look(tries)

@@ -7,10 +7,10 @@ Reference: C. T. Kelley and D. E. Keyes, SIAM J. Numer. Anal. 35 (1998), 508-523
 
 import numpy as np
 
-from ... import clock
-from ...arrays import Array
+from ...runtime import clock
+from ...runtime.arrays import Array
 from ..rows import log_size, row_of, tight
-from ..system import System
+from ..system import SignomialSystem
 
 _STEPS = 600
 # Relative to the largest variable. Zeros start at this size, and anything smaller may be rounded up.
@@ -20,7 +20,7 @@ _NEGLIGIBLE = 1e-13
 class _Rates:
     """The derivatives, as a function of the variables alone."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: SignomialSystem) -> None:
         self._size = len(system.variables)
         rows = [row_of(each) for each in (*(system.flow[name] for name in system.variables), *system.sums.values())]
         place = {name: i for i, name in enumerate(system.unknowns)}
@@ -59,7 +59,7 @@ class _Rates:
         return results[:n], slopes[:n, :n] + slopes[:n, n:] @ by_variables
 
 
-def settling_point(system: System) -> dict[str, float]:
+def settling_point(system: SignomialSystem) -> dict[str, float]:
     """Return where the steps end. The system must have a `flow`."""
     x = np.abs([system.start.get(name, 1.0) for name in system.variables])
     floor = _NEGLIGIBLE * (x.max() or 1)

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ..system import System
+from ..system import SignomialSystem
 from .pivoting import Pivoted, solve
 
 _SAME = 1e-5
 
 
 def further_guesses(
-    system: System, known: Iterable[Mapping[str, float]], tries: int, random: np.random.Generator
+    system: SignomialSystem, known: Iterable[Mapping[str, float]], tries: int, random: np.random.Generator
 ) -> list[dict[str, float]]:
     """Return points, other than the `known` roots, at which the equations hold in floating point.
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
-from ...precision import workprec
+from ...runtime.precision import workprec
 from ..rows import PRECISIONS
-from .balls import Equations, approximate_solution, identity
+from .balls import BallEquations, approximate_solution, identity
 
 _NEWTON_STEPS = 80
 # In logarithms. Newton's method that steps further than this was not started near a root.
@@ -28,7 +28,7 @@ class Certificate(NamedTuple):
     box: list[arb]
 
 
-def certified(equations: Equations, start: Sequence[float | arb], effort: int = 3) -> Certificate | None:
+def certified(equations: BallEquations, start: Sequence[float | arb], effort: int = 3) -> Certificate | None:
     """Return the proof of a root near `start`, tried at the first `effort` precisions."""
     point = [arb(value).mid() for value in start]
     for bits in PRECISIONS[:effort]:
@@ -43,7 +43,7 @@ def certified(equations: Equations, start: Sequence[float | arb], effort: int = 
     return None
 
 
-def refined(equations: Equations, known: Certificate) -> list[arb]:
+def refined(equations: BallEquations, known: Certificate) -> list[arb]:
     """Enclose the same root as tightly as the working precision allows."""
     point = newton(equations, [ball.mid() for ball in known.logs])
     proof = krawczyk(equations, point) if point else None
@@ -52,7 +52,7 @@ def refined(equations: Equations, known: Certificate) -> list[arb]:
     return known.logs
 
 
-def newton(equations: Equations, point: list[arb]) -> list[arb] | None:
+def newton(equations: BallEquations, point: list[arb]) -> list[arb] | None:
     """Return a point nearer a root, as exact numbers; None if the steps run away."""
     small, previous, stalls = arb(2) ** (-ctx.prec // 3), arb(_LONGEST_STEP), 0
     scales = None
@@ -77,7 +77,7 @@ def newton(equations: Equations, point: list[arb]) -> list[arb] | None:
     return point
 
 
-def krawczyk(equations: Equations, centre: Sequence[arb]) -> Certificate | None:
+def krawczyk(equations: BallEquations, centre: Sequence[arb]) -> Certificate | None:
     """Return the proof that a small box around the exact point `centre` holds exactly one root."""
     size = len(centre)
     monomials = equations.monomials(centre)

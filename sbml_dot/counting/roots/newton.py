@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ... import clock
-from ...arrays import Array
+from ...runtime import clock
+from ...runtime.arrays import Array
 from ..rows import Row, log_size
 
 CONVERGED = 1e-11

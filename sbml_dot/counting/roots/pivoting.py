@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ... import clock
-from ...arrays import Array
-from ...equations.field import Monomial, Signomial
+from ...algebra.signomials import Monomial, Signomial
 from ...exact.elimination import rational, reduced
+from ...runtime import clock
+from ...runtime.arrays import Array
 
 # The residuals at a point, and their Jacobian.
-Equations = Callable[[Array], tuple[Array, Array]]
+Residual = Callable[[Array], tuple[Array, Array]]
 
 _SOLVED = 1e-11
 # In natural logarithms.
@@ -97,7 +97,7 @@ def shortened(step: Array, length: float = _LONGEST_STEP) -> Array:
     return step * (length / max(length, float(np.abs(step).max())))
 
 
-def solve(equations: Equations, start: Array, freedom: Array, steps: int = 40) -> Array | None:
+def solve(equations: Residual, start: Array, freedom: Array, steps: int = 40) -> Array | None:
     """Return a solution near `start`, or None. An unknown moves in proportion to its `freedom`, which may be 0.
 
     These are Gauss-Newton steps of least length. They may raise the residual, which takes them out of many a valley.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from flint import arb, ctx
 
-from ...precision import workprec
+from ...runtime.precision import workprec
 
 Balls = Mapping[str, arb]
 

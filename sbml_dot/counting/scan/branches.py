@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
-from ..census import Census, State
+from ...runtime.arrays import Array
+from ..results import Census, State
 
 # States further apart than this share of a variable's spread are not taken to lie on one branch.
 STEP = 0.2
@@ -29,7 +29,7 @@ class Point:
 Branch = tuple[tuple[Fraction, State], ...]
 
 
-class Chart:
+class Coordinates:
     """Coordinates in which each variable spreads over about one unit: logarithmic, but linear near zero."""
 
     def __init__(self, points: Sequence[Point]) -> None:
@@ -76,7 +76,7 @@ def _unlikeness(one: State, other: State) -> float:
     return 10 * (zeros_of(one) != zeros_of(other)) + (one.stability != other.stability)
 
 
-def branches(points: Sequence[Point], chart: Chart) -> tuple[Branch, ...]:
+def branches(points: Sequence[Point], chart: Coordinates) -> tuple[Branch, ...]:
     """Return chains of states at successive values. A chain ends where no state at the next value is near."""
     shown = [point for point in points if point.census.states or point.census.settled]
     chains = [[(point.value, state)] for point in shown[:1] for state in point.census.states]

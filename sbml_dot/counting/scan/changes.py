@@ -10,10 +10,10 @@ from typing import Literal
 
 import numpy as np
 
-from ..census import Census, State
-from .branches import STEP, Chart, Point, zeros_of
+from ..results import Census, State
+from .branches import STEP, Coordinates, Point, zeros_of
 
-Kind = Literal["fold", "count", "hopf", "stability"]
+ChangeKind = Literal["fold", "count", "hopf", "stability"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Change:
 
     before: Point
     after: Point
-    kind: Kind
+    kind: ChangeKind
     states: tuple[State, ...]
 
 
@@ -42,7 +42,7 @@ def is_judged(census: Census) -> bool:
     return census.settled and not census.families and known == census.at_least
 
 
-def turning(before: Point, after: Point, chart: Chart) -> list[tuple[State, State]]:
+def turning(before: Point, after: Point, chart: Coordinates) -> list[tuple[State, State]]:
     """Return the states that change stability between two judged points of one count."""
     old, new = before.census.states, after.census.states
     # Unless the tallies differ, the pairing alone may be at fault.
@@ -55,7 +55,7 @@ def _tally(census: Census) -> Counter[tuple[tuple[str, ...], str]]:
     return Counter((zeros_of(state), state.stability) for state in census.states)
 
 
-def change_of_count(before: Point, after: Point, chart: Chart) -> Change:
+def change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
     """Return the change between two points of different counts."""
     fewer, more = sorted((before.census.states, after.census.states), key=len)
     lasting = {id(state) for _, state in chart.pairs(fewer, more)}
@@ -72,7 +72,7 @@ def change_of_count(before: Point, after: Point, chart: Chart) -> Change:
     return Change(before, after, "count", tuple(new))
 
 
-def change_of_stability(before: Point, after: Point, chart: Chart) -> Change:
+def change_of_stability(before: Point, after: Point, chart: Coordinates) -> Change:
     """Return the change between two points that `turning` tells apart."""
     unstable = tuple(
         max(pair, key=lambda state: state.stability == "unstable") for pair in turning(before, after, chart)
@@ -81,7 +81,7 @@ def change_of_stability(before: Point, after: Point, chart: Chart) -> Change:
     return Change(before, after, "hopf" if spirals else "stability", unstable)
 
 
-def forecast(far: Point, near: Point, chart: Chart) -> Fraction | None:
+def forecast(far: Point, near: Point, chart: Coordinates) -> Fraction | None:
     """Return the first value past `near` at which something that shrinks from `far` to `near` would reach zero."""
     pairs = chart.pairs(far.census.states, near.census.states)
     old, new = (_gauges([pair[side] for pair in pairs], chart) for side in (0, 1))
@@ -89,11 +89,11 @@ def forecast(far: Point, near: Point, chart: Chart) -> Fraction | None:
     return near.value + (near.value - far.value) * Fraction(min(steps)) if steps else None
 
 
-def _gauges(states: list[State], chart: Chart) -> Mapping[object, float]:
+def _gauges(states: list[State], chart: Coordinates) -> Mapping[object, float]:
     return dict(_near_fold(states, chart)) | dict(_near_edge(states))
 
 
-def _near_fold(states: list[State], chart: Chart) -> Iterator[tuple[object, float]]:
+def _near_fold(states: list[State], chart: Coordinates) -> Iterator[tuple[object, float]]:
     """The squared distance of two states is linear in the parameter near their fold."""
     places = chart.places(states)
     for i, j in combinations(range(len(states)), 2):

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
-from ... import clock
 from ...errors import TimeLimitError
-from ..census import Census
+from ...runtime import clock
+from ..results import Census
 from ..system import Stop
 from . import changes
-from .branches import STEP, Branch, Chart, Point, branches
+from .branches import STEP, Branch, Coordinates, Point, branches
 from .changes import Change
 from .grid import geometric, grid, is_logarithmic, near
 
@@ -52,7 +52,7 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_s
     Args:
         least_seconds: What each count gets, however many are to come. Some counts are better than all cut short.
     """
-    run = _Run(count_at, grid(low, high, points), least_seconds)
+    run = _Sweeper(count_at, grid(low, high, points), least_seconds)
     stop: Stop | None = None
     try:
         run.count_grid()
@@ -65,7 +65,7 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_s
         stop = "interrupted"
     if any(_is_late(point) for point in run.points if point.on_grid):
         stop = stop or "time-limit"
-    chart = Chart(run.points)
+    chart = Coordinates(run.points)
     found = [changes.change_of_count(*pair, chart) for pair in run.changes_of_count()]
     found += [changes.change_of_stability(*pair, chart) for pair in run.changes_of_stability(chart)]
     found.sort(key=lambda change: change.before.value)
@@ -76,7 +76,7 @@ def _is_late(point: Point) -> bool:
     return point.census.stop == "time-limit" and not point.census.settled
 
 
-class _Run:
+class _Sweeper:
     def __init__(self, count_at: CountAt, values: Sequence[Fraction], least_seconds: float) -> None:
         self._count_at, self._least_seconds = count_at, least_seconds
         self._tiny = near((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
@@ -100,7 +100,7 @@ class _Run:
 
     def look_closer(self) -> None:
         """Narrow the changes of count, then those of stability, then long steps. Each can bring the others to light."""
-        chart, halvings = Chart(self.points), self._size + _SPARE
+        chart, halvings = Coordinates(self.points), self._size + _SPARE
         tried: set[tuple[Fraction, Fraction]] = set()
 
         def first_open(pairs: Iterator[tuple[Point, Point]]) -> tuple[Point, Point] | None:
@@ -121,7 +121,7 @@ class _Run:
         settled = pairwise(point for point in self.points if point.census.settled)
         return ((a, b) for a, b in settled if changes.number(a.census) != changes.number(b.census))
 
-    def changes_of_stability(self, chart: Chart) -> Iterator[tuple[Point, Point]]:
+    def changes_of_stability(self, chart: Coordinates) -> Iterator[tuple[Point, Point]]:
         last = None
         for point in (point for point in self.points if point.census.settled):
             if last and changes.number(last.census) != changes.number(point.census):
@@ -131,7 +131,7 @@ class _Run:
                     yield last, point
                 last = point
 
-    def _long_steps(self, chart: Chart) -> Iterator[tuple[Point, Point]]:
+    def _long_steps(self, chart: Coordinates) -> Iterator[tuple[Point, Point]]:
         for a, b in pairwise(point for point in self.points if point.census.settled):
             if any(chart.distance(*pair) > STEP for pair in chart.pairs(a.census.states, b.census.states)):
                 yield a, b
@@ -141,7 +141,7 @@ class _Run:
             return max(-a.value, b.value) <= self._tiny
         return b.value - a.value < TOLERANCE * min(abs(a.value), abs(b.value))
 
-    def _forecast(self, a: Point, b: Point, chart: Chart) -> Fraction | None:
+    def _forecast(self, a: Point, b: Point, chart: Coordinates) -> Fraction | None:
         """Return a value just short of where the change is expected, or just past it if that closes the bracket."""
         on_grid = [point.value for point in self.points if point.on_grid]
         cell = bisect.bisect_right(on_grid, a.value)

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from ... import clock, limits
-from ..field import Monomial, Signomial
-from ..signomials import Exponent, Terms, merged, raised
+from ...algebra.signomials import Exponent, Monomial, Signomial, Terms, merged, raised
+from ...runtime import clock, limits
 from .constants import Constants, require_small, sign_of_terms
 from .expression import ONE, ZERO
 from .refusals import Opaque, RefusalError

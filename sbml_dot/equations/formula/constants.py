@@ -10,12 +10,12 @@ from fractions import Fraction
 
 from flint import arb, fmpz
 
-from ... import limits
-from ...precision import workprec
-from .. import signomials
-from ..field import Fixing, Monomial, Signomial
-from ..signomials import Exponent
+from ...algebra import signomials
+from ...algebra.signomials import Exponent, Monomial, Signomial
+from ...runtime import limits
+from ...runtime.precision import workprec
 from ..symbols import Constant, Parameter
+from ..vector_field import Fixing
 from .expression import ONE
 from .refusals import RefusalError
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import NamedTuple, TypeVar
 
-from ... import clock, limits
+from ...algebra.signomials import Terms
 from ...errors import InputError
-from ..field import Fixing
-from ..signomials import Terms
+from ...runtime import clock, limits
+from ..vector_field import Fixing
 from . import numeric
 from .algebra import Algebra, Mark, Value, number_of
 from .expression import ONE, Apply, Expression, names_in

@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from flint import arb, fmpq
 
-from ... import limits
-from ...precision import workprec
-from ..signomials import Terms, constant, named, scaled, subtract
+from ...algebra.signomials import Terms, constant, named, scaled, subtract
+from ...runtime import limits
+from ...runtime.precision import workprec
 from ..symbols import BALL_FUNCTIONS, Constant
 from .algebra import Algebra, Value, number_of
 from .constants import PRECISIONS, Constants, factors, too_close, too_long

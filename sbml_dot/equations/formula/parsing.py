@@ -6,9 +6,9 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
 
-from ... import limits
 from ...crn.complexes import Complex
 from ...errors import InputError, OptionError
+from ...runtime import limits
 from . import numeric
 from .expression import Apply, Expression, apply
 

@@ -5,9 +5,8 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly_ctx
 
-from ... import limits
-from ..field import Monomial, Signomial
-from ..signomials import Terms, names_in, split
+from ...algebra.signomials import Monomial, Signomial, Terms, names_in, split
+from ...runtime import limits
 from .algebra import Algebra
 from .expression import ONE
 from .refusals import Opaque

@@ -4,14 +4,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from ... import limits
+from ...algebra.signomials import Monomial, Signomial, Terms
 from ...exact.elimination import Vector, add_multiple, nullspace, rational
-from ...precision import workprec
-from ..field import Monomial, Signomial
+from ...runtime import limits
+from ...runtime.precision import workprec
 from ..formula.algebra import Algebra, number_of
 from ..formula.constants import too_close
 from ..formula.refusals import RefusalError
-from ..signomials import Terms
 from .identities import Basis, cleared, divided, proved
 from .sampling import Sampler
 from .weights import less_negative, whole

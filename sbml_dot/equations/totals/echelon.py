@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from ... import clock
+from ...runtime import clock
 
 Entry = TypeVar("Entry")
 

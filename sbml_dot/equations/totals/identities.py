@@ -5,11 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from .. import signomials
-from ..field import Monomial, Signomial
+from ...algebra import signomials
+from ...algebra.signomials import Monomial, Signomial, Terms
 from ..formula.algebra import Algebra
 from ..formula.expression import ONE
-from ..signomials import Terms
 from .echelon import echelon_of, reduced
 
 # Weights by position, each total under the position that no other holds.

@@ -8,14 +8,14 @@ from typing import Any
 
 from flint import acb, arb, ctx
 
-from ... import clock
-from .. import signomials
-from ..field import Monomial, Signomial
+from ...algebra import signomials
+from ...algebra.signomials import Monomial, Signomial
+from ...runtime import clock
 from ..formula.algebra import Algebra
 from .echelon import echelon_of, reduced
 
 # An arb, or an acb where a sum under a root can be negative at a random point.
-Ball = Any
+SeriesOrBall = Any
 
 _ACCURACY_BITS = 40
 # Elimination would fill a matrix of such a size in, if its rows hold this many entries.
@@ -38,14 +38,14 @@ class Sampler:
         powers = {item for f in (*rows.values(), *sums.values()) for monomial in f for item in monomial}
         self._kind: Any = acb if any(x in algebra.mixed and n.denominator != 1 for x, n in powers) else arb
         symbols = algebra.constants.symbols
-        self._symbols: dict[str, Ball] = {
+        self._symbols: dict[str, SeriesOrBall] = {
             name: self._random() if symbolic and symbols[name].ids else self._kind(symbols[name].enclosure())
             for name in sorted({name for name, _ in powers if name in symbols})
         }
 
-    def kernel(self) -> dict[int, dict[int, Ball]]:
+    def kernel(self) -> dict[int, dict[int, SeriesOrBall]]:
         """Return vectors that span a space which holds every total, each under the position where it alone is 1."""
-        echelon: list[tuple[int, dict[int, Ball]]] = []
+        echelon: list[tuple[int, dict[int, SeriesOrBall]]] = []
         while len(echelon) < len(self._rows):
             rows = [row for _, row in echelon] + self._conditions()
             if not echelon and self._kind is arb and _is_dense(rows) and _has_full_rank(rows, list(self._rows)):
@@ -62,16 +62,16 @@ class Sampler:
                     kernel[i][column] = -ball / row[column]
         return kernel
 
-    def confirms(self, kernel: Iterable[Mapping[int, Ball]]) -> bool:
+    def confirms(self, kernel: Iterable[Mapping[int, SeriesOrBall]]) -> bool:
         """Tell whether these vectors are totals at a new point too, and not what lack of precision left over."""
-        holders: dict[int, list[tuple[int, Ball]]] = defaultdict(list)
+        holders: dict[int, list[tuple[int, SeriesOrBall]]] = defaultdict(list)
         for k, weights in enumerate(kernel):
             for i, weight in weights.items():
                 if weight.rel_accuracy_bits() < _ACCURACY_BITS:
                     return False
                 holders[i].append((k, weight))
         for condition in self._conditions() if holders else ():
-            products: dict[int, Ball] = defaultdict(self._kind)
+            products: dict[int, SeriesOrBall] = defaultdict(self._kind)
             for i, ball in condition.items():
                 for k, weight in holders[i]:
                     products[k] += weight * ball
@@ -79,9 +79,9 @@ class Sampler:
                 return False
         return True
 
-    def related(self, weights: Mapping[int, Ball]) -> set[Monomial]:
+    def related(self, weights: Mapping[int, SeriesOrBall]) -> set[Monomial]:
         """Return the monomials, without symbols, that a total leaves standing: they must cancel as functions."""
-        left: dict[Monomial, Ball] = defaultdict(self._kind)
+        left: dict[Monomial, SeriesOrBall] = defaultdict(self._kind)
         for i, weight in weights.items():
             for monomial, c in self._rows[i].items():
                 symbols, rest = signomials.split(monomial, self._symbols)
@@ -89,18 +89,18 @@ class Sampler:
                 left[rest] += math.prod(factors, start=weight * signomials.ball(c))
         return {monomial for monomial, ball in left.items() if not ball.contains(0)}
 
-    def _random(self) -> Ball:
+    def _random(self) -> SeriesOrBall:
         return self._kind(self._draw.uniform(0.5, 2))
 
-    def _conditions(self) -> list[dict[int, Ball]]:
+    def _conditions(self) -> list[dict[int, SeriesOrBall]]:
         """Return f and each x·∂f/∂x at a new point. A total is orthogonal to all of them."""
-        values: dict[str, Ball] = self._symbols | {name: self._random() for name in self._names}
+        values: dict[str, SeriesOrBall] = self._symbols | {name: self._random() for name in self._names}
         # The derivatives of each name's logarithm by the logarithms of the variables; "" is for the value itself.
-        slopes: dict[str, dict[str, Ball]] = {name: {name: 1} for name in self._names}
-        known: dict[Monomial, dict[str, Ball]] = {}
+        slopes: dict[str, dict[str, SeriesOrBall]] = {name: {name: 1} for name in self._names}
+        known: dict[Monomial, dict[str, SeriesOrBall]] = {}
 
-        def jet(f: Signomial) -> dict[str, Ball]:
-            total: dict[str, Ball] = {}
+        def jet(f: Signomial) -> dict[str, SeriesOrBall]:
+            total: dict[str, SeriesOrBall] = {}
             for monomial, c in f.items():
                 if monomial not in known:
                     powers = (signomials.enclose_power(values[name], n) for name, n in monomial)
@@ -118,7 +118,7 @@ class Sampler:
             parts = jet(terms)
             values[name] = parts.pop("")
             slopes[name] = {x: ball / values[name] for x, ball in parts.items()}
-        conditions: dict[str, dict[int, Ball]] = defaultdict(dict)
+        conditions: dict[str, dict[int, SeriesOrBall]] = defaultdict(dict)
         for i, row in self._rows.items():
             clock.check()
             for x, ball in jet(row).items():
@@ -126,7 +126,7 @@ class Sampler:
         return list(conditions.values())
 
 
-def _is_dense(rows: Sequence[Mapping[int, Ball]]) -> bool:
+def _is_dense(rows: Sequence[Mapping[int, SeriesOrBall]]) -> bool:
     return len(rows) in _DENSE_SIZES and sum(map(len, rows)) >= _DENSE_ENTRIES * len(rows)
 
 
@@ -153,11 +153,13 @@ def _has_full_rank(rows: Sequence[Mapping[int, arb]], columns: Sequence[int]) ->
     return bool(bound.sum(axis=1).max() < 0.5)
 
 
-def _ease(column: int, ball: Ball) -> int | None:
+def _ease(column: int, ball: SeriesOrBall) -> int | None:
     return None if ball.contains(0) else int(2 * ball.rel_accuracy_bits() < ctx.prec)
 
 
-def _cleared_balls(row: dict[int, Ball], pivot: dict[int, Ball], column: int) -> dict[int, Ball]:
+def _cleared_balls(
+    row: dict[int, SeriesOrBall], pivot: dict[int, SeriesOrBall], column: int
+) -> dict[int, SeriesOrBall]:
     factor, result = -row[column] / pivot[column], dict(row)
     for i, ball in pivot.items():
         result[i] = result[i] + factor * ball if i in result else factor * ball

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from ... import limits
+from ...algebra.signomials import Terms
 from ...exact.elimination import Vector, add_multiple, fraction
+from ...runtime import limits
 from ..formula.expression import ONE
-from ..signomials import Terms
 
 
 def less_negative(basis: Mapping[int, Vector]) -> dict[int, Vector]:

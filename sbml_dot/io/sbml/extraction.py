@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ... import clock
 from ...crn.notation import listing
 from ...equations.description import Description, Kind, Obstacle, Process, Quantity
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substituted
 from ...errors import InputError
+from ...runtime import clock
 from .library import invalid, members
 from .mathml import decimal_of, expression_of
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import libsbml
 
-from ... import isolation
 from ...errors import InputError
+from ...runtime import isolation
 
 # Modules that link their own libsbml and, on import, claim its Python classes for themselves.
 _RIVALS = ("libsedml", "libnuml", "libcombine", "phrasedml", "tesbml", "tesedml", "tecombine", "COPASI")

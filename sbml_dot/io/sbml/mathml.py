@@ -7,9 +7,9 @@ from typing import Any
 
 import libsbml
 
-from ... import limits
 from ...equations.formula import numeric
 from ...equations.formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
+from ...runtime import limits
 
 _NONFINITE = apply("nonfinite")
 

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from xml.parsers import expat
 
-from ... import limits
 from ...errors import InputError
+from ...runtime import limits
 
 _PROSE = frozenset({"notes", "annotation", "layout:listOfLayouts"})
 
@@ -22,7 +22,7 @@ def screen(text: str) -> Screened:
     """Refuse XML that is malformed, declares entities or is nested too deeply."""
     data = text.encode()
     try:
-        scan = _Scan(data)
+        scan = _Screening(data)
     except expat.ExpatError as error:
         raise InputError(_malformed(error, text), "malformed") from None
     pieces, position = [], 0
@@ -32,7 +32,7 @@ def screen(text: str) -> Screened:
     return Screened(scan.root, b"".join([*pieces, data[position:]]).decode())
 
 
-class _Scan:
+class _Screening:
     """One pass of expat. Most elements are in notes and annotations, which get handlers that only count."""
 
     def __init__(self, data: bytes) -> None:

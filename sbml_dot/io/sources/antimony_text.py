@@ -11,9 +11,9 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
-from ... import clock, limits
 from ...equations.formula.parsing import NAME, plain
 from ...errors import InputError
+from ...runtime import clock, limits
 from .. import antimony_library
 from ..sbml.digits import LongNumbers
 from . import spelling
@@ -64,7 +64,7 @@ def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Translated:
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
         for liberty in _Liberty:
             clock.check()
-            staging = _Staging(Path(folder), load_sbml, liberty)
+            staging = _ImportStaging(Path(folder), load_sbml, liberty)
             prepared = staging.prepare(text, bundle)
             require_flattenable(staging.sizes, staging.uses, limits.ANTIMONY_STATEMENTS)
             try:
@@ -108,7 +108,7 @@ def _translate(text: str) -> tuple[str, tuple[str, ...], str]:
             raise InputError("a character outside ASCII stands where it is not allowed", "malformed") from None
 
 
-class _Staging:
+class _ImportStaging:
     """Checked copies of the imported files, and the modules that all the files define."""
 
     def __init__(self, folder: Path, load_sbml: SbmlLoader, liberty: _Liberty) -> None:

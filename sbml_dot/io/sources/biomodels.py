@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import urlsplit
 
-from ... import clock
 from ...crn.notation import listing
 from ...errors import InputError
+from ...runtime import clock
 from ...version import VERSION
 from .. import files
 from ..sbml.screening import screen

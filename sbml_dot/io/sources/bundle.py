@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import unquote
 
-from ... import limits
 from ...errors import InputError
+from ...runtime import limits
 from .decoding import decode, gunzipped, is_xml, read_bounded
 
 Fetch = Callable[[str], bytes | None]

@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ... import isolation, limits
 from ...equations.description import Obstacle
 from ...errors import InputError
+from ...runtime import isolation, limits
 from ..sbml import library, mending
 from ..sbml.digits import LongNumbers
 from ..sbml.extraction import package_obstacles

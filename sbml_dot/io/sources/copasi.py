@@ -3,8 +3,8 @@
 import importlib.util
 from xml.etree import ElementTree
 
-from ... import isolation
 from ...errors import InputError, MissingExtraError
+from ...runtime import isolation
 
 
 def to_sbml(text: str) -> str:

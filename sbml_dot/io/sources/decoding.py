@@ -8,8 +8,8 @@ import zlib
 from collections.abc import Iterable
 from typing import IO, NamedTuple
 
-from ... import clock, limits
 from ...errors import InputError
+from ...runtime import clock, limits
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (

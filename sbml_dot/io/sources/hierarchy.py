@@ -4,8 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
-from ... import limits
 from ...errors import InputError
+from ...runtime import limits
 
 Key = TypeVar("Key", bound=Hashable)
 

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from ... import limits
 from ...crn.notation import listing
 from ...equations.description import Description, Obstacle
 from ...errors import InputError
+from ...runtime import limits
 from ..sbml import building, extraction, mending
 from ..sbml.screening import screen
 from . import antimony_text, comp, copasi, odes, omex

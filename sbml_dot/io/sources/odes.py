@@ -4,13 +4,13 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 
-from ... import clock
 from ...crn.notation import listing
 from ...equations.description import Description, Quantity
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import Apply, Expression, apply, names_in, substituted, walk
 from ...equations.formula.parsing import NAME, parse_formula
 from ...errors import InputError
+from ...runtime import clock
 from . import spelling
 from .ode_statements import OF_TIME, Role, Statement, statements_of
 
@@ -18,7 +18,7 @@ _BUILT_IN = {"t": apply("time"), "time": apply("time"), "pi": apply("pi")}
 _POWER_OF_TEN = re.compile(r"(?<![\w.])([0-9]+\.?[0-9]*|\.[0-9]+)([eE])([-+]?)([0-9]+)(?=(\s*[A-Za-z_(]|))")
 _LONGEST_PRODUCT = 40
 
-_Table = dict[Role, dict[str, Statement]]
+_Statements = dict[Role, dict[str, Statement]]
 
 
 def is_surely_ode_text(statements: Sequence[Statement]) -> bool:
@@ -93,8 +93,8 @@ def _factors(word: str, names: Collection[str]) -> tuple[str, ...] | None:
     return ways[-1][0] if len(ways[-1]) == 1 else None
 
 
-def _tabled(statements: list[Statement]) -> _Table:
-    table: _Table = {"rate": {}, "rule": {}, "value": {}}
+def _tabled(statements: list[Statement]) -> _Statements:
+    table: _Statements = {"rate": {}, "rule": {}, "value": {}}
     for statement in statements:
         if statement.role is None:
             found = statement.text[:60]
@@ -111,7 +111,7 @@ def _tabled(statements: list[Statement]) -> _Table:
     return table
 
 
-def _take_initial_values(table: _Table, statements: list[Statement]) -> list[str]:
+def _take_initial_values(table: _Statements, statements: list[Statement]) -> list[str]:
     """Take x0 for x(0), where x has no other initial value and x0 has no other use."""
     values = table["value"]
     used = {word for statement in statements for word in re.findall(NAME, statement.formula)}
@@ -124,7 +124,7 @@ def _take_initial_values(table: _Table, statements: list[Statement]) -> list[str
     return [f"Taken as initial values, since nothing else uses them: {listing(taken)}."] if taken else []
 
 
-def _parsed(statement: Statement, table: _Table, defined: Collection[str], known: Collection[str]) -> Expression:
+def _parsed(statement: Statement, table: _Statements, defined: Collection[str], known: Collection[str]) -> Expression:
     clock.check()
     is_value = statement.role in ("value", "start")
     _refuse_unclear_numbers(statement, known)

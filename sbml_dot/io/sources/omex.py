@@ -134,10 +134,10 @@ def _may_be_model(name: str, root: str) -> bool:
     return root in ("sbml", "COPASI", "") if name.lower().endswith(".xml") else not name.lower().endswith(".sedml")
 
 
-def _runs(archive: Archive, contents: _Contents) -> tuple[list[sedml.Run], list[str]]:
+def _runs(archive: Archive, contents: _Contents) -> tuple[list[sedml.TaskModel], list[str]]:
     """Return what the master experiments run, or else all of them, and a note on each that was passed over."""
     masters = [name for name in contents.experiments if name in contents.masters]
-    runs: list[sedml.Run] = []
+    runs: list[sedml.TaskModel] = []
     notes = []
     for name in masters or contents.experiments:
         try:
@@ -154,11 +154,11 @@ def _runs(archive: Archive, contents: _Contents) -> tuple[list[sedml.Run], list[
     return runs, notes
 
 
-def _model_of(runs: list[sedml.Run], archive: Archive, models: list[str]) -> tuple[str, bytes, list[str]]:
+def _model_of(runs: list[sedml.TaskModel], archive: Archive, models: list[str]) -> tuple[str, bytes, list[str]]:
     """Return the name and the bytes of the first model that is run, with notes."""
     notes = []
 
-    def entry_of(run: sedml.Run) -> str:
+    def entry_of(run: sedml.TaskModel) -> str:
         if name := archive.locate(run.source, run.name):
             return name
         if len(models) != 1 or models[0] not in archive.entries:

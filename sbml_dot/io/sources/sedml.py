@@ -7,8 +7,8 @@ from typing import Any
 
 from lxml import etree
 
-from ... import clock, limits
 from ...errors import InputError
+from ...runtime import clock, limits
 from ..sbml.screening import screen
 from .decoding import decode, gunzipped, with_declaration
 
@@ -32,7 +32,7 @@ def kind_of(element: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Run:
+class TaskModel:
     """A model as a task runs it. `source` is as the SED-ML file `name` spells it, and `changes` are its elements."""
 
     name: str
@@ -56,7 +56,7 @@ class Experiment:
         self._models = {model.get("id", ""): model for model in self._root.iterfind("{*}listOfModels/*")}
         self._tasks = {task.get("id", ""): task for task in self._root.iterfind("{*}listOfTasks/*")}
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[TaskModel]:
         """Return what the tasks run whose results are used; failing those, all tasks; failing those, the models."""
         used = {variable.get("taskReference") for variable in self._root.iterfind(".//{*}dataGenerator//{*}variable")}
         inner = {part.get("task") for part in self._root.iterfind(".//{*}subTask")}
@@ -69,7 +69,7 @@ class Experiment:
             return runs
         return [self.model(name) for name, model in self._models.items() if self._parent(model) is None]
 
-    def model(self, name: str, task: str = "", later: tuple[Any, ...] = ()) -> Run:
+    def model(self, name: str, task: str = "", later: tuple[Any, ...] = ()) -> TaskModel:
         """Return a model with the changes of those that it derives from, its own, and then `later`."""
         changes, seen = list(later), []
         current: str | None = name
@@ -82,14 +82,14 @@ class Experiment:
             model = self._models[current]
             changes[:0] = _changes(model)
             current = self._parent(model)
-        return Run(self._name, task, model.get("source", ""), tuple(changes), self)
+        return TaskModel(self._name, task, model.get("source", ""), tuple(changes), self)
 
     def _parent(self, model: Any) -> str | None:
         source: str = model.get("source", "")
         is_other = source in self._models and source != model.get("id")
         return source.removeprefix("#") if source.startswith("#") or is_other else None
 
-    def _runs_of(self, name: str, trail: tuple[str, ...], outer: tuple[Any, ...]) -> Iterator[Run]:
+    def _runs_of(self, name: str, trail: tuple[str, ...], outer: tuple[Any, ...]) -> Iterator[TaskModel]:
         clock.check()
         if name not in self._tasks or name in trail[:-1] or len(trail) > limits.INCLUDE_DEPTH:
             raise InputError(f"task {name!r} is missing, or is a part of itself", "invalid")

@@ -8,17 +8,17 @@ from typing import Any
 
 from lxml import etree
 
-from ... import clock
 from ...equations.derivatives import Derivatives
 from ...equations.description import Description, Quantity
 from ...equations.formula.parsing import parse_number
 from ...errors import InputError, OptionError
+from ...runtime import clock
 from ..sbml import library
 from ..sbml.mathml import double_of, expression_of
-from .sedml import Run, is_stepped, kind_of, ranges_of, tree_of
+from .sedml import TaskModel, is_stepped, kind_of, ranges_of, tree_of
 
 # Gives the bytes of the file that a run starts from.
-Fetch = Callable[[Run], bytes]
+FetchModel = Callable[[TaskModel], bytes]
 
 _STARTS = ("initialConcentration", "initialAmount")
 _VALUES = {
@@ -37,14 +37,14 @@ class _UnclearError(Exception):
     """Why a change cannot be made."""
 
 
-def changed(run: Run, fetch: Fetch) -> tuple[bytes, list[str]]:
+def changed(run: TaskModel, fetch: FetchModel) -> tuple[bytes, list[str]]:
     """Return the model that a task runs, and a few words on each change."""
-    model = _Model(run, fetch)
+    model = _ModelTree(run, fetch)
     return etree.tostring(model.root, encoding="UTF-8"), model.made
 
 
-class _Model:
-    def __init__(self, run: Run, fetch: Fetch, depth: int = 0) -> None:
+class _ModelTree:
+    def __init__(self, run: TaskModel, fetch: FetchModel, depth: int = 0) -> None:
         self._run, self._fetch, self._depth = run, fetch, depth
         self._set: list[tuple[Any, Any]] = []
         self.made: list[str] = []
@@ -178,7 +178,7 @@ class _Model:
             raise _UnclearError("its formula has no finite value")
         return value
 
-    def _owner(self, change: Any, variable: Any) -> "_Model":
+    def _owner(self, change: Any, variable: Any) -> "_ModelTree":
         """Return the model that a variable points into. Its own is as the changes so far have left it."""
         own = next(change.iterancestors("{*}model")).get("id")
         name = variable.get("modelReference", own)
@@ -186,7 +186,7 @@ class _Model:
             return self
         if self._depth >= _MOST_MODELS:
             raise _UnclearError("its value is computed from other models, in a circle or too deeply")
-        return _Model(self._run.experiment.model(name), self._fetch, self._depth + 1)
+        return _ModelTree(self._run.experiment.model(name), self._fetch, self._depth + 1)
 
     def _value(self, variable: Any) -> Fraction:
         element, attribute = self._select(variable)

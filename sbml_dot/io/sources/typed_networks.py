@@ -17,7 +17,7 @@ _STATEMENT = re.compile(r"(?<![<>=!])=(?!=)|\b(?:end|model|is|species|compartmen
 _MARKS = {ord("*"): "_star", ord("'"): "_prime"}
 
 # The count and the id of each species.
-_Side = list[tuple[str, str]]
+_ReactionSide = list[tuple[str, str]]
 
 
 class TypedNetwork:
@@ -115,16 +115,16 @@ def _listed(piece: str) -> list[str]:
     return parts if all(_ARROW.search(part) for part in parts) else [piece]
 
 
-def _side(text: str) -> _Side | None:
+def _side(text: str) -> _ReactionSide | None:
     if _NOTHING.fullmatch(text):
         return []
     terms = [_TERM.fullmatch(term) for term in text.split("+")]
     return [(term[1] or "", term[2] + term[3].translate(_MARKS)) for term in terms if term] if all(terms) else None
 
 
-def _text(side: _Side) -> str:
+def _text(side: _ReactionSide) -> str:
     return " + ".join(f"{count} {name}".strip() for count, name in side)
 
 
-def _mass_action(constant: str, side: _Side) -> str:
+def _mass_action(constant: str, side: _ReactionSide) -> str:
     return "*".join([constant, *(name.lstrip("$") + (count and f"^{count}") for count, name in side)])

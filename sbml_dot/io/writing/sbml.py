@@ -4,9 +4,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
-from ... import clock, isolation
 from ...equations.description import Description, Quantity, mass_action
 from ...errors import InternalError
+from ...runtime import clock, isolation
 from ..annotation import as_text
 from ..sbml import library
 from ..sbml.building import add_description, sbml_of

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...counting.census import State
+from ...counting.results import State
 from ...counting.scan.branches import Branch, Point
 from ...counting.scan.sweep import Sweep
 from .scales import COLOURS, drawable, is_wide, mark, set_scale

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...simulate.outcome import Run
+from ...simulate.outcome import Trajectories
 from ..graphs import Drawing
 from .networks import ADDED, INK, TERMINAL, Panel, fits
 from .trajectories import draw_errors, draw_trajectories
@@ -41,7 +41,7 @@ class Picture(Figure):
         return as_bytes(self, "png", dpi=100)
 
 
-def figure_of(drawings: Sequence[Drawing], runs: Sequence[Run], names: Mapping[str, str]) -> Picture:
+def figure_of(drawings: Sequence[Drawing], runs: Sequence[Trajectories], names: Mapping[str, str]) -> Picture:
     """Return the networks side by side, above the trajectories. Either may be left out."""
     panels = [Panel(drawing) for drawing in drawings]
     graphs_height = max(panel.height for panel in panels) + _KEY if panels else 0

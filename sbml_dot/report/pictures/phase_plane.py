@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...arrays import Array
-from ...counting.census import State
-from ...equations.field import Field, Signomial
+from ...algebra.signomials import Signomial
+from ...counting.results import State
+from ...equations.vector_field import Field
+from ...runtime.arrays import Array
 from .networks import INK
 from .scales import COLOURS, PLAIN, is_wide, mark
 

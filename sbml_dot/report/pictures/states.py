@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 
-from ...counting.census import State
+from ...counting.results import State
 from .scales import COLOURS, drawable, is_wide, mark, set_scale
 
 

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from ...simulate.outcome import TOLERANCE, Run
+from ...simulate.outcome import TOLERANCE, Trajectories
 
 _MOST_SPECIES = 10
 _PLAIN = FuncFormatter(lambda value, _: f"{value:g}")
 
 
-def draw_trajectories(axes: Axes, runs: Sequence[Run], names: Mapping[str, str]) -> None:
+def draw_trajectories(axes: Axes, runs: Sequence[Trajectories], names: Mapping[str, str]) -> None:
     """Draw the first run in which anything moves: lines for the model, and circles for the mapped target."""
     run = next((each for each in runs if _movement(each).max() > 1e-3), runs[0])
     shown = sorted(np.argsort(-_movement(run), kind="stable")[:_MOST_SPECIES].tolist())
@@ -34,7 +34,7 @@ def draw_trajectories(axes: Axes, runs: Sequence[Run], names: Mapping[str, str])
     _time_axis(axes, logarithmic)
 
 
-def draw_errors(axes: Axes, runs: Sequence[Run]) -> None:
+def draw_errors(axes: Axes, runs: Sequence[Trajectories]) -> None:
     """Draw the largest relative error of each run against the tolerance."""
     for run in runs:
         axes.plot(run.times[1:], np.maximum(run.errors.max(axis=1)[1:], 1e-17), lw=0.9, c="#555555")
@@ -46,11 +46,11 @@ def draw_errors(axes: Axes, runs: Sequence[Run]) -> None:
     _time_axis(axes, logarithmic=True)
 
 
-def _movement(run: Run) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+def _movement(run: Trajectories) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
     return np.asarray(np.ptp(run.original, axis=0) / (np.abs(run.original).max(axis=0) + 1e-300))
 
 
-def _is_over_early(run: Run) -> bool:
+def _is_over_early(run: Trajectories) -> bool:
     """Tell whether most of the movement happens within the first fiftieth of the time."""
     travelled = np.abs(np.diff(run.original, axis=0)) / (np.abs(run.original).max(axis=0) + 1e-300)
     return bool(travelled[run.times[1:] <= run.times[-1] / 50].sum() > 0.4 * travelled.sum())

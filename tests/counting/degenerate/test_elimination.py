@@ -6,15 +6,15 @@ from fractions import Fraction
 import pytest
 from flint import arb, ctx, fmpq
 
-from sbml_dot import clock
+from sbml_dot.algebra.signomials import enclose
 from sbml_dot.counting.degenerate import count_exactly
 from sbml_dot.counting.degenerate.cells import samples
 from sbml_dot.counting.degenerate.elimination import eliminated
 from sbml_dot.counting.degenerate.ring import Budget, Ring, TooLargeError, UndecidedError
 from sbml_dot.counting.degenerate.strategy import FULL
-from sbml_dot.counting.system import System
-from sbml_dot.equations.signomials import enclose
+from sbml_dot.counting.system import SignomialSystem
 from sbml_dot.errors import TimeLimitError
+from sbml_dot.runtime import clock
 from tests.counting.polynomials import signomial, system, w, x, y, z
 
 TINY = fmpq(1, 10**26)
@@ -108,11 +108,13 @@ def test_a_variable_that_is_fixed_is_not_called_free():
 
 def test_powers_that_are_not_whole():
     # √z = x − 1 with z = x + 1. Squaring adds the root 0, and the sign of the root is kept.
-    given = System(("x", "z"), ({(("z", Fraction(1, 2)),): Fraction(1), **signomial(1 - x)},), {"z": signomial(x + 1)})
+    given = SignomialSystem(
+        ("x", "z"), ({(("z", Fraction(1, 2)),): Fraction(1), **signomial(1 - x)},), {"z": signomial(x + 1)}
+    )
     assert points(count_exactly(given)) == [(3, 4)]
-    assert points(count_exactly(System(("x",), ({(("x", Fraction(5, 2)),): Fraction(1), (): Fraction(-32)},)))) == [
-        (4,)
-    ]
+    assert points(
+        count_exactly(SignomialSystem(("x",), ({(("x", Fraction(5, 2)),): Fraction(1), (): Fraction(-32)},)))
+    ) == [(4,)]
 
 
 def test_a_constant_that_is_not_rational_never_decides_a_tie():

@@ -5,7 +5,7 @@ from flint import arb, ctx, fmpq
 
 from sbml_dot.counting.blocks import Block
 from sbml_dot.counting.roots import clusters
-from sbml_dot.counting.roots.balls import Equations
+from sbml_dot.counting.roots.balls import BallEquations
 from sbml_dot.counting.roots.collection import Collection
 from sbml_dot.counting.roots.krawczyk import Certificate, certified, krawczyk, refined
 from sbml_dot.counting.rows import row_of
@@ -14,7 +14,7 @@ from tests.counting.polynomials import signomial, x, y
 
 def fold(offset):
     """Roots at x = 1 ± √offset, with y = x + x²."""
-    return Equations(("x", "y"), [row_of(signomial(f)) for f in (y - 3 * x + 1 - offset, y - x - x**2)], {})
+    return BallEquations(("x", "y"), [row_of(signomial(f)) for f in (y - 3 * x + 1 - offset, y - x - x**2)], {})
 
 
 @pytest.mark.parametrize("offset", [0, -fmpq(1, 10**24), -fmpq(1, 10**60)])

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 import pytest
 
-from sbml_dot import clock
-from sbml_dot.counting.census import Census, State
+from sbml_dot.counting.results import Census, State
 from sbml_dot.counting.scan.grid import grid
 from sbml_dot.counting.scan.sweep import sweep
 from sbml_dot.errors import TimeLimitError
+from sbml_dot.runtime import clock
 
 
 def settled(*values):

@@ -5,7 +5,7 @@ from flint import arb
 
 import sbml_dot
 from sbml_dot.crn.complexes import Complex
-from sbml_dot.precision import workprec
+from sbml_dot.runtime.precision import workprec
 
 PAIR = "=> A + B; 1; A + B => A; k1*A*B; A + B => B; k2*A*B; A = 1; B = 1; k1 = {}; k2 = {}"
 

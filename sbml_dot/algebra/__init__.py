@@ -1,0 +1,1 @@
+"""Signomials, and their evaluation in rationals, balls and floating point."""

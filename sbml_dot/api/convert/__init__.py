@@ -1,0 +1,1 @@
+"""One conversion, analysis or verification."""

@@ -1,0 +1,154 @@
+"""One conversion: read, search, certify, conclude, simulate."""
+
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ...crn.conclusions import Conclusion
+from ...crn.structure import structure_of
+from ...crn.theorems import satisfies
+from ...equations.model import Model, Variable
+from ...errors import InternalError, OutputError, TimeLimitError
+from ...io.reading import name_of
+from ...io.sbml.building import runnable_sbml
+from ...options import Options
+from ...report import premises
+from ...report.convert.findings import Refutation
+from ...report.convert.refutations import INEXACT, none_reason
+from ...report.findings import Reason
+from ...runtime import clock
+from ...search.request import Found
+from ..sources import read_with
+from . import catalysts, hints, proving
+from .concluding import steady_state_of
+from .proving import ProvedTarget
+from .result import Result
+
+# A target that was found as the time ended still gets this long to be certified.
+_GRACE_SECONDS = 1.0
+
+
+def run(source: Any, options: Options) -> Result:
+    """Return the result of a source. Bad input raises; running out of time does not."""
+    deadline = time.monotonic() + options.time_limit
+    result = Result(name_of(source), options, "undecided")
+    try:
+        with clock.until(deadline):
+            model = read_with(source, options)
+            result = replace(result, model=model, notes=tuple(premises.notes(model)))
+            if model.obstacles:
+                return _unsupported(result, model)
+            clock.announce("examining the model's own network")
+            own = structure_of(model.required_kinetics.own.network)
+            result = replace(result, own_structure=own)
+            # Before the search, so that this conclusion outlives a search that uses up the time.
+            known = Conclusion()
+            with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+                clock.announce("testing whether the terms can balance")
+                # A weakly reversible network balances, which spares a large one the test.
+                balances = own.weakly_reversible and not model.required_kinetics.inexact
+                known = Conclusion(balanced=True) if balances else proving.from_equations(model)
+                result = replace(result, steady_state=steady_state_of(model, known))
+            outcome = catalysts.search(model, own, options)
+            answer = outcome.answer
+            if isinstance(answer, Refutation):
+                return _refuted(result, model, answer)
+        result = replace(result, tier=answer.tier)
+        if not isinstance(answer, Found):
+            return _undecided(result, Reason(answer.code, answer.message))
+        with clock.until(deadline + _GRACE_SECONDS):
+            proof = proving.certified(model, outcome.model, answer.conjugacy, known, options)
+            if proof is None:
+                return _undecided(result, INEXACT)
+            result = _found(replace(result, own_structure=outcome.own), model, proof, answer)
+    except TimeLimitError as error:
+        return _undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
+    with clock.until(deadline):
+        return _simulated(result, proof.model) if options.simulate else result
+
+
+def _unsupported(result: Result, model: Model) -> Result:
+    first, *others = model.obstacles
+    if all(obstacle.code == INEXACT.code for obstacle in model.obstacles):
+        return _undecided(result, Reason(first.code, first.message))
+    advice = hints.for_obstacles(model)
+    more = [f"There are {len(others)} more obstacles." if len(others) > 1 else others[0].message] if others else []
+    remedy = advice[:1] if all(obstacle.remedy for obstacle in model.obstacles) else ()
+    reason = Reason(first.code, " ".join([first.message, *more, *remedy]))
+    return replace(result, status="unsupported", reason=reason, hints=(*advice, *hints.for_unsupported(model)))
+
+
+def _undecided(result: Result, reason: Reason) -> Result:
+    return replace(result, reason=reason, hints=(*hints.for_undecided(reason.code, result.options), *_counting(result)))
+
+
+def _counting(result: Result) -> tuple[str, ...]:
+    model = result.model
+    return hints.for_counting(model) if model and model.kinetics and result.steady_state.verdict == "unknown" else ()
+
+
+def _refuted(result: Result, model: Model, refutation: Refutation) -> Result:
+    narrowest = refutation.narrowest
+    return replace(
+        result,
+        status="none",
+        tier=(refutation.folded if narrowest.any_complexes else narrowest).tier,
+        reason=none_reason(model, result.options, refutation),
+        refutation=refutation,
+        any_complexes=narrowest.any_complexes,
+        notes=(*result.notes, *premises.on_implied_network(model)),
+        hints=(*hints.for_none(model, result.options, narrowest), *_counting(result)),
+    )
+
+
+def _found(result: Result, folded: Model, proof: ProvedTarget, found: Found) -> Result:
+    options, model, network = result.options, proof.model, proof.conjugacy.network
+    clock.announce("drawing conclusions")
+    state = steady_state_of(model, proof.with_values())
+    all_rates = False
+    with suppress(TimeLimitError):
+        all_rates = proof.all_rates
+    kept = tuple(name for name in model.species if name in folded.held_constant)
+    notes = [*premises.on_catalysts(kept), *premises.on_implied_network(model), *premises.on_deficiency(found)]
+    before = result.own_structure
+    if before and before.deficiency > found.deficiency and satisfies(before, options.target, options.weakly_reversible):
+        notes.append(f"The model's own network satisfies the theorem too, with deficiency {before.deficiency}.")
+    listed = {*model.required_kinetics.complexes}
+    result = replace(
+        result,
+        status="found",
+        model=model,
+        catalysts=kept,
+        scale=dict(proof.conjugacy.scale),
+        reactions=network.reactions,
+        structure=proof.target,
+        own_network=found.conjugacy is model.required_kinetics.own,
+        added_complexes=tuple(y for y in network.complexes if y not in listed),
+        steady_state=state,
+        all_rates=all_rates,
+        notes=(*result.notes, *notes),
+    )
+    return replace(result, hints=(*hints.for_found(folded, proof.conclusion), *_counting(result)))
+
+
+def _simulated(result: Result, model: Model) -> Result:
+    # Imported late, since most models never need the simulator.
+    from ...simulate.comparison import Side, compare, not_simulated, too_large
+
+    if refusal := too_large(model.required_system):
+        return replace(result, simulation=refusal)
+    try:
+        clock.announce("writing the target")
+        written = Side(result.to_sbml(), [Variable(variable.id) for variable in model.variables])
+        original = Side(runnable_sbml(model), model.variables)
+        outcome = compare(model.required_system, original, written, result.scale or {}, result.options.seed)
+    except (OutputError, TimeLimitError) as error:
+        outcome = not_simulated(str(error))
+    if outcome.verdict == "mismatch":
+        raise InternalError(
+            f"{result.source}: the certified target does not reproduce the model as libRoadRunner runs it, so the "
+            f"two read the model differently and no answer is given. {outcome.message}",
+            "mismatch",
+        )
+    return replace(result, simulation=outcome)

@@ -1,0 +1,52 @@
+"""What holds for other values of the parameters, given what a count and its scan have shown."""
+
+from dataclasses import replace
+
+from ...counting.multistationarity.verdict import AllParameters
+from ...counting.results import Census, Region
+from ...report.count.findings import CountFindings
+from ..parameters import all_parameters
+
+OPEN = AllParameters("open")
+
+
+def all_parameters_of(findings: CountFindings, search: bool = False) -> AllParameters:
+    """Return the verdict, within the clock. A witness holds every value that `--set` needs, the user's own too."""
+    model, census = findings.model, findings.census
+    if model is None or (findings.status == "undecided" and census is None):
+        return OPEN
+    positive = census and _positive_part(census, findings.region)
+    general = None if positive and _has_several(positive) else _from_scan(findings)
+    general = general or all_parameters(model, positive, search=search, seed=findings.options.seed)
+    return replace(general, set={**model.adjustments.set, **general.set}) if general.set else general
+
+
+def _has_several(census: Census) -> bool:
+    return census.at_least > 1 or bool(census.families)
+
+
+def _positive_part(census: Census, region: Region) -> Census:
+    """Return what the census of a region proves about the positive states."""
+    if region == "positive":
+        return census
+    states = tuple(state for state in census.states if min(state.values.values()) > 0)
+    families = (
+        family
+        for family in census.families
+        if not family.zero and (region != "real" or (family.example and min(family.example.values.values()) > 0))
+    )
+    return Census(len(states), None, states, tuple(families))
+
+
+def _from_scan(findings: CountFindings) -> AllParameters | None:
+    """Return a point of the scan that has several positive states, from the middle of those that do."""
+    if findings.scan is None:
+        return None
+    parts = ((point, _positive_part(point.census, findings.region)) for point in findings.scan.sweep.points)
+    several = [(point, part) for point, part in parts if len(part.states) > 1]
+    several = [pair for pair in several if pair[0].on_grid] or several
+    if not several:
+        return None
+    point, part = several[len(several) // 2]
+    states = tuple(dict(state.values) for state in part.states)
+    return AllParameters("several", set={findings.scan.id: point.value}, states=states)

@@ -1,0 +1,177 @@
+"""The result of a count, and all that can be made of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ...counting.multistationarity.verdict import AllParameters
+from ...errors import OptionError, OutputError
+from ...io import files
+from ...io.sbml.building import runnable_sbml
+from ...report import html
+from ...report.count import advice, grounds, record, text
+from ...report.count.findings import CountFindings
+from ...report.outline import Outline
+from ...runtime import clock
+from ...version import FORMAT
+from ..displayed import AnyPath, Displayed, suffix_of
+from . import generality
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SteadyStates(CountFindings, Displayed):
+    """What `steady_states` returns. Its attributes have the names of the record's fields; exact numbers are Fractions.
+
+    >>> import sbml_dot
+    >>> result = sbml_dot.steady_states("example:toggle-switch")
+    >>> result.status, result.at_least, result.at_most, result.all_parameters.verdict
+    ('counted', 3, 3, 'several')
+    >>> list(result.to_frame()["stability"])
+    ['stable', 'unstable', 'stable']
+    """
+
+    # The verdict for all parameters if a scan or a search has settled it.
+    _general: AllParameters | None = None
+
+    @property
+    def schema(self) -> int:
+        """The format of the record."""
+        return FORMAT
+
+    @property
+    def task(self) -> str:
+        """The task that the record is of."""
+        return self.options.task
+
+    @property
+    def method(self) -> str | None:
+        """What the upper bound rests on."""
+        return grounds.method(self)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        """The same, as codes."""
+        return self.census.methods if self.census else ()
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """Sentences on what the count takes as given."""
+        return tuple(grounds.assumptions(self))
+
+    @cached_property
+    def all_parameters(self) -> AllParameters:
+        """What holds of the positive states for other values. It is proved on first use, so a count does not wait."""
+        with clock.limit(self.spare_seconds):
+            return self._general or generality.all_parameters_of(self)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Sentences on how the model was read."""
+        return advice.notes(self)
+
+    @property
+    def hints(self) -> tuple[str, ...]:
+        """Sentences on what to try next."""
+        return advice.hints(self, self.all_parameters)
+
+    @property
+    def has_picture(self) -> bool:
+        """Whether `plot` has anything to show."""
+        return self.scan is not None or self._has_states
+
+    def to_record(self) -> dict[str, Any]:
+        """Return what `steady-states --json` prints, as plain values."""
+        return record.record_of(self, self.all_parameters)
+
+    def to_frame(self, scan: bool = False) -> "pd.DataFrame":
+        """Return a row for each state, with a column for each variable by id, and then "stability".
+
+        With `scan`, the rows are the states at every value of the scan, and that value is their index.
+        """
+        import pandas as pd
+
+        if scan and self.scan is None:
+            raise OutputError('there is no scan. Ask for one with scan="ID=LOW:HIGH"')
+        if scan and self.scan:
+            rows = [(float(point.value), state) for point in self.scan.sweep.points for state in point.census.states]
+            states, index = [state for _, state in rows], pd.Index([value for value, _ in rows], name=self.scan.id)
+        else:
+            states, index = list(self.states), pd.RangeIndex(len(self.states))
+        names = list(dict.fromkeys(name for state in states for name in state.values)) or list(self.labels)
+        frame = pd.DataFrame([dict(state.values) for state in states], index, names, dtype=float)
+        frame.insert(len(names), "stability", [state.stability for state in states], allow_duplicates=True)
+        return frame
+
+    def to_tellurium(self, i: int = 0) -> Any:
+        """Return the model in Tellurium, placed at `states[i]`. Its `reset()` goes back to the initial state."""
+        if self.model is None or not (isinstance(i, int) and -len(self.states) <= i < len(self.states)):
+            raise OutputError(f"there is no states[{i!r}]: {len(self.states)} were certified, and the first is 0")
+        sbml = runnable_sbml(self.model)
+        import tellurium
+
+        from ...simulate.placing import place
+
+        runner = tellurium.loadSBMLModel(sbml)
+        place(runner, self.model.description.quantities, self.states[i].values)
+        return runner
+
+    def plot(self, species: Sequence[str] | str = (), scan: bool = True) -> "Figure":
+        """Return a matplotlib figure: the diagram of a scan if there is one, else the states.
+
+        Args:
+            species: The ids of the variables to show; by default those that differ most.
+            scan: False gives the states even if there is a scan.
+        """
+        from ...report.count.figures import scan_figure, states_figure
+
+        chosen = [species] if isinstance(species, str) else list(species)
+        if unknown := [name for name in chosen if name not in self.labels]:
+            raise OptionError(f"the model has no variable {unknown[0]}")
+        if scan and self.scan:
+            return scan_figure(self, self.scan, chosen)
+        if not self._has_states:
+            raise OutputError("there is nothing to plot: no steady state was certified")
+        return states_figure(self, chosen)
+
+    def to_html(self) -> str:
+        """Return a self-contained page with the answer and its pictures."""
+        figures = {"Bifurcation diagram": self.plot()} if self.scan else {}
+        if self._has_states:
+            figures["The states at the model's own values" if self.scan else "Side by side"] = self.plot(scan=False)
+        if not figures:
+            return html.as_page(self._outline(), {})
+        from ...report.pictures.figures import as_inline_svg
+
+        return html.as_page(self._outline(), {title: as_inline_svg(each) for title, each in figures.items()})
+
+    def write_plot(self, path: AnyPath) -> None:
+        """Write `plot()` as .png, .svg or .pdf."""
+        from ...report.pictures.figures import as_bytes
+
+        suffix = suffix_of(path, IMAGE_SUFFIXES, "a picture")
+        self._write(path, as_bytes(self.plot(), suffix[1:]))
+
+    def write_report(self, path: AnyPath) -> None:
+        """Write `to_html()`."""
+        self._write(path, self.to_html())
+
+    def __repr__(self) -> str:
+        return f"<SteadyStates {self.status}: {text.summary_of(self)}>"
+
+    @property
+    def _has_states(self) -> bool:
+        return bool(self.states) or any(family.example for family in self.families)
+
+    def _outline(self) -> Outline:
+        return text.outline_of(self, self.all_parameters)
+
+    def _write(self, path: AnyPath, content: str | bytes) -> None:
+        files.write(Path(path).expanduser(), content, self.model.origin.files if self.model else ())

@@ -1,0 +1,71 @@
+"""A model's equations as signomials: the one form for polynomial, rational and real-power laws.
+
+A signomial is a sum of terms c·Π x^a with rational c and a. Each sum that a law divides by, or raises to a power that
+is not whole, has a name of its own. So V·S/(K + S) is the term V·S·z⁻¹ together with the sum z = K + S.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from ..algebra.signomials import Signomial, Symbol
+
+# Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
+Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero"]
+
+
+@dataclass(frozen=True)
+class Total:
+    """A conserved quantity: Σ weights[x]·x = value. Weights and value hold symbols only, and mostly none.
+
+    Attributes:
+        value: What the sum is at the initial state. None if a variable in it has no initial value, and always in
+            the symbolic form, which is about every class.
+        replaces: The variable whose derivative this total makes redundant. No other total holds it.
+    """
+
+    weights: Mapping[str, Signomial]
+    value: Signomial | None
+    replaces: str
+
+
+@dataclass(frozen=True)
+class Field:
+    """The vector field dx/dt = derivatives[x], in variables, sums and symbols.
+
+    Attributes:
+        sums: What each named sum equals, in variables, symbols and earlier sums. The sign is chosen so that the sum
+            is positive where the equations are meant to hold. A sum stays here even if it cancels from every term.
+        symbols: Every other name that occurs. At given values, these are only the constants that are not rational.
+        totals: A basis of the conserved linear quantities. In the symbolic form, they hold for all values of the
+            parameters, and particular values can have more.
+        initial: The initial state, to a double's precision: a place to start from, and no part of a proof.
+        either_sign: The sums that could as well be negative, because the initial state does not fix their sign.
+            They occur with whole exponents only. In the symbolic form, all that are `signed` are among them.
+        divisors: The variables and sums that some law divides by, even where the division cancels.
+        signed: The sums with terms of both signs that have the sign of the initial state, since no trajectory crosses
+            a pole. Other values could choose the other sign, so a proof for all values takes each sign in turn.
+        radicands: The variables and sums of which some law takes a root, so that it has no value where they are
+            negative. Those that are not divisors could be zero at a steady state.
+        presumed: The variables and sums that were taken to be positive, as x is in (x²)^½ = x. Where one is
+            negative, the laws may have a value that is not the field's.
+        places: For each sum, the first reaction or rule that holds it.
+        held: The species, and the quantities under a rate rule, that are constant, with their values.
+        fixed: In the symbolic form, the parameters that are numbers all the same, by id.
+    """
+
+    variables: tuple[str, ...]
+    derivatives: Mapping[str, Signomial]
+    sums: Mapping[str, Signomial] = field(default_factory=dict)
+    symbols: Mapping[str, Symbol] = field(default_factory=dict)
+    totals: tuple[Total, ...] = ()
+    initial: Mapping[str, float] = field(default_factory=dict)
+    either_sign: tuple[str, ...] = ()
+    divisors: frozenset[str] = frozenset()
+    signed: tuple[str, ...] = ()
+    radicands: frozenset[str] = frozenset()
+    presumed: frozenset[str] = frozenset()
+    places: Mapping[str, str] = field(default_factory=dict)
+    held: Mapping[str, Fraction | None] = field(default_factory=dict)
+    fixed: Mapping[str, Fixing] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""The findings, record and text of `convert`, `analyze` and `verify`."""

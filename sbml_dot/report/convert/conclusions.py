@@ -1,0 +1,127 @@
+"""The wording of what is proved about steady states. Nothing is decided here."""
+
+from collections.abc import Sequence
+
+from ...algebra import signomials
+from ...crn.balance import upright
+from ...crn.conclusions import Conclusion
+from ...crn.notation import combination_text, counted, listing, number_text, polynomial_text, sum_text
+from ...equations.model import Model
+from ...equations.symbols import Constant, Parameter
+from ..findings import ReportedTotal
+from ..premises import places_text, zeros_text
+from .findings import NOT_EXAMINED, Coincidence, SteadyState
+
+_MOST_TERMS = 20
+_MOST_TOTALS = 12
+_EACH_CLASS = "each compatibility class (choice of the conserved totals)"
+_MISSING = {
+    "no-initial-values": "Give every species an initial value to have it computed.",
+    "no-positive-states": "The model's own totals allow no positive states, so its own class holds none.",
+    "time-limit": "The time ended before it was computed.",
+    "precision": "It could not be computed in double precision.",
+}
+
+
+def worded(
+    model: Model, known: Conclusion, totals: Sequence[ReportedTotal] = (), coincidences: Sequence[Coincidence] = ()
+) -> SteadyState:
+    """Return a conclusion as sentences and as the record's fields."""
+    if known.number == "none":
+        return SteadyState(
+            "none",
+            " ".join([*_none(known), *on_coincidences(model, ()), *_zeros(model)]),
+            "Stiemke's lemma",
+            witness=known.witness,
+        )
+    if known.target is None:
+        balanced = "The terms can balance, so positive steady states are not ruled out; how many there are stays open."
+        return SteadyState("unknown", balanced) if known.balanced else NOT_EXAMINED
+    several = known.target.rank < len(model.required_system.moving)
+    place = f" in {_EACH_CLASS}" if several else ""
+    theorem = "the Deficiency One Theorem"
+    if known.number == "same":
+        theorem = "Boros's theorem"
+        sentences = [
+            "If one compatibility class holds finitely many positive steady states, every class with positive "
+            "states holds that same number. The number itself stays open."
+        ]
+    elif known.number == "at-most-one":
+        sentences = [f"There is at most one positive steady state{place}; whether there is any stays open."]
+    else:
+        sentences = [f"There is exactly one positive steady state{place}{' that has positive states' * several}."]
+        if known.stable:
+            theorem = "the Deficiency Zero Theorem"
+            sentences.append(f"It is locally asymptotically stable{' within its class' * several}.")
+        else:
+            theorem += "" if known.target.weakly_reversible else ", with Boros's existence criterion"
+            sentences.append("The theorem does not say whether trajectories approach it.")
+    sentences += [*_totals(totals), *on_coincidences(model, coincidences), *_zeros(model)]
+    sentences += [_MISSING[known.missing]] if known.missing else []
+    return SteadyState(
+        "unique" if known.number == "one" else "unknown",
+        " ".join(sentences),
+        theorem,
+        "local" if known.stable else "unknown",
+        values=known.values,
+        totals=tuple(totals),
+        certified=known.certified,
+    )
+
+
+def on_coincidences(model: Model, coincidences: Sequence[Coincidence]) -> list[str]:
+    """Return a paragraph on what is conserved only at the given constants, if anything is."""
+    sentences = [
+        f"The total {_total(each.total)} exists only because {_cause(model, each)}."
+        for each in coincidences[:_MOST_TOTALS]
+    ]
+    if still := model.balanced:
+        subject = f"{listing(still)} {'is' if len(still) == 1 else 'are'} held constant"
+        sentences.append(f"{subject} only because gains and losses cancel exactly.")
+    return [" ".join([*sentences, "The least change of that can change the count."])] if sentences else []
+
+
+def _cause(model: Model, coincidence: Coincidence) -> str:
+    symbols = model.symbolic.symbols if model.symbolic and coincidence.vanishing else {}
+    labels = {name: symbol.text for name, symbol in symbols.items() if isinstance(symbol, Parameter | Constant)}
+    equalities = dict.fromkeys(
+        " = ".join(
+            sorted(signomials.text({m: abs(c) for m, c in each.items() if (c > 0) == up}, labels) for up in (0, 1))
+        )
+        for each in coincidence.vanishing
+    )
+    causes = [*(f"{name} = 0" for name in coincidence.zeros), *equalities]
+    return listing(causes, 4) or f"the rates of {listing(coincidence.reactions, 4)} happen to cancel in it"
+
+
+def _zeros(model: Model) -> list[str]:
+    zeros = [zero for each in model.turned_off for zero in each.zeros]
+    if not zeros:
+        return []
+    places = places_text(model, model.turned_off, 2)
+    return [f"This is proved only with {zeros_text(zeros, 4)}, which turns off {places}."]
+
+
+def _total(total: ReportedTotal) -> str:
+    return combination_text(total.weights) + ("" if total.value is None else f" = {number_text(total.value)}")
+
+
+def _none(known: Conclusion) -> list[str]:
+    weights, rises = upright(known.witness or {})
+    total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
+    speed = polynomial_text({source: -value if rises else value for source, value in known.fall.items()})
+    shown = total if len(weights) <= _MOST_TERMS else f"a sum of {len(weights)} species (the record's witness)"
+    reason = f", since its derivative is {speed}" if 0 < len(known.fall) <= _MOST_TERMS else ""
+    return [
+        f"There is no positive steady state: {shown} {'rises' if rises else 'falls'} at every positive state{reason}.",
+        *(["It does so whatever the rate constants."] if known.general else []),
+        *(["The theorem holds, but has no steady state to count."] if known.target else []),
+    ]
+
+
+def _totals(totals: Sequence[ReportedTotal]) -> list[str]:
+    if not totals:
+        return []
+    shown = map(_total, totals[:_MOST_TOTALS])
+    more = f"; and {len(totals) - _MOST_TOTALS} more, in the record" if len(totals) > _MOST_TOTALS else ""
+    return [f"The model has {counted(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]

@@ -1,0 +1,59 @@
+"""What holds for other values of the parameters, in words."""
+
+import shlex
+from collections.abc import Iterator
+
+from ...counting.multistationarity.verdict import AllParameters
+from ...crn.notation import exact_text, listing, number_text
+from ..outline import Section
+from . import grounds
+from .findings import CountFindings
+
+
+def section(findings: CountFindings, general: AllParameters) -> Section:
+    """Return the verdict, and for a witness the command that repeats it."""
+    if findings.census is None and general.verdict == "open":
+        return Section("Other parameter values")
+    return Section("Other parameter values", list(sentences(findings, general)), command=_command(findings, general))
+
+
+def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
+    """Yield the verdict, with exactly what may vary."""
+    if general.verdict == "open":
+        yield "Whether other values give several positive steady states is open." + _searched(general)
+    elif general.verdict == "several" and general.set:
+        yield "Other values give several positive steady states, which were certified. These do:"
+    elif general.verdict == "several":
+        yield "The model's own values give several positive steady states."
+    else:
+        claim = "no positive steady state" if general.verdict == "none" else "at most one positive steady state"
+        symbolic = findings.model.symbolic if findings.model else None
+        free = [f"the values of {listing(general.varying, 12)}"] if general.varying else []
+        free += ["the totals"] if symbolic and symbolic.totals else []
+        yield (
+            f"Whatever {', and whatever '.join(free) or 'the initial state'}, there is {claim}. Each value keeps its "
+            "sign, and exponents, volumes, stoichiometries and zeros stay as they are. This rests on "
+            f"{grounds.METHODS[general.method or 'kernel']}."
+        )
+        if general.signed and symbolic:
+            poles = listing(f"{text} = 0" for text in grounds.sum_texts(findings, symbolic, general.signed))
+            yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."
+
+
+def _searched(general: AllParameters) -> str:
+    if not general.searched:
+        return ""
+    ended = {"time-limit": " before the time ended", "interrupted": " before Ctrl-C"}.get(general.stop or "", "")
+    return f" The search found none{ended}, which does not rule them out."
+
+
+def _command(findings: CountFindings, general: AllParameters) -> str:
+    if general.verdict != "several" or not general.set:
+        return ""
+    texts = {name: number_text(value) for name, value in general.set.items()}
+    values = (f"{name}={exact_text(general.set[name]) if '~' in text else text}" for name, text in texts.items())
+    flags = [
+        f"--{flag.replace('_', '-')}" for flag in ("ignore_events", "drop_outputs") if getattr(findings.options, flag)
+    ]
+    source = "MODEL" if findings.source.startswith("<") else findings.source
+    return shlex.join(["sbml-dot", "steady-states", source, *flags, *(w for value in values for w in ("--set", value))])

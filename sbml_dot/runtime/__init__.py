@@ -1,0 +1,1 @@
+"""What every layer runs on: the clock, child processes, precision and limits."""
