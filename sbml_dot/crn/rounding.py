@@ -12,7 +12,7 @@ from .network import Conjugacy
 from .structure import Structure
 from .system import Flux, System
 
-_Label = TypeVar("_Key", bound=Hashable)
+_Label = TypeVar("_Label", bound=Hashable)
 
 # The relative error that an inexact term may have.
 ERROR = Fraction(1, 10**14)
