@@ -1,4 +1,9 @@
-"""Bounds on what the reader accepts, so that no input hangs or crashes it. docs/models.md lists them."""
+"""Bounds on what the reader accepts, so that no input hangs or crashes it, and its refusals. See docs/models.md."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
 
 from ..errors import InputError
 
@@ -7,6 +12,8 @@ FILE_BYTES = 50 * 2**20
 XML_DEPTH = 4000
 FORMULA_DEPTH = 100
 INCLUDE_DEPTH = 20
+MODULE_DEPTH = 40
+SEDML_TASKS = 10_000
 FLATTENED_ELEMENTS = 500_000
 ANTIMONY_STATEMENTS = 100_000
 DEGREE = 200
@@ -24,6 +31,34 @@ def exceeded(what: str) -> InputError:
     return InputError(f"{what}, which is past the reader's limit", "limit")
 
 
-def too_large(name: str) -> InputError:
-    """Build the error for a file that is too large."""
-    return exceeded(f"{name} holds more than {FILE_BYTES // 2**20} MB")
+def require_size(size: int, name: str) -> None:
+    """Refuse a file that is too large."""
+    if size > FILE_BYTES:
+        raise exceeded(f"{name} holds more than {FILE_BYTES // 2**20} MB")
+
+
+@contextmanager
+def prefix_errors(prefix: str) -> Iterator[None]:
+    """Say where an input was refused, by putting `prefix` before the cause."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{prefix} {error}", error.code) from None
+
+
+def require_flattenable(sizes: Mapping[Any, int], uses: Mapping[Any, Sequence[Any]], most: int) -> None:
+    """Refuse modules that contain themselves, or that multiply to more than `most` elements."""
+    try:
+        order = list(TopologicalSorter(uses).static_order())
+    except CycleError:
+        raise InputError("a module of the model contains itself", "invalid") from None
+    totals: dict[Any, int] = {}
+    depths: dict[Any, int] = {}
+    for module in order:
+        inner = uses.get(module, ())
+        totals[module] = 1 + sizes.get(module, 0) + sum(totals[other] for other in inner)
+        depths[module] = 1 + max((depths[other] for other in inner), default=0)
+        if totals[module] > most:
+            raise exceeded(f"with its modules written out, the model has more than {most} elements")
+        if depths[module] > MODULE_DEPTH:
+            raise exceeded(f"modules are nested more than {MODULE_DEPTH} deep")

@@ -40,18 +40,10 @@ def walk(expression: Expression) -> Iterator[Expression]:
     while pending:
         node = pending.pop()
         yield node
-        if isinstance(node, Apply):
-            pending.extend(node.operands)
+        if type(node) is Apply:
+            pending += node.operands
 
 
 def names_in(expression: Expression) -> list[str]:
     """Return each name that occurs, those of called functions included."""
-    names: dict[str, None] = {}
-    pending = [expression]
-    while pending:
-        node = pending.pop()
-        if type(node) is str:
-            names[node] = None
-        elif type(node) is Apply:
-            pending += node.operands
-    return list(names)
+    return list({node: None for node in walk(expression) if type(node) is str})

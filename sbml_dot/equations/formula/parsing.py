@@ -100,26 +100,26 @@ class _Parser:
         return terms[0] if len(terms) == 1 else Apply("plus", tuple(terms))
 
     def _product(self) -> Expression:
-        factors = [self._signed()]
+        factors = [self._factor()]
         unclear = False
         while (sign := self._take("*", "/")) or self._at_name() or self._tokens[-1] == "(":
             if not sign and unclear:
                 raise InputError(f"it is unclear whether {self._tokens[-1]!r} multiplies or divides; write * or ( )")
-            factor = self._signed()
+            factor = self._factor()
             unclear = sign == "/" and not isinstance(factor, Fraction)
             factors.append(apply("divide", Fraction(1), factor) if sign == "/" else factor)
         return factors[0] if len(factors) == 1 else Apply("times", tuple(factors))
 
-    def _signed(self) -> Expression:
+    def _factor(self) -> Expression:
         self._depth += 1
         if self._depth > limits.FORMULA_DEPTH:
             raise limits.exceeded(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
         if sign := self._take("+", "-"):
-            value = self._signed() if sign == "+" else apply("minus", self._signed())
+            value = self._factor() if sign == "+" else apply("minus", self._factor())
         else:
             value = self._atom()
             if self._take("^", "**"):
-                value = apply("power", value, self._signed())
+                value = apply("power", value, self._factor())
         self._depth -= 1
         return value
 

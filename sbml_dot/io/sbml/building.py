@@ -5,7 +5,6 @@ from fractions import Fraction
 from typing import Any
 
 from ...equations.description import Description, Process, Quantity
-from ...equations.formula.expression import Expression
 from ...equations.model import Model
 from . import library
 from .digits import LongNumbers
@@ -77,18 +76,13 @@ def _add_process(model: Any, process: Process) -> Any:
         for name, count in side:
             reference = create()
             reference.setSpecies(name)
-            reference.setStoichiometry(_double(count))
+            assert isinstance(count, Fraction)
+            reference.setStoichiometry(double_of(count))
             if model.getLevel() == 3:
                 reference.setConstant(True)
     if process.law:
         reaction.createKineticLaw().setMath(node_of(process.law.formula))
     return reaction
-
-
-def _double(count: Expression) -> float:
-    if not isinstance(count, Fraction):
-        raise TypeError(f"a stoichiometry must be a number here, not {count!r}")
-    return double_of(count)
 
 
 def runnable_sbml(model: Model) -> str:

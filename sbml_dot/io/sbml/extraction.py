@@ -9,8 +9,7 @@ from ...crn.notation import listing
 from ...equations.description import Description, Kind, Obstacle, Process, Quantity
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substituted
-from ...errors import InputError
-from ...runtime import clock
+from ...runtime import clock, limits
 from .library import invalid, members
 from .mathml import decimal_of, expression_of
 
@@ -37,11 +36,11 @@ class _Extraction:
         self._obstacles = list(package_obstacles(document))
         self._notes: list[str] = []
         self._uncounted: list[tuple[str, str]] = []
-        unsized = self._read_quantities(model)
+        self._read_quantities(model)
         processes = tuple(self._process(reaction) for reaction in members(model.getListOfReactions()))
         self._read_rules(model)
         self._read_events(model)
-        self._default_sizes(unsized)
+        self._default_sizes(model)
         self._default_counts()
         self._check(processes)
         self.description = Description(
@@ -61,8 +60,7 @@ class _Extraction:
             raise invalid(f"the id {quantity.id} is used twice")
         self._quantities[quantity.id] = quantity
 
-    def _read_quantities(self, model: Any) -> list[str]:
-        """Add species, parameters and compartments, and return the compartments that have no size."""
+    def _read_quantities(self, model: Any) -> None:
         compartments = {c.getId(): c for c in members(model.getListOfCompartments())}
         points = {name for name, compartment in compartments.items() if is_point(compartment)}
         doubled = []
@@ -97,10 +95,9 @@ class _Extraction:
             sized = compartment.isSetSize() or self._level == 1
             size = decimal_of(compartment.getSize()) if sized else ONE if name in points else None
             self._add(Quantity(name, compartment.getName(), initial=size))
-        return list(compartments)
 
-    def _default_sizes(self, compartments: list[str]) -> None:
-        for name in compartments:
+    def _default_sizes(self, model: Any) -> None:
+        for name in (compartment.getId() for compartment in members(model.getListOfCompartments())):
             if self._quantities[name].initial is None and name not in self._rules["assignment"]:
                 self._quantities[name] = replace(self._quantities[name], initial=ONE)
                 self._notes.append(f"Compartment {name} has no size; it is taken as 1, as simulators do.")
@@ -216,10 +213,8 @@ def _value(parameter: Any) -> Fraction | None:
 
 def _formula(element: Any, place: str) -> Expression | None:
     node = element.getMath()
-    try:
+    with limits.prefix_errors(f"in {place},"):
         return None if node is None else expression_of(node)
-    except InputError as error:
-        raise InputError(f"in {place}, {error}", error.code) from None
 
 
 def _initial_value(species: Any, kind: Kind, compartment: str) -> Expression | None:

@@ -15,8 +15,10 @@ from ...runtime import isolation
 _RIVALS = ("libsedml", "libnuml", "libcombine", "phrasedml", "tesbml", "tesedml", "tecombine", "COPASI")
 _rivals_seen: set[str] = set()
 
-# Faults that say nothing about the equations: of notes, annotations, SBO terms, metaids and units.
+# Faults that say nothing about the equations: of notes, annotations, SBO terms, metaids, units and empty lists.
 _HARMLESS = {*range(10307, 10310), 10311, *range(10401, 10405), *range(10801, 10806), *range(20401, 20422)}
+_HARMLESS |= {libsbml.EmptyListElement, libsbml.EmptyListInReaction, libsbml.EmptyListInKineticLaw}
+_HARMLESS |= {libsbml.RequiredPackagePresent, libsbml.UnrequiredPackagePresent}
 _HARMLESS_WORDS = (
     "notes",
     "annotation",
@@ -117,10 +119,6 @@ def _is_harmless(error: Any) -> bool:
     if error.getCategory() in (libsbml.LIBSBML_CAT_UNITS_CONSISTENCY, libsbml.LIBSBML_CAT_SBO_CONSISTENCY):
         return True
     if code in _HARMLESS or error.getPackage() not in ("core", "comp", ""):
-        return True
-    if code in (libsbml.EmptyListElement, libsbml.EmptyListInReaction, libsbml.EmptyListInKineticLaw):
-        return True
-    if code in (libsbml.RequiredPackagePresent, libsbml.UnrequiredPackagePresent):
         return True
     lenient = code in (libsbml.NotSchemaConformant, libsbml.UnrecognizedElement)
     return lenient and any(word in explanation(error) for word in _HARMLESS_WORDS)

@@ -6,7 +6,7 @@ They run whatever libsbml makes of the text. So do we, unless libsbml drops a pa
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...crn.notation import listing
 from ...equations.formula.parsing import NAME
@@ -27,21 +27,16 @@ _USE = re.compile(
 )
 
 
-class Mended(NamedTuple):
-    """A document, its text, and a note for each assumption that it took to make them valid."""
+def parse(text: str, bare: str, needs_model: bool = True) -> tuple[Any, str, list[str]]:
+    """Return the document of screened SBML, its text, and a note for each assumption that made them valid.
 
-    document: Any
-    text: str
-    notes: tuple[str, ...] = ()
-
-
-def parse(text: str, bare: str, needs_model: bool = True) -> Mended:
-    """Return the document of screened SBML text. `bare` is the same text without notes and annotations."""
+    `bare` is the same text without notes and annotations.
+    """
     document = library.restored().readSBMLFromString(bare)
-    mended = _mend(text) if library.faults_of(document) or _may_clash(bare) else Mended(document, text)
-    if needs_model and mended.document.getModel() is None:
+    document, text, notes = _mend(text) if library.faults_of(document) or _may_clash(bare) else (document, text, [])
+    if needs_model and document.getModel() is None:
         raise library.invalid("the document holds no model")
-    return mended
+    return document, text, notes
 
 
 def _may_clash(bare: str) -> bool:
@@ -50,7 +45,7 @@ def _may_clash(bare: str) -> bool:
     return any(counts[name] > 1 for name in _REACTION_ID.findall(bare))
 
 
-def _mend(text: str) -> Mended:
+def _mend(text: str) -> tuple[Any, str, list[str]]:
     libsbml = library.restored()
     notes = []
     for respell in (_with_one_level, _with_math_namespace, _with_lower_case_truth, _with_valid_ids):
@@ -72,7 +67,7 @@ def _mend(text: str) -> Mended:
     others = dict.fromkeys(library.explanation(f) for f in faults if not library.is_missing_attribute(f))
     if others:
         notes.append(f"The SBML is not valid, and was read as simulators read it: {listing(others, 5)}.")
-    return Mended(again, written, tuple(notes))
+    return again, written, notes
 
 
 def _with_one_level(text: str) -> tuple[str, str]:

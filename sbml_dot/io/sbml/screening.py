@@ -1,7 +1,7 @@
 """A first pass over XML, before any native library sees it."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 from xml.parsers import expat
 
 from ...errors import InputError
@@ -10,8 +10,7 @@ from ...runtime import limits
 _PROSE = frozenset({"notes", "annotation", "layout:listOfLayouts"})
 
 
-@dataclass(frozen=True)
-class Screened:
+class Screened(NamedTuple):
     """Well-formed XML within the limits. `bare` is the text without notes and annotations, line for line."""
 
     root: str

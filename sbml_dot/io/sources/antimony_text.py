@@ -9,7 +9,6 @@ from collections.abc import Callable
 from enum import IntEnum
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
 
 from ...equations.formula.parsing import NAME, plain
 from ...errors import InputError
@@ -18,12 +17,8 @@ from .. import antimony_library
 from ..sbml.digits import LongNumbers
 from . import spelling
 from .bundle import Bundle
-from .decoding import decode, gunzipped, is_xml
-from .hierarchy import require_flattenable
+from .decoding import is_xml, text_of
 from .typed_networks import TypedNetwork
-
-# Brings an imported SBML file to screened, self-contained text.
-SbmlLoader = Callable[[Bundle], str]
 
 _PIECES = re.compile(
     r"""(?P<comment>(?:\#|//)[^\n]*|/\*.*?(?:\*/|\Z))
@@ -43,7 +38,7 @@ _UNNAMED = "__main"
 _RESERVED = ("pi", "time", "gamma", "avogadro", "at", "in", "is", "has", "var", "formula", "species", "inf", "nan")
 
 
-class _Liberty(IntEnum):
+class _Respelling(IntEnum):
     """How far the text that Antimony gets may depart from what was written."""
 
     NONE = 0
@@ -51,22 +46,17 @@ class _Liberty(IntEnum):
     REACTIONS = 2
 
 
-class Translated(NamedTuple):
-    """Flat SBML, and the notes on how it was read. `is_typed` tells that the arrows were not taken as Antimony's."""
+def to_sbml(text: str, bundle: Bundle, load_sbml: Callable[[Bundle], str]) -> tuple[str, tuple[str, ...], bool]:
+    """Return the main model of Antimony text as flat SBML, notes, and whether its arrows were a typed network's.
 
-    sbml: str
-    notes: tuple[str, ...]
-    is_typed: bool
-
-
-def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Translated:
-    """Return the main model of Antimony text as flat SBML."""
+    `load_sbml` gives the screened, self-contained text of an imported SBML file.
+    """
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
-        for liberty in _Liberty:
+        for respelling in _Respelling:
             clock.check()
-            staging = _ImportStaging(Path(folder), load_sbml, liberty)
+            staging = _ImportStaging(Path(folder), load_sbml, respelling)
             prepared = staging.prepare(text, bundle)
-            require_flattenable(staging.sizes, staging.uses, limits.ANTIMONY_STATEMENTS)
+            limits.require_flattenable(staging.sizes, staging.uses, limits.ANTIMONY_STATEMENTS)
             try:
                 sbml, modules, main = _translate(prepared)
                 break
@@ -92,7 +82,7 @@ def to_sbml(text: str, bundle: Bundle, load_sbml: SbmlLoader) -> Translated:
             )
     shown = "the statements outside them" if main == _UNNAMED else main
     notes = [f"The text also defines {', '.join(others)}; what was read is {shown}."] if others else []
-    return Translated(staging.restore(sbml), tuple(dict.fromkeys((*staging.notes, *notes))), staging.is_typed)
+    return staging.restore(sbml), tuple(dict.fromkeys((*staging.notes, *notes))), staging.is_typed
 
 
 def _translate(text: str) -> tuple[str, tuple[str, ...], str]:
@@ -111,8 +101,8 @@ def _translate(text: str) -> tuple[str, tuple[str, ...], str]:
 class _ImportStaging:
     """Checked copies of the imported files, and the modules that all the files define."""
 
-    def __init__(self, folder: Path, load_sbml: SbmlLoader, liberty: _Liberty) -> None:
-        self._folder, self._load_sbml, self._liberty = folder, load_sbml, liberty
+    def __init__(self, folder: Path, load_sbml: Callable[[Bundle], str], respelling: _Respelling) -> None:
+        self._folder, self._load_sbml, self._respelling = folder, load_sbml, respelling
         self._copies: dict[str, Path] = {}
         self._numbers = LongNumbers()
         self._stray = ""
@@ -123,17 +113,17 @@ class _ImportStaging:
         self.unclear_counts: list[re.Match[str]] = []
 
     def prepare(self, text: str, bundle: Bundle) -> str:
-        """Return the text for Antimony: with staged imports, stand-ins for long numbers, and what liberty allows."""
+        """Return the text for Antimony: with staged imports, stand-ins for long numbers, and any respelling."""
         kept: list[str] = []
 
         def set_aside(match: re.Match[str]) -> str:
-            if self._liberty and match.lastgroup == "comment":
+            if self._respelling and match.lastgroup == "comment":
                 return "\n" * match[0].count("\n") or " "
-            kept.append(self._rewritten(match, bundle))
+            kept.append(self._rewrite(match, bundle))
             # Decoded text holds no zero. The line ends are only there to be counted.
             return "\0" + (" " if match.lastgroup == "comment" else '"') + "\n" * match[0].count("\n") + "\0"
 
-        code = self._respelled(_PIECES.sub(set_aside, text))
+        code = self._respell(_PIECES.sub(set_aside, text))
         bare = code.replace("\0", "")
         # A comment of several lines does not end a formula, so it is no way round the limits.
         _check_size(re.sub("\0[^\0]*\0", " ", code))
@@ -175,22 +165,22 @@ class _ImportStaging:
         )
         return f"cannot read line {number} as Antimony: {cause[:400]}\n    {line[:200]}{hint}"
 
-    def _respelled(self, code: str) -> str:
-        if self._liberty >= _Liberty.SIGNS:
+    def _respell(self, code: str) -> str:
+        if self._respelling >= _Respelling.SIGNS:
             code = spelling.without_concentration_brackets(plain(code).translate(_SPACES).replace("**", "^"))
             ids = spelling.respellings(code, set(_RESERVED) - {"pi"})
-            code = spelling.respelled(code, ids)
+            code = spelling.respell(code, ids)
             self.notes += spelling.respelling_notes(ids)
-        if self._liberty >= _Liberty.REACTIONS:
+        if self._respelling >= _Respelling.REACTIONS:
             network = TypedNetwork(code)
             code, self.is_typed = network.code, network.one_way
             self.notes += network.notes
         return code
 
-    def _rewritten(self, match: re.Match[str], bundle: Bundle) -> str:
+    def _rewrite(self, match: re.Match[str], bundle: Bundle) -> str:
         if match.lastgroup == "file":
             return f'import "{self._stage(bundle.follow(match["file"])).as_posix()}"'
-        if self._liberty and match.lastgroup == "notes":
+        if self._respelling and match.lastgroup == "notes":
             # Antimony does not count the lines of a note, so its message would name the wrong one.
             return '""' + "\n" * match[0].count("\n")
         piece = f'"{match["curly"]}"' if match.lastgroup == "curly" else match[0]
@@ -199,11 +189,9 @@ class _ImportStaging:
     def _stage(self, bundle: Bundle) -> Path:
         if bundle.name not in self._copies:
             path = self._copies[bundle.name] = self._folder / f"{len(self._copies)}.txt"
-            try:
-                text = decode(gunzipped(bundle.data)).text
+            with limits.prefix_errors(f"in {bundle.name},"):
+                text = text_of(bundle.data)
                 text = self._numbers.hide(self._load_sbml(bundle)) if is_xml(text) else self.prepare(text, bundle)
-            except InputError as error:
-                raise InputError(f"in {bundle.name}, {error}", error.code) from None
             path.write_text(text, encoding="utf-8")
         return self._copies[bundle.name]
 

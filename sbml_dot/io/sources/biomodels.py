@@ -17,7 +17,7 @@ from ...runtime import clock
 from ...version import VERSION
 from .. import files
 from ..sbml.screening import screen
-from .decoding import decode, gunzipped, is_html, is_xml, joined, with_declaration
+from .decoding import is_html, is_xml, join_bounded, text_of, with_declaration
 
 if TYPE_CHECKING:
     import requests
@@ -106,7 +106,7 @@ def _sbml(body: bytes) -> bytes | None:
     if body.strip() == b"BIG_FILE":
         raise InputError(f"BioModels does not send this file, as it is too large. {_ADVICE}", "download")
     try:
-        text = decode(gunzipped(body)).text
+        text = text_of(body)
         if not is_xml(text):
             raise InputError(f"it starts with {text.strip()[:40]!r}")
         return body if screen(with_declaration(text)).root == "sbml" else None
@@ -164,7 +164,7 @@ def _body(response: "requests.Response", file: str | None) -> bytes:
         raise InputError("BioModels has no such entry, and there is no such file", "missing")
     if not response.ok:
         raise InputError(f"BioModels refused the request with status {response.status_code}. {_ADVICE}", "download")
-    return joined(response.iter_content(2**14), "the download")
+    return join_bounded(response.iter_content(2**14), "the download")
 
 
 def _seconds(retry_after: str) -> float:

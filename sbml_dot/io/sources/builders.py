@@ -45,7 +45,7 @@ def from_matrices(
 
 def from_reactions(reactions: Iterable[Sequence[Any]], initial: Mapping[str, object]) -> Description:
     """Return the mass-action system of (reactants, products, rate constant) triples."""
-    processes = []
+    triples = []
     for number, reaction in enumerate(reactions, 1):
         if isinstance(reaction, str) or not isinstance(reaction, Sequence) or len(reaction) != 3:
             raise InputError(f'reaction {number} must be a triple such as ("A + B", "2 B", 0.5), not {reaction!r}')
@@ -53,8 +53,8 @@ def from_reactions(reactions: Iterable[Sequence[Any]], initial: Mapping[str, obj
         rate = parse_number(reaction[2], f"the rate constant of reaction {number}")
         if rate <= 0:
             raise InputError(f"the rate constant of reaction {number} must be positive, not {reaction[2]!r}")
-        processes.append((left, right, rate))
-    names = list(dict.fromkeys(name for left, right, _ in processes for name in (*left, *right)))
+        triples.append((left, right, rate))
+    names = list(dict.fromkeys(name for left, right, _ in triples for name in (*left, *right)))
     values = _initial_values(names, initial)
     quantities = {name: Quantity(name, "", "concentration", values.get(name), _COMPARTMENT) for name in names}
     prefix = "r"
@@ -64,7 +64,7 @@ def from_reactions(reactions: Iterable[Sequence[Any]], initial: Mapping[str, obj
         quantities={**quantities, _COMPARTMENT: Quantity(_COMPARTMENT, initial=Fraction(1))},
         processes=tuple(
             mass_action(Reaction(left, right, id=f"{prefix}{number}"), rate)
-            for number, (left, right, rate) in enumerate(processes, 1)
+            for number, (left, right, rate) in enumerate(triples, 1)
         ),
     )
 

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from ...errors import InputError
 from ...runtime import limits
-from .decoding import decode, gunzipped, is_xml, read_bounded
+from .decoding import is_xml, read_bounded, text_of
 
 Fetch = Callable[[str], bytes | None]
 
@@ -38,7 +38,7 @@ class Bundle:
 
     def follow(self, reference: str) -> "Bundle":
         """Return the bundle of a file that this one includes."""
-        name = _joined(self.name, reference)
+        name = _path_of(self.name, reference)
         trail = (*self.trail, self.name)
         if name in trail:
             raise InputError(
@@ -61,11 +61,10 @@ def gather(source: str, name: str, data: bytes, fetch: Fetch) -> Bundle:
     while pending:
         parent, content = pending.pop()
         for reference in _references(content):
-            path = _joined(parent, reference)
+            path = _path_of(parent, reference)
             if path not in included and not path.startswith(("../", "/")) and (found := fetch(path)) is not None:
                 size += len(found)
-                if size > limits.FILE_BYTES:
-                    raise limits.too_large("with the files that it includes, the model")
+                limits.require_size(size, "with the files that it includes, the model")
                 included[path] = found
                 pending.append((path, found))
     return Bundle(source, data, name, included)
@@ -102,14 +101,14 @@ def _read(path: Path) -> bytes:
         raise InputError(f"the file cannot be read: {getattr(error, 'strerror', None) or error}") from None
 
 
-def _joined(parent: str, reference: str) -> str:
+def _path_of(parent: str, reference: str) -> str:
     relative = unquote(reference.removeprefix("file:")).replace("\\", "/")
     return posixpath.normpath(posixpath.join(posixpath.dirname(parent), relative))
 
 
 def _references(data: bytes) -> list[str]:
     try:
-        text = decode(gunzipped(data)).text
+        text = text_of(data)
     except InputError:
         # Loading reports it, if the file is needed.
         return []

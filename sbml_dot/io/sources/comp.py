@@ -2,7 +2,6 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from ...equations.description import Obstacle
 from ...errors import InputError
@@ -11,33 +10,18 @@ from ..sbml import library, mending
 from ..sbml.digits import LongNumbers
 from ..sbml.extraction import package_obstacles
 from ..sbml.library import members
-from ..sbml.screening import screen
 from .bundle import Bundle
-from .decoding import decode, gunzipped, with_declaration
-from .hierarchy import require_flattenable
+from .decoding import xml_of
 
 _Module = tuple[str, str]
 
 
-class Flattened(NamedTuple):
-    """Plain SBML, with what was met in the files that it came from."""
-
-    text: str
-    obstacles: tuple[Obstacle, ...]
-    notes: tuple[str, ...]
-
-
-def is_hierarchical(document: Any) -> bool:
-    """Tell whether a document uses the comp package."""
-    return bool(document.isPackageEnabled("comp"))
-
-
-def flattened(text: str, bundle: Bundle) -> Flattened:
-    """Return screened comp SBML as one plain model."""
+def flatten(text: str, bundle: Bundle) -> tuple[str, list[Obstacle], list[str]]:
+    """Return screened comp SBML as one plain model, with the obstacles and notes of the files that it came from."""
     with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
         staging = _Staging(Path(folder))
         path = staging.stage(text, bundle)
-        require_flattenable(staging.sizes, staging.uses, limits.FLATTENED_ELEMENTS)
+        limits.require_flattenable(staging.sizes, staging.uses, limits.FLATTENED_ELEMENTS)
         try:
             flat = staging.numbers.restore(isolation.run(_flatten, str(path)))
         except InputError as error:
@@ -45,7 +29,7 @@ def flattened(text: str, bundle: Bundle) -> Flattened:
             for name, copy in staging.copies.items():
                 message = message.replace(f"file:{copy}", name).replace(str(copy), name)
             raise InputError(" ".join([f"{message}.", *(o.message for o in staging.obstacles)]), error.code) from None
-    return Flattened(flat, tuple(dict.fromkeys(staging.obstacles)), tuple(staging.notes))
+    return flat, staging.obstacles, staging.notes
 
 
 class _Staging:
@@ -71,9 +55,12 @@ class _Staging:
         if plugin := document.getPlugin("comp"):
             models += members(plugin.getListOfModelDefinitions())
             for external in members(plugin.getListOfExternalModelDefinitions()):
-                other = self._stage_external(bundle.follow(external.getSource()))
-                self.uses[bundle.name, external.getId()] = [(other, external.getModelRef())]
-                external.setSource(self.copies[other].name)
+                other = bundle.follow(external.getSource())
+                if other.name not in self.copies:
+                    with limits.prefix_errors(f"in {other.name},"):
+                        self.stage(xml_of(other.data), other)
+                self.uses[bundle.name, external.getId()] = [(other.name, external.getModelRef())]
+                external.setSource(self.copies[other.name].name)
                 external.unsetMd5()
         for model in models:
             parts = model.getPlugin("comp")
@@ -83,16 +70,6 @@ class _Staging:
             self.sizes[bundle.name, model.getId()] = sum(counts)
         path.write_text(library.serialised(document), encoding="utf-8")
         return path
-
-    def _stage_external(self, bundle: Bundle) -> str:
-        if bundle.name not in self.copies:
-            try:
-                text = with_declaration(decode(gunzipped(bundle.data)).text)
-                screen(text)
-                self.stage(text, bundle)
-            except InputError as error:
-                raise InputError(f"in {bundle.name}, {error}", error.code) from None
-        return bundle.name
 
 
 def _flatten(path: str) -> str:

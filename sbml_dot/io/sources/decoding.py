@@ -10,6 +10,7 @@ from typing import IO, NamedTuple
 
 from ...errors import InputError
 from ...runtime import clock, limits
+from ..sbml.screening import screen
 
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -32,21 +33,20 @@ class Decoded(NamedTuple):
 
 def read_bounded(stream: IO[bytes] | io.BufferedIOBase, name: str) -> bytes:
     """Read a stream to its end, or refuse it at the size limit."""
-    return joined(iter(lambda: stream.read(2**18), b""), name)
+    return join_bounded(iter(lambda: stream.read(2**18), b""), name)
 
 
-def joined(pieces: Iterable[bytes], name: str) -> bytes:
+def join_bounded(pieces: Iterable[bytes], name: str) -> bytes:
     """Gather pieces as they come, and refuse them at the size limit."""
     data = bytearray()
     for piece in pieces:
         clock.check()
         data += piece
-        if len(data) > limits.FILE_BYTES:
-            raise limits.too_large(name)
+        limits.require_size(len(data), name)
     return bytes(data)
 
 
-def gunzipped(data: bytes) -> bytes:
+def gunzip(data: bytes) -> bytes:
     """Unpack gzip data; other data comes back as it is."""
     if not data.startswith(b"\x1f\x8b"):
         return data
@@ -58,14 +58,11 @@ def gunzipped(data: bytes) -> bytes:
 
 def decode(data: bytes) -> Decoded:
     """Decode by the byte-order mark, else as UTF-8, else as declared, else as Windows-1252."""
-    notes: tuple[str, ...] = ()
-    if wide := _wide_encoding(data):
-        try:
-            text = data.decode(wide)
-        except UnicodeDecodeError as error:
-            raise InputError(f"the {wide.upper()} text is damaged at byte {error.start}", "malformed") from None
-    else:
-        text, notes = _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+    wide = _wide_encoding(data)
+    try:
+        text, notes = Decoded(data.decode(wide)) if wide else _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+    except UnicodeDecodeError as error:
+        raise InputError(f"the {wide.upper()} text is damaged at byte {error.start}", "malformed") from None
     # DOS editors end a file with Ctrl-Z, and some copies pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
@@ -75,7 +72,12 @@ def decode(data: bytes) -> Decoded:
     return Decoded(text, notes)
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def text_of(data: bytes) -> str:
+    """Return the text of a file, which may be packed."""
+    return decode(gunzip(data)).text
+
+
+def _wide_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -83,7 +85,7 @@ def _wide_encoding(data: bytes) -> str | None:
     even, odd = data[:64:2], data[1:64:2]
     if even and odd and any(even) != any(odd):
         return "utf-16-le" if any(even) else "utf-16-be"
-    return None
+    return ""
 
 
 def _decode_narrow(data: bytes) -> Decoded:
@@ -126,3 +128,9 @@ def with_declaration(text: str) -> str:
     opening = _DECLARATION.match(text)
     end = opening.end() if opening else 0
     return '<?xml version="1.0" encoding="UTF-8"?>' + "\n" * text.count("\n", 0, end) + text[end:]
+
+
+def xml_of(data: bytes) -> str:
+    """Return the text of an XML file, once it has passed the screening."""
+    screen(text := with_declaration(text_of(data)))
+    return text

@@ -3,8 +3,6 @@
 import re
 from pathlib import Path
 
-from ...errors import InputError
-
 PREFIX = "example:"
 
 
@@ -14,15 +12,6 @@ def example_files() -> dict[str, Path]:
     # Installed, they are inside the package; in a checkout, beside it.
     folder = package / "models" if (package / "models").is_dir() else package.parent / "sbml_models"
     return {path.stem: path for path in sorted(folder.iterdir()) if path.suffix in (".ant", ".ode", ".xml")}
-
-
-def example_path(source: str) -> Path:
-    """Return the file that `example:NAME` stands for."""
-    files = example_files()
-    name = source.removeprefix(PREFIX)
-    if name not in files:
-        raise InputError(f"there is no such example; choose from {', '.join(files)}", "missing")
-    return files[name]
 
 
 def summary(path: Path) -> str:

@@ -37,11 +37,6 @@ def accessors_of(runner: Any) -> dict[tuple[str, str], Accessor]:
     return found
 
 
-def is_live(source: object) -> bool:
-    """Tell whether `source` is a RoadRunner, without importing that library."""
-    return hasattr(source, "getCurrentSBML") and hasattr(source, "getSBML")
-
-
 def changed_values(runner: Any, description: Description) -> dict[str, Fraction]:
     """Return the current values that the SBML does not give.
 

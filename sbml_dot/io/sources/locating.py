@@ -25,20 +25,8 @@ def is_text(source: str) -> bool:
     return has_syntax and not os.path.lexists(source) and not _FILE_NAME.fullmatch(source)
 
 
-def label_of(source: object) -> str:
-    """Return how results and messages name a source."""
-    if isinstance(source, Bundle):
-        return source.source
-    if isinstance(source, os.PathLike):
-        return os.fsdecode(source)
-    if isinstance(source, str) and not is_text(source):
-        return "<stdin>" if source == STANDARD_INPUT else source
-    return "<text>" if isinstance(source, str | bytes) or hasattr(source, "read") else f"<{type(source).__name__}>"
-
-
-def bundle_of(source: object) -> Bundle:
-    """Return the bytes of a path, id, example, stream or text."""
-    label = label_of(source)
+def bundle_of(source: object, label: str) -> Bundle:
+    """Return the bytes of a path, id, example, stream or text, which messages call `label`."""
     if isinstance(source, Bundle):
         return source
     if isinstance(source, str) and not is_text(source):
@@ -60,8 +48,10 @@ def named_bundle(source: str) -> Bundle:
         redirected = tuple(path for path in [Path("/dev/stdin")] if path.is_file())
         return Bundle(source, read_bounded(sys.stdin.buffer, "the input"), files=redirected)
     if not os.path.lexists(source):
-        if source.startswith(examples.PREFIX):
-            return from_path(examples.example_path(source))
+        if (name := source.removeprefix(examples.PREFIX)) != source:
+            if name not in (files := examples.example_files()):
+                raise InputError(f"there is no such example; choose from {', '.join(files)}", "missing")
+            return from_path(files[name])
         if biomodels.is_id(source):
             return from_path(biomodels.download(source))
         if re.match("https?://", source):

@@ -1,46 +1,147 @@
-"""Differential equations typed as text."""
+"""Differential equations typed as text, in the many ways in which people and other programs write them."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from ...crn.notation import listing
 from ...equations.description import Description, Quantity
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import Apply, Expression, apply, names_in, substituted, walk
-from ...equations.formula.parsing import NAME, parse_formula
+from ...equations.formula.parsing import NAME, parse_formula, plain
 from ...errors import InputError
 from ...runtime import clock
-from . import spelling
-from .ode_statements import OF_TIME, Role, Statement, statements_of
+from .spelling import WORD, respell, respelling_notes, respellings, without_concentration_brackets
 
+Role = Literal["rate", "rule", "value", "start"]
+
+_OF_TIME = r"\s*\(\s*t\s*\)"
+_NAME = rf"(?P<name>{WORD.pattern})"
+_FUNCTION = rf"{_NAME}(?:{_OF_TIME})?"
+_BY_DT = r"\s*/\s*[d∂]\s?(?:t|τ|tau)"
+_SIGN = r"\s*(?P<sign>:?=)(?![>=])"
+# Each left side, with its role, and whether it is a derivative in a spelling that Antimony lacks.
+_LEFT_SIDES: list[tuple[re.Pattern[str], Role, bool]] = [
+    (re.compile(rf"[d∂]\s*{_FUNCTION}{_BY_DT}(?:{_OF_TIME})?{_SIGN}"), "rate", True),
+    (re.compile(rf"[d∂]\s*\(\s*{_FUNCTION}\s*\){_BY_DT}{_SIGN}"), "rate", True),
+    (re.compile(rf"\(?[d∂]{_BY_DT}\)?\s*\(\s*{_FUNCTION}\s*\){_SIGN}"), "rate", True),
+    (re.compile(rf"\(?[d∂]{_BY_DT}\)?\s*{_FUNCTION}{_SIGN}"), "rate", True),
+    (re.compile(rf"{_NAME}\s*'{_OF_TIME}{_SIGN}"), "rate", True),
+    (re.compile(rf"{_FUNCTION}\s*'{_SIGN}"), "rate", False),
+    (re.compile(rf"{_NAME}\s*\(\s*(?:t\s*=\s*)?0\s*\){_SIGN}"), "start", False),
+    (re.compile(rf"{_NAME}{_OF_TIME}{_SIGN}"), "rule", False),
+    (re.compile(rf"{_NAME}{_SIGN}"), "value", False),
+]
+_AS_IN_CODE = re.compile(r"d_?(\w+?)_?dt|(\w+?)_?dot")
+# Comments, and Antimony's notes and strings, which may quote equations. Between two operands, % is a remainder.
+_PROSE = re.compile(
+    r"""(?:\#|//|^[ \t]*%|(?<=;)[ \t]*%|[ \t]%[ \t]*[^\W\d]\w*[ \t]+\w)[^\n]*|/\*.*?\*/|(```.*?```|"[^"\n]*")""",
+    re.DOTALL | re.MULTILINE,
+)
+# The words of XPPAUT, whose files also end in .ode.
+_KEYWORD = re.compile(rf"(?:par|params?|parameters?|number|init)\s+(?={WORD.pattern}\s*=)")
+_SETTING = re.compile(r"@.*|done")
+_NEXT_IN_LIST = re.compile(rf",\s*(?={WORD.pattern}\s*(?:\(\s*0\s*\)\s*|'\s*|/\s*dt\s*)?=)")
+_GOES_ON = re.compile(r"(?:\\|\.\.\.)$")
 _BUILT_IN = {"t": apply("time"), "time": apply("time"), "pi": apply("pi")}
 _POWER_OF_TEN = re.compile(r"(?<![\w.])([0-9]+\.?[0-9]*|\.[0-9]+)([eE])([-+]?)([0-9]+)(?=(\s*[A-Za-z_(]|))")
 _LONGEST_PRODUCT = 40
 
+
+class Statement(NamedTuple):
+    """A left side and the text of its formula. `role` is None if the left side is none that we know.
+
+    `is_foreign` marks a derivative in a spelling that Antimony lacks.
+    """
+
+    line: int
+    text: str
+    role: Role | None = None
+    name: str = ""
+    formula: str = ""
+    is_foreign: bool = False
+
+
 _Statements = dict[Role, dict[str, Statement]]
 
 
-def is_surely_ode_text(statements: Sequence[Statement]) -> bool:
-    """Tell whether there is a derivative in a spelling that Antimony lacks."""
-    return any(statement.is_foreign for statement in statements)
+def statements_of(text: str) -> list[Statement]:
+    """Return the statements of a text, whether or not it is ODE text."""
+    statements = [_statement(line, piece) for line, piece in _split(text)]
+    used = {name for statement in statements for name in WORD.findall(statement.formula)}
+    # Beside a derivative, dxdt may be a plain name, and then some formula uses it.
+    if any(statement.role == "rate" for statement in statements):
+        return [part for each in statements for part in ([each] if each.name in used else _from_code(each, used))]
+    return [part for statement in statements for part in _from_code(statement, None)]
 
 
-def may_be_ode_text(statements: Sequence[Statement]) -> bool:
-    """Tell whether there are equations alone, with a derivative among them. They may be Antimony too."""
-    return all(each.role for each in statements) and any(each.role == "rate" for each in statements)
+def _from_code(statement: Statement, used: set[str] | None) -> list[Statement]:
+    """Take `dxdt = ...` and `xdot = ...` as the derivative of x, under a name that other formulas may use."""
+    match = _AS_IN_CODE.fullmatch(statement.name)
+    if match is None or statement.role != "value" or not WORD.fullmatch(variable := match[1] or match[2]):
+        return [statement]
+    # Beside a derivative, a constant may happen to end in "dot".
+    if match[2] and used is not None and variable not in used:
+        return [statement]
+    return [statement._replace(role="rate", name=variable), statement._replace(role="rule", is_foreign=False)]
+
+
+def _statement(line: int, text: str) -> Statement:
+    spelled = without_concentration_brackets(_with_primes(text))
+    spelled = re.sub(r"(?<=\w)\[\s*(\d+)\s*\]", r"_\1", spelled).translate(str.maketrans("[]{}", "()()")).strip()
+    for pattern, role, is_foreign in _LEFT_SIDES:
+        if match := pattern.match(spelled):
+            follows = role == "value" and match["sign"] == ":="
+            return Statement(line, text, "rule" if follows else role, match["name"], spelled[match.end() :], is_foreign)
+    return Statement(line, text, is_foreign=re.match(rf"[d∂][^=;>]*{_BY_DT}[^=]{{0,3}}=", spelled) is not None)
+
+
+def _with_primes(text: str) -> str:
+    """Write Newton's dot over a variable as a prime after it."""
+    if text.isascii():
+        return text
+    dotted = re.sub(r"^(\w+)\u0307(\w*)", r"\1\2'", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", dotted)
+
+
+def _split(text: str) -> Iterator[tuple[int, str]]:
+    """Split at semicolons, line ends and the commas of a list, except where a formula goes on."""
+    number = 0
+    pieces: list[str] = []
+    bare = _PROSE.sub(lambda prose: ('""' if prose[1] else " ") + "\n" * prose[0].count("\n"), plain(text))
+    for line, content in enumerate(bare.replace("\u200b", "").split("\n"), 1):
+        code = content.strip()
+        if _SETTING.fullmatch(code):
+            continue
+        for piece in (part.strip().rstrip(",") for each in code.split(";") for part in _NEXT_IN_LIST.split(each)):
+            if not piece:
+                continue
+            if pieces and not (piece[0] in "+-*/)" or pieces[-1][-1] in "+-*/^(=" or _GOES_ON.search(pieces[-1])):
+                yield number, _join(pieces)
+                pieces = []
+            number = number if pieces else line
+            pieces.append(piece)
+    if pieces:
+        yield number, _join(pieces)
+
+
+def _join(pieces: list[str]) -> str:
+    text = " ".join(_GOES_ON.sub("", piece) for piece in pieces)
+    return text[keyword.end() :] if (keyword := _KEYWORD.match(text)) else text
 
 
 def describe(text: str) -> Description:
     """Return the system of equations such as `dx/dt = 1 - k*x^2`, `k = 2` and `x(0) = 1`."""
     statements, notes = _in_ascii(statements_of(text))
-    table = _tabled(statements)
+    table = _by_role(statements)
     notes += _take_initial_values(table, statements)
     names = list(dict.fromkeys(name for listed in table.values() for name in listed))
     known = {*names, *(word for each in statements for word in re.findall(rf"(?<![\w.]){NAME}", each.formula))}
     defined = set(names)
     formulas = {
-        role: {name: _parsed(statement, table, defined, known) for name, statement in listed.items()}
+        role: {name: _parse(statement, table, defined, known) for name, statement in listed.items()}
         for role, listed in table.items()
     }
     built_in = {name: node for name, node in _BUILT_IN.items() if name not in defined}
@@ -68,19 +169,18 @@ def describe(text: str) -> Description:
 def _in_ascii(statements: list[Statement]) -> tuple[list[Statement], list[str]]:
     """Give each name an ASCII id. Letters run together, as in βSI, are a product if nothing else defines them."""
     defined = {statement.name for statement in statements}
-    words = dict.fromkeys(word for statement in statements for word in spelling.WORD.findall(statement.formula))
+    words = dict.fromkeys(word for statement in statements for word in WORD.findall(statement.formula))
     products = {
         word: " ".join(factors)
         for word in words
         if not word.isascii() and word not in defined and (factors := _factors(word, defined))
     }
-    statements = [each._replace(formula=spelling.respelled(each.formula, products)) for each in statements]
-    ids = spelling.respellings(" ".join(f"{each.name} {each.formula}" for each in statements))
+    statements = [each._replace(formula=respell(each.formula, products)) for each in statements]
+    ids = respellings(" ".join(f"{each.name} {each.formula}" for each in statements))
     notes = [f"{word} is taken as the product {factors}." for word, factors in products.items()]
     return [
-        each._replace(name=ids.get(each.name, each.name), formula=spelling.respelled(each.formula, ids))
-        for each in statements
-    ], notes + spelling.respelling_notes(ids)
+        each._replace(name=ids.get(each.name, each.name), formula=respell(each.formula, ids)) for each in statements
+    ], notes + respelling_notes(ids)
 
 
 def _factors(word: str, names: Collection[str]) -> tuple[str, ...] | None:
@@ -93,7 +193,7 @@ def _factors(word: str, names: Collection[str]) -> tuple[str, ...] | None:
     return ways[-1][0] if len(ways[-1]) == 1 else None
 
 
-def _tabled(statements: list[Statement]) -> _Statements:
+def _by_role(statements: list[Statement]) -> _Statements:
     table: _Statements = {"rate": {}, "rule": {}, "value": {}}
     for statement in statements:
         if statement.role is None:
@@ -124,7 +224,7 @@ def _take_initial_values(table: _Statements, statements: list[Statement]) -> lis
     return [f"Taken as initial values, since nothing else uses them: {listing(taken)}."] if taken else []
 
 
-def _parsed(statement: Statement, table: _Statements, defined: Collection[str], known: Collection[str]) -> Expression:
+def _parse(statement: Statement, table: _Statements, defined: Collection[str], known: Collection[str]) -> Expression:
     clock.check()
     is_value = statement.role in ("value", "start")
     _refuse_unclear_numbers(statement, known)
@@ -139,7 +239,7 @@ def _parsed(statement: Statement, table: _Statements, defined: Collection[str], 
             raise _error(statement, f"{match[0]} cannot stand here. Give it a name first, as in c = {match[0]}")
         return f"{match[1]} "
 
-    text = re.sub(rf"({NAME}){OF_TIME}", of_time, statement.formula)
+    text = re.sub(rf"({NAME}){_OF_TIME}", of_time, statement.formula)
     start = rf"({NAME})\s*\(\s*0\s*\)"
     if is_value and statement.name not in table["rate"]:
         words = re.findall(rf"(?<![\w.])(?:[0-9.]+(?:[eE][-+]?[0-9]+)?)?({NAME})?", re.sub(start, " ", text))

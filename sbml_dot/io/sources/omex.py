@@ -13,7 +13,8 @@ from urllib.parse import unquote
 
 from ...crn.notation import listing
 from ...errors import InputError
-from . import sedml, sedml_changes
+from ...runtime import limits
+from . import sedml
 from .bundle import Bundle, gather
 from .decoding import read_bounded
 
@@ -112,7 +113,7 @@ def main_model(bundle: Bundle, as_target: bool) -> tuple[Bundle, list[str]]:
 
 def _contents(archive: Archive) -> _Contents:
     contents = _Contents([], [], [])
-    with _inside(MANIFEST):
+    with limits.prefix_errors(f"in the archive's {MANIFEST},"):
         data = archive.fetch(MANIFEST)
         listed = sedml.tree_of(data).findall(".//{*}content") if data else []
     for entry in listed:
@@ -141,7 +142,7 @@ def _runs(archive: Archive, contents: _Contents) -> tuple[list[sedml.TaskModel],
     notes = []
     for name in masters or contents.experiments:
         try:
-            with _inside(name):
+            with limits.prefix_errors(f"in the archive's {name},"):
                 runs += sedml.Experiment(name, archive.fetch(name) or b"").runs()
         except InputError as error:
             if masters:
@@ -170,7 +171,7 @@ def _model_of(runs: list[sedml.TaskModel], archive: Archive, models: list[str]) 
     name = entry_of(run)
     data = archive.fetch(name) or b""
     if run.changes:
-        data, made = sedml_changes.changed(run, lambda each: archive.fetch(entry_of(each)) or b"")
+        data, made = sedml.apply_changes(run, lambda each: archive.fetch(entry_of(each)) or b"")
         notes.append(f"The archive's {run.name} changes {name}, and this is the model so changed: {listing(made, 20)}.")
     others = [
         other.task or other.source
@@ -186,11 +187,3 @@ def _model_of(runs: list[sedml.TaskModel], archive: Archive, models: list[str]) 
     elif len(models) > 1 and not run.changes:
         notes.append(f"Of the archive's models, {name} is the one that {run.name} runs.")
     return name, data, list(dict.fromkeys(notes))
-
-
-@contextmanager
-def _inside(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"in the archive's {name}, {error}", error.code) from None

@@ -20,10 +20,10 @@ def ascii_id(name: str) -> str:
     ('beta1', 'Lambda', 'k_m1', 'proteine')
     """
     letters = unicodedata.normalize("NFKD", "".join(_SIGNS.get(letter, letter) for letter in name))
-    return "".join(_spelled(letter) for letter in letters if not unicodedata.combining(letter))
+    return "".join(_spell(letter) for letter in letters if not unicodedata.combining(letter))
 
 
-def _spelled(letter: str) -> str:
+def _spell(letter: str) -> str:
     greek = _GREEK.fullmatch(unicodedata.name(letter, ""))
     if greek is None:
         return letter
@@ -47,7 +47,7 @@ def respellings(code: str, reserved: Collection[str] = ()) -> dict[str, str]:
     return ids
 
 
-def respelled(code: str, ids: dict[str, str]) -> str:
+def respell(code: str, ids: dict[str, str]) -> str:
     """Return `code` with ids in place of their names."""
     return WORD.sub(lambda word: ids.get(word[0], word[0]), code) if ids else code
 

@@ -47,7 +47,7 @@ class TypedNetwork:
         pieces = [self._with_arrow(piece) for piece in _NUMBERING.sub("", line).split(";")]
         if not any(map(_ARROW.search, pieces)):
             return line
-        pieces = [part for piece in pieces for part in _listed(piece)]
+        pieces = [part for piece in pieces for part in _split_at_commas(piece)]
         statements = []
         while pieces:
             piece = pieces.pop(0)
@@ -109,7 +109,7 @@ class TypedNetwork:
         return "=>"
 
 
-def _listed(piece: str) -> list[str]:
+def _split_at_commas(piece: str) -> list[str]:
     """Split reactions that stand between commas."""
     parts = piece.rstrip(" \t,.").split(",")
     return parts if all(_ARROW.search(part) for part in parts) else [piece]
