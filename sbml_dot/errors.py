@@ -60,6 +60,10 @@ class InternalError(SbmlDotError):
         return cls(f"an internal fault ({type(error).__name__}: {error}). SBML_DOT_DEBUG=1 shows where")
 
 
+class CrashError(InternalError):
+    """A child process ended without an answer."""
+
+
 class TimeLimitError(SbmlDotError):
     """The time limit ended. The pipeline turns this into a result."""
 

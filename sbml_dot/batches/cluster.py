@@ -5,7 +5,6 @@ which only a worker opens, and what comes back is bytes too.
 """
 
 import logging
-import multiprocessing
 import pickle
 import sys
 import time
@@ -13,24 +12,25 @@ from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from tqdm import tqdm
 
 from ..errors import InputError, MissingExtraError
 from ..version import VERSION
-from .crew import Crew
-from .executors import Executor
+from .executors import Executor, WorkerPool
 from .work import Products, Task
 
 _CONNECT_SECONDS, _ANSWER_SECONDS = 10, 60
 _RECOUNT_SECONDS = 1.0
+# On a Dask worker, the processes that its threads use. They end with it.
+_workers = WorkerPool()
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Executor]:
-    """Run tasks on a scheduler's workers. A task carries its model's bytes, and its outcome the files'."""
+    """Run tasks on a scheduler's workers. A task carries its model's bytes, and its products the files'."""
     try:
         from distributed import Client
     except ImportError:
@@ -57,13 +57,13 @@ class _Cluster:
         self._recount_at = 0.0
 
     def submit(self, task: Task) -> "Future[Products]":
-        outcome: Future[Products] = Future()
+        products: Future[Products] = Future()
         try:
             sent = self._executor.submit(pickle.loads, pickle.dumps(_Parcel(pickle.dumps(task))))
         except Exception as error:
             raise self._failure(error) from None
-        sent.add_done_callback(partial(self._unpack, outcome))
-        return outcome
+        sent.add_done_callback(partial(self._unpack, products))
+        return products
 
     def threads(self) -> int:
         """Return how many threads the workers have, and say so whenever the last worker is found to be gone."""
@@ -78,11 +78,11 @@ class _Cluster:
             self._threads, self._recount_at = threads, time.monotonic() + _RECOUNT_SECONDS
         return self._threads or 1
 
-    def _unpack(self, outcome: "Future[Products]", sent: "Future[bytes]") -> None:
+    def _unpack(self, products: "Future[Products]", sent: "Future[bytes]") -> None:
         try:
-            outcome.set_result(pickle.loads(sent.result()))
+            products.set_result(pickle.loads(sent.result()))
         except Exception as error:
-            outcome.set_exception(self._failure(None if sent.cancelled() else error))
+            products.set_exception(self._failure(None if sent.cancelled() else error))
 
     def _failure(self, error: Exception | None) -> InputError:
         if isinstance(error, ImportError):
@@ -108,14 +108,7 @@ class _Parcel:
 def _on_worker(task: bytes, version: str) -> bytes:
     if version != VERSION:
         raise ImportError(f"it has {VERSION}")
-    return pickle.dumps(_crew().run(pickle.loads(task)))
-
-
-@cache
-def _crew() -> Crew:
-    # Dask starts its workers as daemons, which may not have children. Ours end with their parent.
-    multiprocessing.current_process().daemon = False
-    return Crew("spawn")
+    return pickle.dumps(_workers.run(pickle.loads(task)))
 
 
 @contextmanager

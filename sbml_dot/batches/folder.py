@@ -52,12 +52,12 @@ class Folder:
             stem += "-" + hashlib.sha256(source.encode(errors="backslashreplace")).hexdigest()[:10]
         return stem
 
-    def add(self, outcome: Products, fingerprint: str) -> None:
+    def add(self, products: Products, fingerprint: str) -> None:
         """Write the files and then the record, so that no record ever lacks them."""
-        for name, text in outcome.files.items():
+        for name, text in products.files.items():
             files.write(self._path / name, text)
-        report = next((name for name in outcome.files if name.endswith(REPORT)), None)
-        record = Record(outcome.record, report=report, fingerprint=fingerprint)
+        report = next((name for name in products.files if name.endswith(REPORT)), None)
+        record = Record(products.record, report=report, fingerprint=fingerprint)
         before = self._entries.get(record.source)
         try:
             offset = self._journal.seek(0, 2)
@@ -68,7 +68,7 @@ class Folder:
             raise files.unwritable(self._path / JOURNAL, error) from None
         self._enter(record, offset)
         # Files about the input as it was would mislead.
-        for name in before.files.difference(outcome.files) if before else ():
+        for name in before.files.difference(products.files) if before else ():
             if self._owners.get(_stem_of(name)) is not None:
                 with suppress(OSError):
                     (self._path / name).unlink()

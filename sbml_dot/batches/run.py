@@ -15,8 +15,8 @@ from ..api.displayed import AnyPath
 from ..equations.formula.parsing import parse_complex, parse_number
 from ..errors import InputError, OptionError, SbmlDotError
 from ..options import MEMORY_LIMIT, TASKS, CountOptions, Options
-from ..report.convert import record as conversion_records
-from ..report.count import record as count_records
+from ..report.convert import record as convert_record
+from ..report.count import record as count_record
 from ..report.record import to_json
 from ..version import VERSION
 from . import cluster, executors, folder, work
@@ -100,9 +100,9 @@ def _check(names: list[str], place: Path, options: Options | CountOptions, count
 def _settings(options: Options | CountOptions) -> bytes:
     """Return all that decides a record, besides its model."""
     if isinstance(options, Options):
-        record = conversion_records.options_record(options)
+        record = convert_record.options_record(options)
     else:
-        record = count_records.options_record(options)
+        record = count_record.options_record(options)
     return to_json({"version": VERSION, **record}).encode()
 
 
@@ -156,8 +156,8 @@ class _Dispatcher:
         for future in sorted(done, key=lambda each: each.exception() is not None):
             self._keep(future.result(), self._running.pop(future))
 
-    def _keep(self, outcome: Products, fingerprint: str) -> None:
-        self._folder.add(outcome, fingerprint)
+    def _keep(self, products: Products, fingerprint: str) -> None:
+        self._folder.add(products, fingerprint)
         self._bar.update()
 
     def _fingerprint(self, given: Input) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..api.convert import pipeline
+from ..api.convert import pipeline as convert_pipeline
 from ..api.convert.result import Result
-from ..api.count import pipeline as steady_pipeline
+from ..api.count import pipeline as count_pipeline
 from ..api.count.result import SteadyStates
 from ..errors import InternalError, SbmlDotError
 from ..io.sources.bundle import Bundle
@@ -35,7 +35,7 @@ class Products:
 
 
 def do(task: Task) -> Products:
-    """Return the outcome of a task, whatever is wrong with its model."""
+    """Return the products of a task, whatever is wrong with its model."""
     try:
         if isinstance(task.options, CountOptions):
             return _count(task.bundle, task.options, task.stem)
@@ -45,7 +45,7 @@ def do(task: Task) -> Products:
 
 
 def _convert(bundle: Bundle, options: Options, stem: str) -> Products:
-    result = pipeline.run(bundle, options)
+    result = convert_pipeline.run(bundle, options)
     if result.status != "found":
         return Products(result.to_record())
     result = replace(result, output=stem + TARGET)
@@ -53,12 +53,12 @@ def _convert(bundle: Bundle, options: Options, stem: str) -> Products:
 
 
 def _count(bundle: Bundle, options: CountOptions, stem: str) -> Products:
-    result = steady_pipeline.run(bundle, options)
+    result = count_pipeline.run(bundle, options)
     return Products(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
 
 
 def failed(source: str, options: Options | CountOptions, error: Exception) -> Products:
-    """Return the outcome of an error."""
+    """Return the products of an error."""
     known = error if isinstance(error, SbmlDotError) else InternalError.of(error)
     return unanswered(source, options, "error", Reason(known.code, str(known)))
 
@@ -66,7 +66,7 @@ def failed(source: str, options: Options | CountOptions, error: Exception) -> Pr
 def unanswered(
     source: str, options: Options | CountOptions, status: Literal["error", "undecided"], reason: Reason
 ) -> Products:
-    """Return the outcome of a model of which nothing is known."""
+    """Return the products of a model of which nothing is known."""
     if isinstance(options, CountOptions):
         return Products(SteadyStates(source, options, status, reason).to_record())
     return Products(Result(source, options, status, reason).to_record())

@@ -43,6 +43,17 @@ def watched(watcher: Watcher | None) -> Iterator[None]:
         _watcher.reset(token)
 
 
+@contextmanager
+def afresh(seconds: float) -> Iterator[None]:
+    """Allow the block `seconds` whatever limit encloses it, with no watcher."""
+    token = _deadline.set(time.monotonic() + seconds)
+    try:
+        with watched(None):
+            yield
+    finally:
+        _deadline.reset(token)
+
+
 def remaining() -> float:
     """Return the seconds left; infinite without a limit."""
     return max(0.0, _deadline.get() - time.monotonic())

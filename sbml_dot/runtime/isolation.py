@@ -1,56 +1,80 @@
 """Run native code in a child process, where the time limit and Ctrl-C can stop it and a crash stays apart.
 
-multiprocessing does not serve here: pool workers are daemons, which may not have children, and its spawn
-method runs the caller's script again.
+multiprocessing's processes do not serve here: its pools fork from threads, its workers may not have children, and its
+other ways to start run the caller's script again.
 """
 
 import ctypes
 import os
-import pickle
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from contextlib import closing, contextmanager, suppress
+from functools import partial
+from multiprocessing import Pipe
+from typing import Any, Generic, NoReturn, TypeVar
 
-from ..errors import InternalError, SbmlDotError
+from ..errors import CrashError, InternalError, SbmlDotError
 from . import clock
 
 T = TypeVar("T")
 
-_WATCH_SECONDS = 0.5
+_CHECK_SECONDS, _WATCH_SECONDS = 0.05, 0.5
 _PR_SET_PDEATHSIG = 1
 _lock = threading.RLock()
 
 
-class _Child(Protocol):
-    def poll(self) -> int | None: ...
-    def kill(self) -> None: ...
-    def wait(self) -> int: ...
-
-
 def run(function: Callable[..., T], *arguments: Any) -> T:
-    """Return `function(*arguments)`, computed in a child whose output is discarded.
+    """Return `function(*arguments)`, computed in a `Worker` of its own."""
+    with closing(Worker(partial(function, *arguments))) as worker:
+        worker.start()
+        return worker.result()
 
-    The function must be importable and its arguments and value picklable. Raises TimeLimitError when the
-    clock runs out, and InternalError when the child dies.
+
+class Worker(Generic[T]):
+    """A child process that calls one function again and again, with its output discarded.
+
+    The function, its arguments and its values must be picklable. On Linux the child ends with the thread that made it.
     """
-    with tempfile.TemporaryDirectory(prefix="sbml-dot-") as folder:
-        answer = Path(folder, "answer")
-        job = (function, arguments, clock.remaining(), answer, os.getpid())
-        child = _Fork(job) if _may_fork() else _spawn(job, folder)
-        status = _wait(child)
-        if status != 0 or not answer.exists():
-            raise InternalError(f"a native library crashed (exit status {status})")
-        value: T | SbmlDotError = pickle.loads(answer.read_bytes())
-    if isinstance(value, SbmlDotError):
-        raise value
-    return value
+
+    def __init__(self, function: Callable[..., T]) -> None:
+        self._pipe, theirs = Pipe()
+        with closing(theirs):
+            self._child = _Fork(function, theirs) if may_fork() else _spawn(theirs.fileno())
+        # A fork has the function already.
+        self._unsent = None if isinstance(self._child, _Fork) else function
+
+    def start(self, *arguments: Any) -> None:
+        """Begin a call, under the time limit that holds here."""
+        # If the child has died, `result` says so.
+        with suppress(ConnectionError):
+            self._pipe.send((self._unsent, arguments, clock.remaining()))
+        self._unsent = None
+
+    def result(self) -> T:
+        """Wait for the value. Raises TimeLimitError when the clock runs out, and CrashError if the child dies."""
+        try:
+            while not self._pipe.poll(min(_CHECK_SECONDS, clock.remaining())):
+                clock.check()
+            value: T | SbmlDotError = self._pipe.recv()
+        except (EOFError, OSError):
+            raise CrashError(f"a native library crashed (exit status {self._child.wait() or 'unknown'})") from None
+        if isinstance(value, SbmlDotError):
+            raise value
+        return value
+
+    def kill(self) -> None:
+        """End the child, from any thread."""
+        self._child.kill()
+
+    def close(self) -> None:
+        """End the child, and free what it held."""
+        self._child.kill()
+        self._child.wait()
+        self._pipe.close()
 
 
 @contextmanager
@@ -65,31 +89,24 @@ if sys.platform != "win32":
     os.register_at_fork(before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release)
 
 
-def _may_fork() -> bool:
+def may_fork() -> bool:
     """A fork starts in milliseconds, but is safe only on Linux and without other threads."""
-    # A thread that a native host started is not counted, so it must recognise itself.
+    # Python counts neither a thread that a native host started, nor FLINT's, for which a fork would wait for ever.
     is_main = threading.get_ident() == threading.main_thread().ident
-    return sys.platform == "linux" and is_main and threading.active_count() == 1
+    flint_threads = sys.modules["flint"].ctx.threads if "flint" in sys.modules else 1
+    return sys.platform == "linux" and is_main and threading.active_count() == flint_threads == 1
 
 
-def _wait(child: _Child) -> int:
-    pause = 0.001
-    try:
-        while (status := child.poll()) is None:
-            clock.check()
-            time.sleep(pause)
-            pause = min(pause * 1.1, 0.05)
-    except BaseException:
-        child.kill()
-        child.wait()
-        raise
-    return status
+def cores() -> int:
+    """Return how many processors this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Fork:
-    """A forked child with the part of Popen's interface that `_wait` uses."""
+    """A forked child, with a part of Popen's interface. A host that ignores SIGCHLD leaves no exit status to read."""
 
-    def __init__(self, job: tuple[Any, ...]) -> None:
+    def __init__(self, function: Callable[..., Any], pipe: Any) -> None:
+        parent = os.getpid()
         self._status: int | None = None
         self._pid = os.fork()
         if self._pid == 0:
@@ -97,53 +114,55 @@ class _Fork:
                 nowhere = os.open(os.devnull, os.O_WRONLY)
                 os.dup2(nowhere, 1)
                 os.dup2(nowhere, 2)
-                _serve(*job)
+                _serve(function, pipe, parent)
             finally:
                 os._exit(1)
 
-    def poll(self) -> int | None:
-        return self._reap(os.WNOHANG)
-
     def kill(self) -> None:
         if self._status is None:
-            os.kill(self._pid, signal.SIGKILL)
+            with suppress(ProcessLookupError):
+                os.kill(self._pid, signal.SIGKILL)
 
     def wait(self) -> int:
-        return self._reap(0) or 0
-
-    def _reap(self, flags: int) -> int | None:
         if self._status is None:
-            pid, status = os.waitpid(self._pid, flags)
-            self._status = os.waitstatus_to_exitcode(status) if pid else None
+            try:
+                self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+            except ChildProcessError:
+                self._status = 0
         return self._status
 
 
-def _spawn(job: tuple[Any, ...], folder: str) -> _Child:
-    request = Path(folder, "job")
-    request.write_bytes(pickle.dumps(job))
+def _spawn(handle: int) -> "subprocess.Popen[bytes]":
+    if sys.platform == "win32":
+        os.set_handle_inheritable(handle, True)
+        passing = {"startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": [handle]})}
+    else:
+        passing: dict[str, Any] = {"pass_fds": [handle]}
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, str(request)],
+        [sys.executable, "-P", "-m", __name__, str(handle), str(os.getpid())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
         env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        **passing,
     )
 
 
-def _serve(function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float, answer: Path, parent: int) -> None:
-    end_with(parent)
-    try:
-        with clock.watched(None), clock.limit(seconds):
-            value = function(*arguments)
-    except SbmlDotError as error:
-        value = error
-    except Exception as error:
-        value = InternalError.of(error)
-    answer.write_bytes(pickle.dumps(value))
-    os._exit(0)
+def _serve(function: Any, pipe: Any, parent: int) -> NoReturn:
+    # A terminal sends Ctrl-C to the children too, but it is the parent's to act on.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    _end_with(parent)
+    while True:
+        sent, arguments, seconds = pipe.recv()
+        function = sent or function
+        try:
+            with clock.afresh(seconds):
+                pipe.send(function(*arguments))
+        except Exception as error:
+            pipe.send(error if isinstance(error, SbmlDotError) else InternalError.of(error))
 
 
-def end_with(parent: int) -> None:
+def _end_with(parent: int) -> None:
     """Have this process end when its parent is killed, so that no solver runs on alone.
 
     Not on Windows, which does not re-parent an orphan.
@@ -163,4 +182,5 @@ def _follow(parent: int) -> None:
 
 
 if __name__ == "__main__":
-    _serve(*pickle.loads(Path(sys.argv[1]).read_bytes()))
+    # Which class serves a pipe depends on the system.
+    _serve(None, type(Pipe()[0])(int(sys.argv[1])), int(sys.argv[2]))

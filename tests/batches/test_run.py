@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -10,7 +11,7 @@ import pytest
 import sbml_dot
 from sbml_dot import InputError, OptionError, OutputError
 from sbml_dot.api.convert import pipeline
-from sbml_dot.batches import crew, folder
+from sbml_dot.batches import executors, folder
 from sbml_dot.io import files
 from tests.command import COMMAND, spawn, wait_until
 from tests.records import check_record
@@ -159,13 +160,20 @@ def test_a_run_that_is_stopped_resumes_to_the_same_folder(name, models, tmp_path
 def test_one_bad_model_costs_one_record(trouble, outcome, models, tmp_path, monkeypatch):
     run = pipeline.run
     monkeypatch.setattr(pipeline, "run", lambda b, options: trouble() if "menten" in b.source else run(b, options))
-    monkeypatch.setattr(crew, "GRACE_SECONDS", 4)
+    monkeypatch.setattr(executors, "GRACE_SECONDS", 4)
     first, bad, *others = sbml_dot.batch(
         models, tmp_path / "out", jobs=1, time_limit=4, memory_limit=1000, simulate=False
     )
     assert (bad.status, bad.reason.code) == outcome
     assert [record.status for record in (first, *others)] == [STATUSES[0], *STATUSES[2:]]
     check_record(bad)
+
+
+def test_no_worker_is_forked_beside_a_thread(models, tmp_path, monkeypatch):
+    fork, threads = os.fork, []
+    monkeypatch.setattr(os, "fork", lambda: threads.append(threading.active_count()) or fork())
+    assert [record.status for record in sbml_dot.batch(models, tmp_path / "out", jobs=2, simulate=False)] == STATUSES
+    assert set(threads) <= {1}
 
 
 def test_results_never_replace_an_input_or_a_strangers_file(models, tmp_path):

@@ -1,8 +1,11 @@
 import os
+import signal
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
+import flint
 import pytest
 
 from sbml_dot import InputError, InternalError, TimeLimitError
@@ -35,3 +38,33 @@ def test_the_time_limit_ends_what_never_checks_it(run):
 def test_it_works_from_a_thread():
     with ThreadPoolExecutor(1) as pool:
         assert pool.submit(isolation.run, abs, -2).result() == 2
+
+
+def test_a_worker_serves_one_call_after_another_each_with_its_own_time(run):
+    with clock.limit(30):
+        worker = isolation.Worker(clock.remaining)
+    with closing(worker):
+        for seconds in (100, 1000):
+            with clock.limit(seconds):
+                worker.start()
+                assert seconds / 2 < worker.result() <= seconds
+
+
+def test_a_host_may_ignore_its_childrens_ends(run):
+    before = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    try:
+        assert run(abs, -2) == 2
+        with pytest.raises(InternalError, match="crashed"):
+            run(os._exit, 3)
+        with pytest.raises(TimeLimitError), clock.limit(0.05):
+            run(time.sleep, 3600)
+    finally:
+        signal.signal(signal.SIGCHLD, before)
+
+
+def test_there_is_no_fork_while_flint_has_threads(monkeypatch):
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+    assert isolation.may_fork()
+    monkeypatch.setattr(flint.ctx, "threads", 2)
+    assert not isolation.may_fork()
+    assert isolation.run(abs, -2) == 2
