@@ -25,8 +25,10 @@ class ReportedTotal(Keyed):
     Attributes:
         value: What it is at the initial state, if that is known.
         accidental: Whether other rate constants would not conserve it.
+        exact: False if an irrational constant in it was rounded for showing.
     """
 
     weights: Combination
     value: Fraction | None
     accidental: bool = False
+    exact: bool = True

@@ -1,13 +1,13 @@
 """One model in libRoadRunner, which is Tellurium's simulator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import roadrunner
 
 from ..equations.model import Variable
-from ..io.sources.live import Accessor, accessors_of
+from ..io.sources.live import accessors_of
 from ..runtime.arrays import Array
 
 # Past this many times its size, a species has blown up.
@@ -24,6 +24,20 @@ def configure() -> None:
     roadrunner.Config.setValue(roadrunner.Config.ROADRUNNER_DISABLE_PYTHON_DYNAMIC_PROPERTIES, True)
 
 
+def place(runner: Any, variables: Sequence[Variable], values: Mapping[str, float]) -> None:
+    """Set a live model's current values. New initial values would not do: parameters may be computed from those."""
+    accessors = accessors_of(runner)
+    # A concentration is stored as an amount, so compartments go first.
+    for variable in sorted(variables, key=lambda variable: variable.kind != "value"):
+        name, value = variable.id, float(values[variable.id])
+        try:
+            _, write, position = accessors[name, variable.kind]
+            write(np.array([position], np.int32), np.array([value]))
+        except (KeyError, TypeError):
+            # A stoichiometry is in no array, and the array setter for boundary amounts cannot be called from Python.
+            runner.setValue(f"[{name}]" if variable.kind == "concentration" else name, value)
+
+
 class Runner:
     """Integrates SBML text, and reads `variables` as their ids mean them, times `scale`."""
 
@@ -31,8 +45,8 @@ class Runner:
         self._runner: Any = roadrunner.RoadRunner(sbml)
         self._variables, self._scale = variables, scale
         self._known = accessors_of(self._runner)
-        self._accessors = [self._known.get((v.id, v.kind)) or self._by_name(v.id) for v in variables]
-        self._arrays = {accessor.read for accessor in self._accessors}
+        self._accessors = [self._known.get((v.id, v.kind)) for v in variables]
+        self._arrays = {accessor.read for accessor in self._accessors if accessor}
         self._runner.integrator.maximum_num_steps = _STEPS_BETWEEN_TIMES
 
     def trajectory(self, state: Array | None, times: Array, sizes: Array, tolerance: float) -> Array:
@@ -40,9 +54,7 @@ class Runner:
         runner = self._runner
         runner.resetAll()
         if state is not None:
-            # A concentration is stored as an amount, so compartments go first.
-            for k in sorted(range(len(state)), key=lambda k: self._variables[k].kind != "value"):
-                self._set(k, float(state[k] / self._scale[k]))
+            place(runner, self._variables, {v.id: x for v, x in zip(self._variables, state / self._scale, strict=True)})
         self._set_tolerances(sizes, tolerance)
         runner.integrator.restart(0.0)
         rows, ceiling = [self._state()], _GROWTH * max(1.0, sizes.max())
@@ -57,22 +69,12 @@ class Runner:
             rows.append(row)
         return np.array(rows)
 
-    def _set(self, k: int, value: float) -> None:
-        _, write, position = self._accessors[k]
-        try:
-            write(np.array([position], np.int32), np.array([value]))
-        except TypeError:
-            # The array setter for boundary amounts cannot be called from Python.
-            self._runner.setValue(self._variables[k].id, value)
-
     def _state(self) -> Array:
         arrays = {read: read().tolist() for read in self._arrays}
-        return np.multiply([arrays[read][position] for read, _, position in self._accessors], self._scale, dtype=float)
-
-    def _by_name(self, name: str) -> Accessor:
-        """Reach a value that is in none of the arrays: a stoichiometry under a rate rule."""
-        runner = self._runner
-        return Accessor(lambda: np.array([runner[name]]), lambda _, values: runner.setValue(name, float(values[0])), 0)
+        # A stoichiometry under a rate rule is in none of the arrays.
+        pairs = zip(self._variables, self._accessors, strict=True)
+        values = [arrays[at.read][at.position] if at else self._runner[variable.id] for variable, at in pairs]
+        return np.multiply(values, self._scale, dtype=float)
 
     def _set_tolerances(self, sizes: Array, tolerance: float) -> None:
         runner = self._runner

@@ -22,6 +22,7 @@ from .theorem import Theorem
 
 # What a proof that comes after the count may take: even when the time is up, and at the most.
 _LEAST_SECONDS, _MOST_SECONDS = 0.5, 5.0
+_READING = ("set", "ignore_events", "drop_outputs")
 
 
 def steady_states(source: Any, **options: Any) -> SteadyStates:
@@ -53,18 +54,17 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
     result = SteadyStates(name_of(source), options, "undecided")
     try:
         with clock.until(deadline):
-            reading = {name: getattr(options, name) for name in ("set", "ignore_events", "drop_outputs")}
-            model = sources.read(source, **reading)
+            model = sources.read(source, **{name: getattr(options, name) for name in _READING})
             model = scanning.with_value(model, span) if span else model
             result = replace(result, model=model)
             begun = time.monotonic()
             # The rest of the time is for what else was asked.
             with clock.limit(clock.remaining() / (4 if span else 2 if options.search_parameters else 1)):
-                result = _counted(result, model)
-            if span and result.census and not _was_interrupted(result):
+                result = _with_census(result, model)
+            if span and result.census and result.stop != "interrupted":
                 with clock.limit(clock.remaining() / (2 if options.search_parameters else 1)):
                     result = scanning.scanned(result, model, span, time.monotonic() - begun)
-            if options.search_parameters and not _was_interrupted(result):
+            if options.search_parameters and result.stop != "interrupted":
                 result = replace(result, _general=generality.all_parameters_of(result, search=True))
     except (TimeLimitError, KeyboardInterrupt) as error:
         stop = "time-limit" if isinstance(error, TimeLimitError) else "interrupted"
@@ -73,17 +73,13 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
     return replace(result, spare_seconds=min(max((deadline - time.monotonic()) * 0.8, _LEAST_SECONDS), _MOST_SECONDS))
 
 
-def _was_interrupted(result: SteadyStates) -> bool:
-    return result.reason is not None and result.reason.code == "interrupted"
-
-
-def _counted(result: SteadyStates, model: Model) -> SteadyStates:
+def _with_census(result: SteadyStates, model: Model) -> SteadyStates:
     options = result.options
     clock.announce("deriving the equations")
     if model.field is None:
-        return _obstructed(result, model.field_obstacles)
+        return _with_obstacles(result, model.field_obstacles)
     if any(total.value is None for total in model.field.totals):
-        return replace(result, status="unsupported", reason=_without_class(model))
+        return replace(result, status="unsupported", reason=_missing_initial_values(model))
     theorem = Theorem(model.field, lambda: model)
     positive = theorem.count_if_large()
     found = census(model.field, region=options.region, seed=options.seed, proofs=theorem.proofs, positive=positive)
@@ -98,7 +94,7 @@ def _counted(result: SteadyStates, model: Model) -> SteadyStates:
     )
 
 
-def _obstructed(result: SteadyStates, obstacles: tuple[Obstacle, ...]) -> SteadyStates:
+def _with_obstacles(result: SteadyStates, obstacles: tuple[Obstacle, ...]) -> SteadyStates:
     first, *others = sorted(obstacles, key=lambda obstacle: obstacle.code == "inexact")
     more = [f"There are {len(others)} more obstacles."] if len(others) > 1 else [other.message for other in others]
     reason = Reason(first.code, " ".join([first.message, *more]))
@@ -107,7 +103,7 @@ def _obstructed(result: SteadyStates, obstacles: tuple[Obstacle, ...]) -> Steady
     return replace(result, status=status, reason=reason, obstacles=obstacles)
 
 
-def _without_class(model: Model) -> Reason:
+def _missing_initial_values(model: Model) -> Reason:
     held = {name for total in (model.field.totals if model.field else ()) for name in total.weights}
     unset = [variable.id for variable in model.variables if variable.initial is None and variable.id in held]
     return Reason(

@@ -57,11 +57,6 @@ class SteadyStates(CountFindings, Displayed):
         return grounds.method(self)
 
     @property
-    def methods(self) -> tuple[str, ...]:
-        """The same, as codes."""
-        return self.census.methods if self.census else ()
-
-    @property
     def assumptions(self) -> tuple[str, ...]:
         """Sentences on what the count takes as given."""
         return tuple(grounds.assumptions(self))
@@ -98,9 +93,9 @@ class SteadyStates(CountFindings, Displayed):
         """
         import pandas as pd
 
-        if scan and self.scan is None:
-            raise OutputError('there is no scan. Ask for one with scan="ID=LOW:HIGH"')
-        if scan and self.scan:
+        if scan:
+            if self.scan is None:
+                raise OutputError('there is no scan. Ask for one with scan="ID=LOW:HIGH"')
             rows = [(float(point.value), state) for point in self.scan.sweep.points for state in point.census.states]
             states, index = [state for _, state in rows], pd.Index([value for value, _ in rows], name=self.scan.id)
         else:
@@ -117,10 +112,10 @@ class SteadyStates(CountFindings, Displayed):
         sbml = runnable_sbml(self.model)
         import tellurium
 
-        from ...simulate.placing import place
+        from ...simulate.runner import place
 
         runner = tellurium.loadSBMLModel(sbml)
-        place(runner, self.model.description.quantities, self.states[i].values)
+        place(runner, self.model.variables, self.states[i].values)
         return runner
 
     def plot(self, species: Sequence[str] | str = (), scan: bool = True) -> "Figure":

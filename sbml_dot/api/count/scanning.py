@@ -22,8 +22,8 @@ from ...equations.vector_field import Field
 from ...errors import OptionError, TimeLimitError
 from ...io import reading
 from ...options import CountOptions
-from ...report.count.findings import Scan
 from ...report.count.grounds import stop_message
+from ...report.count.scan_findings import Scan
 from ...report.findings import Reason
 from ...runtime import clock
 from . import generality

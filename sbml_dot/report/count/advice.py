@@ -18,19 +18,19 @@ def notes(findings: CountFindings) -> tuple[str, ...]:
 
 def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
     """Return sentences on what to try next."""
-    model, census, code = findings.model, findings.census, findings.reason.code if findings.reason else None
+    model, census, code = findings.model, findings.census, findings.stop
     said = []
     if code == "time-limit":
         said.append("Try a longer --time-limit" + (", or fewer --points." if findings.scan else "."))
     elif code == "singular":
         said.append("If the model sits on a bifurcation, a small change of a parameter with --set moves it off.")
-    said += _past_obstacles(findings.obstacles)
+    said += _remedies(findings.obstacles)
     if model and census:
-        said += _further(findings, model, census, general)
+        said += _further_questions(findings, model, census, general)
     return tuple(said)
 
 
-def _past_obstacles(obstacles: Sequence[Obstacle]) -> Iterator[str]:
+def _remedies(obstacles: Sequence[Obstacle]) -> Iterator[str]:
     remedies = list(dict.fromkeys(obstacle.remedy for obstacle in obstacles))
     if flags := " ".join(filter(None, remedies[:8])) + (" and so on" if len(remedies) > 8 else ""):
         yield f"Some of the obstacles, but not all, would go with {flags}." if None in remedies else f"Try {flags}."
@@ -38,14 +38,14 @@ def _past_obstacles(obstacles: Sequence[Obstacle]) -> Iterator[str]:
         yield "A law may hold sums, products, quotients and real powers, as Michaelis-Menten and Hill laws do."
 
 
-def _further(findings: CountFindings, model: Model, census: Census, general: AllParameters) -> Iterator[str]:
+def _further_questions(findings: CountFindings, model: Model, census: Census, general: AllParameters) -> Iterator[str]:
     if census.at_most == 0:
         if findings.region == "positive":
             yield "To count the states in which some species are zero, such as extinction, use --region nonnegative."
         if findings.region != "real" and any(v.kind == "value" or (v.initial or 0) < 0 for v in model.variables):
             yield "If a variable can be negative, as a voltage can, use --region real."
     if (census.at_most == 0 or census.families) and model.outputs and not model.adjustments.drop_outputs:
-        outputs = listing(findings.labels.get(name, name) for name in model.outputs)
+        outputs = listing(map(findings.label, model.outputs))
         yield f"No rate depends on {outputs}, which may just collect a product. --drop-outputs counts the rest."
     if general.verdict == "open" and not general.searched:
         yield "--search-parameters looks for values that give several steady states."

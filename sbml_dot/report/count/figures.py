@@ -11,7 +11,8 @@ from ..pictures.figures import STYLE, Picture
 from ..pictures.phase_plane import coordinates_of, draw_flow
 from ..pictures.scales import COLOURS, drawable
 from ..pictures.states import draw_states
-from .findings import CountFindings, Scan
+from .findings import CountFindings
+from .scan_findings import Scan
 from .states import most_telling
 
 _MOST_ROWS, _MOST_PANELS, _PANELS_ACROSS = 24, 6, 3

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -10,95 +10,17 @@ from typing import Literal
 from ...algebra import signomials
 from ...algebra.signomials import Signomial
 from ...counting.results import Census, Family, Region, State
-from ...counting.scan.branches import Point
-from ...counting.scan.changes import Change, ChangeKind, is_judged
-from ...counting.scan.sweep import Sweep
 from ...equations.description import Obstacle
 from ...equations.model import Model
 from ...equations.vector_field import Field
 from ...errors import TimeLimitError
 from ...options import CountOptions
 from ...runtime import clock
-from ...runtime.keyed import Keyed
 from ..findings import Reason, ReportedTotal
 from ..graphs import labels_of
+from .scan_findings import Scan
 
 CountStatus = Literal["counted", "unsupported", "undecided", "error"]
-
-
-@dataclass(frozen=True)
-class ClassTotal(ReportedTotal):
-    """A total that fixes the class. It is not `exact` if an irrational constant in it was rounded for showing."""
-
-    exact: bool = True
-
-
-@dataclass(frozen=True)
-class ScanPoint(Keyed):
-    """The count at one value of a scan."""
-
-    value: float
-    at_least: int
-    at_most: int | None
-    continuum: bool
-    states: tuple[State, ...]
-
-    @classmethod
-    def of(cls, point: Point) -> "ScanPoint":
-        """Return a point as the record has it."""
-        census = point.census
-        return cls(float(point.value), census.at_least, census.at_most, bool(census.families), census.states)
-
-
-@dataclass(frozen=True)
-class ScanChange(Keyed):
-    """A bracket of a change. A count is None if it is infinite, and a number of stable states if it is not known."""
-
-    between: tuple[float, float]
-    counts: tuple[int | None, ...]
-    stable: tuple[int | None, ...]
-    kind: ChangeKind
-
-    @classmethod
-    def of(cls, change: Change) -> "ScanChange":
-        """Return a change as the record has it."""
-        ends = (change.before.census, change.after.census)
-        return cls(
-            (float(change.before.value), float(change.after.value)),
-            tuple(None if end.families else end.at_least for end in ends),
-            tuple(number_that_are(end, "stable") if is_judged(end) else None for end in ends),
-            change.kind,
-        )
-
-
-@dataclass(frozen=True)
-class Scan(Keyed):
-    """Counts along a parameter or an initial value: at the grid's `points`, and at `refinements` between them.
-
-    Attributes:
-        own: The value that the id has in the model, unless a rule gives it.
-    """
-
-    id: str
-    points: tuple[ScanPoint, ...]
-    refinements: tuple[ScanPoint, ...]
-    changes: tuple[ScanChange, ...]
-    logarithmic: bool
-    own: Fraction | None
-    sweep: Sweep = field(repr=False)
-
-    @classmethod
-    def of(cls, name: str, own: Fraction | None, sweep: Sweep) -> "Scan":
-        """Return a sweep along the id `name` as the record has it."""
-        return cls(
-            name,
-            tuple(ScanPoint.of(point) for point in sweep.points if point.on_grid),
-            tuple(ScanPoint.of(point) for point in sweep.points if not point.on_grid),
-            tuple(map(ScanChange.of, sweep.changes)),
-            sweep.logarithmic,
-            own,
-            sweep,
-        )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -132,6 +54,11 @@ class CountFindings:
         return self.options.region
 
     @property
+    def stop(self) -> str | None:
+        """The code of the reason why the status is not "counted"."""
+        return self.reason.code if self.reason else None
+
+    @property
     def at_least(self) -> int:
         """The proved lower bound."""
         return self.census.at_least if self.census else 0
@@ -157,12 +84,17 @@ class CountFindings:
         return self.census.states if self.census else ()
 
     @property
+    def methods(self) -> tuple[str, ...]:
+        """What the upper bound rests on, as codes."""
+        return self.census.methods if self.census else ()
+
+    @property
     def counted_field(self) -> Field | None:
         """The equations, if a count was begun."""
         return self.model.field if self.model and self.census else None
 
     @cached_property
-    def totals(self) -> tuple[ClassTotal, ...]:
+    def totals(self) -> tuple[ReportedTotal, ...]:
         """The conserved totals, at the values that fix the class. One is accidental only if that is known."""
         equations = self.counted_field
         if self.model is None or equations is None:
@@ -171,9 +103,9 @@ class CountFindings:
         with suppress(TimeLimitError), clock.limit(self.spare_seconds / 4):
             accidental = {total.replaces for total in self.model.accidental_totals or ()}
         return tuple(
-            ClassTotal(
-                {name: _number(weight, equations) for name, weight in total.weights.items()},
-                _number(total.value or {}, equations),
+            ReportedTotal(
+                {name: _constant_value(weight, equations) for name, weight in total.weights.items()},
+                _constant_value(total.value or {}, equations),
                 total.replaces in accidental,
                 not signomials.names_in(*total.weights.values(), total.value or {}),
             )
@@ -183,22 +115,18 @@ class CountFindings:
     @cached_property
     def labels(self) -> Mapping[str, str]:
         """What to call each variable: its name where that is clear, else its id."""
-        species = self.counted_field.variables if self.counted_field else self.model.species if self.model else ()
-        own = {name: name for name in species}
         if self.model is None:
-            return own
+            return {}
+        own = {name: name for name in (self.counted_field.variables if self.counted_field else self.model.species)}
         ids = self.model.description.quantities
-        return own | labels_of(
-            species, {k: name for k, name in self.model.names.items() if k in own and name not in ids}
-        )
+        return own | labels_of([*own], {k: n for k, n in self.model.names.items() if k in own and n not in ids})
+
+    def label(self, name: str) -> str:
+        """Return what to call an id."""
+        return self.labels.get(name, name)
 
 
-def _number(constant: Signomial, equations: Field) -> Fraction:
+def _constant_value(constant: Signomial, equations: Field) -> Fraction:
     if not signomials.names_in(constant):
-        return constant.get((), Fraction(0))
+        return Fraction(constant.get((), 0))
     return Fraction(repr(signomials.evaluate(constant, signomials.floats_at({}, {}, equations.symbols))))
-
-
-def number_that_are(census: Census, stability: str) -> int:
-    """Return how many of the certified states have this stability."""
-    return sum(state.stability == stability for state in census.states)

@@ -9,7 +9,8 @@ from ...counting.scan.branches import Point
 from ...counting.scan.changes import Change, is_judged, number
 from ...crn.notation import counted, number_text
 from ..outline import Section
-from .findings import CountFindings, Scan, number_that_are
+from .findings import CountFindings
+from .scan_findings import Scan, number_that_are
 from .states import noun
 
 _MOST_ROWS = 40

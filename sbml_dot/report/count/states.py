@@ -1,7 +1,7 @@
 """The answer in a sentence, the states in a table, and what they mean for a modeller."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 
 from ...counting.regions.signs import has_both_signs
 from ...counting.results import Census, State
@@ -10,7 +10,8 @@ from ...counting.scan.changes import is_judged
 from ...crn.notation import combination_text, counted, listing, number_text
 from ..outline import Section
 from ..premises import zeros_text
-from .findings import CountFindings, number_that_are
+from .findings import CountFindings
+from .scan_findings import number_that_are
 
 _MOST_SPECIES, _MOST_STATES, _MOST_TOTALS = 60, 24, 20
 _STATES_ACROSS = 6
@@ -41,15 +42,13 @@ def answer(findings: CountFindings, census: Census) -> str:
         amount = f"at least {counted(census.at_least, what)}"
     else:
         return f"no {what} was found, and none is ruled out."
-    return f"the model has {amount}{where}{_stabilities(findings, census)}."
+    return f"the model has {amount}{where}{_stabilities(findings, census) if census.at_least else ''}."
 
 
 def _stabilities(findings: CountFindings, census: Census) -> str:
     stable, unstable = (number_that_are(census, kind) for kind in ("stable", "unstable"))
     if not census.states and findings.stable_by_theorem and findings.region == "positive":
         stable = census.at_least
-    if census.at_least == 0:
-        return ""
     if census.at_least == 1:
         subject = "it" if census.settled else "that one"
         word = "stable" if stable else "unstable" if unstable else ""
@@ -66,16 +65,16 @@ def tables(findings: CountFindings, where: str) -> Iterator[Section]:
     digits = next((n for n in _DIGITS if len({tuple(_cells(s, shown, n)) for s in states}) == len(states)), _DIGITS[0])
     for first in range(0, len(states), _STATES_ACROSS):
         group = states[first : first + _STATES_ACROSS]
-        columns = [["", "stability", "leading eigenvalue", *(findings.labels.get(name, name) for name in shown)]]
+        columns = [["", "stability", "leading eigenvalue", *map(findings.label, shown)]]
         for k, state in enumerate(group, first + 1):
-            columns.append([f"state {k}", state.stability, _eigenvalue(state), *_cells(state, shown, digits)])
-        if ids := {name for name in shown if findings.labels.get(name, name) != name and len(name) <= _LONGEST_ID}:
+            columns.append([f"state {k}", state.stability, _eigenvalue_text(state), *_cells(state, shown, digits)])
+        if ids := {name for name in shown if findings.label(name) != name and len(name) <= _LONGEST_ID}:
             columns.append(["id", "", "", *(name if name in ids else "" for name in shown)])
         rows = list(zip(*columns, strict=True))
         if not any(state.eigenvalues for state in group):
             del rows[2]
         title = f"Steady states{where}{', continued' if first else ''}"
-        yield Section(title, [] if first else list(_left_out(findings, len(shown))), rows)
+        yield Section(title, [] if first else list(_omissions(findings.states, len(shown))), rows)
 
 
 def estimate(findings: CountFindings) -> Section:
@@ -90,7 +89,7 @@ def estimate(findings: CountFindings) -> Section:
     ]
     if tiny := sum(not value for value in values.values()):
         sentences.append(f"It has 0 for the {counted(tiny, 'value')} below 1e-300.")
-    return Section(title, sentences, [("", "value"), *((findings.labels.get(k, k), f"{values[k]:.6g}") for k in shown)])
+    return Section(title, sentences, [("", "value"), *((findings.label(k), f"{values[k]:.6g}") for k in shown)])
 
 
 def most_telling(states: Sequence[State], most: int) -> list[str]:
@@ -116,13 +115,12 @@ def _value_text(value: float, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
-def _eigenvalue(state: State) -> str:
+def _eigenvalue_text(state: State) -> str:
     z = state.eigenvalues[0] if state.eigenvalues else None
     return "" if z is None else f"{z.real:.3g}" + (f" ± {abs(z.imag):.3g}i" if z.imag else "")
 
 
-def _left_out(findings: CountFindings, species: int) -> Iterator[str]:
-    states = findings.states
+def _omissions(states: Sequence[State], species: int) -> Iterator[str]:
     if len(states) > _MOST_STATES:
         yield f"These are the first {_MOST_STATES} of {len(states)} states; --json gives them all."
     if species < len(states[0].values):
@@ -134,14 +132,13 @@ def families(findings: CountFindings) -> Section:
     """Return each continuum, by the variables that are zero on it and those that can be chosen along it."""
     sentences = []
     for family in findings.families[:_MOST_STATES]:
-        zero, free = (_named(findings, names) for names in (family.zero, family.free))
-        sentence = f"With {zero} at zero, there" if zero else "There"
-        sentence += " is a continuum of steady states" + (f", along which {free} can vary." if free else ".")
+        zero, free = (_labels_text(findings, names) for names in (family.zero, family.free))
+        there = f"With {zero} at zero, there" if zero else "There"
+        example = f" One is {values_text(findings, family.example.values)}." if family.example else ""
         sentences.append(
-            sentence + (f" One is {values_text(findings, family.example.values)}." if family.example else "")
+            f"{there} is a continuum of steady states{free and f', along which {free} can vary'}.{example}"
         )
-    if len(findings.families) > _MOST_STATES:
-        sentences.append(f"There are {len(findings.families) - _MOST_STATES} more; --json gives them all.")
+    sentences += _rest(findings.families, _MOST_STATES)
     if findings.families and findings.region != "positive":
         sentences.append("A smaller continuum on the edge of one of these is not listed.")
     if findings.families and findings.census and findings.census.stop:
@@ -153,16 +150,17 @@ def families(findings: CountFindings) -> Section:
 
 def values_text(findings: CountFindings, values: Mapping[str, float]) -> str:
     """Return a state within a sentence."""
-    return listing((f"{findings.labels.get(name, name)} = {_value_text(value)}" for name, value in values.items()), 8)
+    return listing((f"{findings.label(name)} = {_value_text(value)}" for name, value in values.items()), 8)
 
 
-def _named(findings: CountFindings, names: Sequence[str]) -> str:
-    return listing((findings.labels.get(name, name) for name in names), 8)
+def _labels_text(findings: CountFindings, names: Sequence[str]) -> str:
+    return listing(map(findings.label, names))
 
 
-def meaning(findings: CountFindings, census: Census) -> Section:
+def meaning(findings: CountFindings) -> Section:
     """Return what the states say about the model's behaviour, and what they do not."""
-    return Section("What it means", [*_behaviour(findings, census), *_zeros(findings), *_unproved(findings, census)])
+    census = findings.census or Census()
+    return Section("What it means", [*_behaviour(findings, census), *_zeros(findings), *_uncertified(findings, census)])
 
 
 def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
@@ -189,7 +187,7 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
             f"{subject} is unstable: a small disturbance grows, so do not expect a simulation to settle, even if a "
             f"steady-state solver finds the state. The model may oscillate, {ways}."
         )
-        yield from _spiral(census.states)
+        yield from _spiral_note(census.states)
     elif census.at_most == 0 and findings.region == "positive":
         field = findings.counted_field
         limited = census.ranged or (field and any(map(has_both_signs, field.sums.values())))
@@ -202,7 +200,7 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
             yield f"That may be only because some reactions are off, with {zeros}."
 
 
-def _spiral(states: Sequence[State]) -> Iterator[str]:
+def _spiral_note(states: Sequence[State]) -> Iterator[str]:
     leading = states[0].eigenvalues[0] if len(states) == 1 and states[0].eigenvalues else 0j
     if leading.imag:
         yield (
@@ -215,11 +213,11 @@ def _zeros(findings: CountFindings) -> Iterator[str]:
     for k, state in enumerate(findings.states[:_MOST_STATES], 1):
         if zero := zeros_of(state):
             everything = len(zero) == len(state.values) > 1
-            names = "every variable" if everything else _named(findings, zero)
+            names = "every variable" if everything else _labels_text(findings, zero)
             yield f"In state {k}, {names} {'is' if everything or len(zero) == 1 else 'are'} zero."
 
 
-def _unproved(findings: CountFindings, census: Census) -> Iterator[str]:
+def _uncertified(findings: CountFindings, census: Census) -> Iterator[str]:
     if not census.families and (missing := census.at_least - len(census.states)):
         yield (
             f"{counted(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values were not "
@@ -236,9 +234,11 @@ def totals(findings: CountFindings) -> Section:
     """Return the conserved totals, which fix the class."""
     lines = []
     for total in findings.totals[:_MOST_TOTALS]:
-        weights = combination_text({findings.labels.get(name, name): w for name, w in total.weights.items()})
+        weights = combination_text({findings.label(name): w for name, w in total.weights.items()})
         value = "" if total.value is None else number_text(total.value) if total.exact else f"~{float(total.value):.6g}"
         lines.append(f"{weights}{value and ' = '}{value}{' (only at these constants)' if total.accidental else ''}")
-    if len(findings.totals) > _MOST_TOTALS:
-        lines.append(f"There are {len(findings.totals) - _MOST_TOTALS} more; --json gives them all.")
-    return Section("Conserved totals, from the initial state", lines)
+    return Section("Conserved totals, from the initial state", lines + _rest(findings.totals, _MOST_TOTALS))
+
+
+def _rest(items: Sized, shown: int) -> list[str]:
+    return [f"There are {len(items) - shown} more; --json gives them all."] if len(items) > shown else []

@@ -25,7 +25,7 @@ def summary_of(findings: CountFindings) -> str:
 
 def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
     """Return the answer, the states, the totals, and what the count rests on."""
-    census, method = findings.census, grounds.method(findings)
+    method = grounds.method(findings)
     outline = Outline.of(
         findings.status,
         summary_of(findings),
@@ -36,7 +36,7 @@ def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
         states.estimate(findings),
         states.families(findings),
         states.totals(findings),
-        *([states.meaning(findings, census)] if census else []),
+        states.meaning(findings),
         parameters.section(findings, general),
         Section("What the count rests on", [*([method] if method else []), *grounds.assumptions(findings)]),
         Section("Notes", advice.notes(findings)),
