@@ -1,12 +1,9 @@
-from configparser import ConfigParser
 from pathlib import Path
 
 TOP = Path(__file__).parents[1]
 
 
-def test_every_package_is_installed():
-    """They are listed one by one, since the example models are a package that lies outside the others."""
-    setup = ConfigParser()
-    setup.read(TOP / "setup.cfg")
-    found = {".".join(path.parent.relative_to(TOP).parts) for path in (TOP / "sbml_dot").rglob("*.py")}
-    assert set(setup["options"]["packages"].split()) == {*found, "sbml_dot.models"}
+def test_every_folder_of_code_is_a_package():
+    """setup.py finds no others, so an installed copy would lack them."""
+    folders = {path.parent for path in (TOP / "sbml_dot").rglob("*.py")}
+    assert [folder for folder in folders if not (folder / "__init__.py").exists()] == []
