@@ -23,7 +23,7 @@ from ...errors import OptionError, TimeLimitError
 from ...io import reading
 from ...options import CountOptions
 from ...report.count.grounds import stop_message
-from ...report.count.scan_findings import Scan
+from ...report.count.scan_findings import scan_of
 from ...report.findings import Reason
 from ...runtime import clock
 from . import generality
@@ -83,9 +83,8 @@ def scanned(result: SteadyStates, model: Model, span: Span, seconds: float) -> S
     counter = _Counter(result, model, span._replace(id=name), general)
     least = _LEAST_SECONDS + (2 * seconds if result.status == "counted" else 0)
     found = sweep(counter.count, span.low, span.high, options.points, least)
-    result = replace(
-        result, scan=Scan.of(name, _own_value(model, name), found), _general=general if general.method else None
-    )
+    scan = scan_of(name, _own_value(model, name), found)
+    result = replace(result, scan=scan, _general=general if general.method else None)
     if found.stop:
         reason = Reason(found.stop, stop_message(found.stop, options.time_limit, "the scan"))
         return replace(result, status="undecided", reason=reason)

@@ -58,7 +58,8 @@ class Coordinates:
         from scipy.optimize import linear_sum_assignment
 
         costs = ((self.places(before)[:, None] - self.places(after)[None]) ** 2).mean(axis=2)
-        costs += _UNLIKE * np.array([[_unlikeness(one, other) for other in after] for one in before])
+        unlike = [[10 * (zeros_of(a) != zeros_of(b)) + (a.stability != b.stability) for b in after] for a in before]
+        costs += _UNLIKE * np.array(unlike)
         return [(before[i], after[j]) for i, j in zip(*linear_sum_assignment(costs), strict=True)]
 
     def _values(self, states: Iterable[State]) -> Array:
@@ -70,10 +71,6 @@ class Coordinates:
 def zeros_of(state: State) -> tuple[str, ...]:
     """Return the variables that are zero."""
     return tuple(name for name, value in state.values.items() if value == 0)
-
-
-def _unlikeness(one: State, other: State) -> float:
-    return 10 * (zeros_of(one) != zeros_of(other)) + (one.stability != other.stability)
 
 
 def branches(points: Sequence[Point], chart: Coordinates) -> tuple[Branch, ...]:

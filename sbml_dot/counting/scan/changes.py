@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, groupby, pairwise
 from typing import Literal
 
 import numpy as np
@@ -31,7 +31,7 @@ class Change:
     states: tuple[State, ...]
 
 
-def number(census: Census) -> float:
+def count_of(census: Census) -> float:
     """Return a settled count."""
     return math.inf if census.families else census.at_least
 
@@ -42,21 +42,24 @@ def is_judged(census: Census) -> bool:
     return census.settled and not census.families and known == census.at_least
 
 
-def turning(before: Point, after: Point, chart: Coordinates) -> list[tuple[State, State]]:
-    """Return the states that change stability between two judged points of one count."""
-    old, new = before.census.states, after.census.states
-    # Unless the tallies differ, the pairing alone may be at fault.
-    if _tally(before.census) == _tally(after.census):
-        return []
-    return [(one, other) for one, other in chart.pairs(old, new) if one.stability != other.stability]
+def changes_of(points: Sequence[Point], chart: Coordinates) -> Iterator[Change]:
+    """Yield the changes of count between settled neighbours, and then those of stability between judged ones."""
+    settled = [point for point in points if point.census.settled]
+    for before, after in pairwise(settled):
+        if count_of(before.census) != count_of(after.census):
+            yield _change_of_count(before, after, chart)
+    for _, alike in groupby(settled, key=lambda point: count_of(point.census)):
+        for before, after in pairwise(point for point in alike if is_judged(point.census)):
+            # Unless the tallies differ, the pairing alone may be at fault.
+            if _tally(before.census) != _tally(after.census) and (change := _change_of_stability(before, after, chart)):
+                yield change
 
 
 def _tally(census: Census) -> Counter[tuple[tuple[str, ...], str]]:
     return Counter((zeros_of(state), state.stability) for state in census.states)
 
 
-def change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
-    """Return the change between two points of different counts."""
+def _change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
     fewer, more = sorted((before.census.states, after.census.states), key=len)
     lasting = {id(state) for _, state in chart.pairs(fewer, more)}
     new = [state for state in more if id(state) not in lasting]
@@ -67,45 +70,38 @@ def change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
         alone = all(chart.distance(one, third) > gap for third in fewer)
         if gap <= STEP and alone and one not in meeting and other not in meeting:
             meeting += [one, other]
-    if meeting and len(meeting) == abs(number(after.census) - number(before.census)):
+    if meeting and len(meeting) == abs(count_of(after.census) - count_of(before.census)):
         return Change(before, after, "fold", tuple(meeting))
     return Change(before, after, "count", tuple(new))
 
 
-def change_of_stability(before: Point, after: Point, chart: Coordinates) -> Change:
-    """Return the change between two points that `turning` tells apart."""
-    unstable = tuple(
-        max(pair, key=lambda state: state.stability == "unstable") for pair in turning(before, after, chart)
-    )
+def _change_of_stability(before: Point, after: Point, chart: Coordinates) -> Change | None:
+    pairs = chart.pairs(before.census.states, after.census.states)
+    unstable = tuple(old if new.stability == "stable" else new for old, new in pairs if old.stability != new.stability)
     spirals = all(state.eigenvalues and state.eigenvalues[0].imag for state in unstable)
-    return Change(before, after, "hopf" if spirals else "stability", unstable)
+    return Change(before, after, "hopf" if spirals else "stability", unstable) if unstable else None
 
 
 def forecast(far: Point, near: Point, chart: Coordinates) -> Fraction | None:
     """Return the first value past `near` at which something that shrinks from `far` to `near` would reach zero."""
     pairs = chart.pairs(far.census.states, near.census.states)
-    old, new = (_gauges([pair[side] for pair in pairs], chart) for side in (0, 1))
+    old, new = (dict(_test_functions([pair[side] for pair in pairs], chart)) for side in (0, 1))
     steps = [new[key] / (old[key] - new[key]) for key in old.keys() & new.keys() if 0 < new[key] < old[key] < math.inf]
     return near.value + (near.value - far.value) * Fraction(min(steps)) if steps else None
 
 
-def _gauges(states: list[State], chart: Coordinates) -> Mapping[object, float]:
-    return dict(_near_fold(states, chart)) | dict(_near_edge(states))
+def _test_functions(states: list[State], chart: Coordinates) -> Iterator[tuple[object, float]]:
+    """Yield, by a key, what is linear in the parameter near a change.
 
-
-def _near_fold(states: list[State], chart: Coordinates) -> Iterator[tuple[object, float]]:
-    """The squared distance of two states is linear in the parameter near their fold."""
+    That is the squared distance of two states near their fold, the real part of a spiral near a Hopf point, and a value
+    or its inverse where a state leaves the region.
+    """
     places = chart.places(states)
     for i, j in combinations(range(len(states)), 2):
         yield (i, j), float(np.sum((places[i] - places[j]) ** 2))
-
-
-def _near_edge(states: list[State]) -> Iterator[tuple[object, float]]:
-    """So is the real part of a spiral near a Hopf point, and a value or its inverse where a state leaves the region."""
     for i, state in enumerate(states):
         if spiral := next((z for z in state.eigenvalues if z.imag), None):
             yield (i, None), abs(spiral.real)
         for name, value in state.values.items() if len(states) == 1 else ():
             if value:
-                yield (name, "zero"), abs(value)
-                yield (name, "infinity"), 1 / abs(value)
+                yield from [((name, "zero"), abs(value)), ((name, "infinity"), 1 / abs(value))]

@@ -22,7 +22,7 @@ def grid(low: Fraction, high: Fraction, points: int) -> list[Fraction]:
     """
     shares = [Fraction(k, points - 1) for k in range(1, points - 1)]
     if is_logarithmic(low, high):
-        inner = [rounded(geometric(low, high, float(share)), _DIGITS) for share in shares]
+        inner = [_to_digits(geometric(low, high, float(share)), _DIGITS) for share in shares]
     else:
         places = _DIGITS - 2 - math.floor(math.log10((high - low) / (points - 1)))
         inner = [round(low + (high - low) * share, places) for share in shares]
@@ -31,15 +31,13 @@ def grid(low: Fraction, high: Fraction, points: int) -> list[Fraction]:
 
 def geometric(low: Fraction, high: Fraction, share: float) -> Fraction:
     """Return about low·(high/low)^share, for ends of one sign."""
-    size = math.exp((1 - share) * math.log(abs(low)) + share * math.log(abs(high)))
-    return Fraction(math.copysign(size, low))
+    return Fraction(math.copysign(math.exp((1 - share) * math.log(abs(low)) + share * math.log(abs(high))), low))
 
 
-def rounded(value: Fraction, digits: int) -> Fraction:
-    """Return a value to so many significant digits."""
+def _to_digits(value: Fraction, digits: int) -> Fraction:
     return Fraction(Context(prec=digits).divide(Decimal(value.numerator), Decimal(value.denominator)))
 
 
-def near(value: Fraction, slack: Fraction) -> Fraction:
+def short_decimal(value: Fraction, slack: Fraction) -> Fraction:
     """Return the shortest decimal within a positive `slack` of a value."""
-    return next(short for digits in count(1) if abs((short := rounded(value, digits)) - value) <= slack)
+    return next(short for digits in count(1) if abs((short := _to_digits(value, digits)) - value) <= slack)

@@ -4,16 +4,15 @@ import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from ...errors import TimeLimitError
 from ...runtime import clock
 from ..results import Census
 from ..system import Stop
-from . import changes
 from .branches import STEP, Branch, Coordinates, Point, branches
-from .changes import Change
-from .grid import geometric, grid, is_logarithmic, near
+from .changes import Change, changes_of, count_of, forecast, is_judged
+from .grid import geometric, grid, is_logarithmic, short_decimal
 
 # Counts at a value, from guesses at its states.
 CountAt = Callable[[Fraction, Sequence[Mapping[str, float]]], Census]
@@ -21,8 +20,8 @@ CountAt = Callable[[Fraction, Sequence[Mapping[str, float]]], Census]
 TOLERANCE = Fraction(1, 10**4)
 # No bracket of zero is tight relative to its ends, so it is narrowed to this share of the range.
 _AT_ZERO = Fraction(1, 10**9)
-_FORECASTS = 6
-_MISSES = 3
+# In one cell of the grid: how many counts go by forecast, and how many that tell nothing end the narrowing.
+_FORECASTS, _MISSES = 6, 3
 # Counts to keep time for, beyond the grid's; and how many even shares of the time one count may take.
 _SPARE, _GREED = 10, 3
 
@@ -57,8 +56,7 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_s
     try:
         run.count_grid()
         run.look_closer()
-        if run.recount():
-            run.look_closer()
+        run.recount()
     except TimeLimitError:
         stop = "time-limit"
     except KeyboardInterrupt:
@@ -66,9 +64,7 @@ def sweep(count_at: CountAt, low: Fraction, high: Fraction, points: int, least_s
     if any(_is_late(point) for point in run.points if point.on_grid):
         stop = stop or "time-limit"
     chart = Coordinates(run.points)
-    found = [changes.change_of_count(*pair, chart) for pair in run.changes_of_count()]
-    found += [changes.change_of_stability(*pair, chart) for pair in run.changes_of_stability(chart)]
-    found.sort(key=lambda change: change.before.value)
+    found = sorted(changes_of(run.points, chart), key=lambda change: change.before.value)
     return Sweep(tuple(run.points), tuple(found), branches(run.points, chart), is_logarithmic(low, high), stop)
 
 
@@ -79,7 +75,7 @@ def _is_late(point: Point) -> bool:
 class _Sweeper:
     def __init__(self, count_at: CountAt, values: Sequence[Fraction], least_seconds: float) -> None:
         self._count_at, self._least_seconds = count_at, least_seconds
-        self._tiny = near((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
+        self._tiny = short_decimal((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
         self._size = len(values)
         self._passed: set[Fraction] = set()
         self.points = [Point(value, Census()) for value in values]
@@ -89,47 +85,31 @@ class _Sweeper:
             clock.announce(f"scanning, at point {k + 1} of {self._size}")
             self.points[k] = Point(point.value, self._count(point.value, (self._size - k + _SPARE) / _GREED))
 
-    def recount(self) -> bool:
-        """Give the time that is left to the counts that ran out of it, and tell whether there were any."""
+    def recount(self) -> None:
+        """Give the time that is left to the counts that ran out of it."""
         late = [k for k, point in enumerate(self.points) if point.on_grid and _is_late(point)]
         for done, k in enumerate(late):
             again = self._count(self.points[k].value, len(late) - done + 1)
             if again.settled or again.at_least > self.points[k].census.at_least:
                 self.points[k] = Point(self.points[k].value, again)
-        return bool(late)
+        if late:
+            self.look_closer()
 
     def look_closer(self) -> None:
         """Narrow the changes of count, then those of stability, then long steps. Each can bring the others to light."""
         chart, halvings = Coordinates(self.points), self._size + _SPARE
         tried: set[tuple[Fraction, Fraction]] = set()
-
-        def first_open(pairs: Iterator[tuple[Point, Point]]) -> tuple[Point, Point] | None:
-            return next((p for p in pairs if (p[0].value, p[1].value) not in tried and not self._is_tight(*p)), None)
-
         while True:
-            if pair := first_open(self.changes_of_count()) or first_open(self.changes_of_stability(chart)):
-                forecast = self._forecast(*pair, chart)
-            elif halvings and (pair := first_open(self._long_steps(chart))):
-                halvings, forecast = halvings - 1, None
+            brackets = [(change.before, change.after) for change in changes_of(self.points, chart)]
+            for a, b in chain(brackets, self._long_steps(chart) if halvings else ()):
+                if (a.value, b.value) not in tried and not self._is_tight(a, b):
+                    break
             else:
                 return
             # If the count serves, the pair is split, and does not come again.
-            tried.add((pair[0].value, pair[1].value))
-            self._probe(*pair, forecast)
-
-    def changes_of_count(self) -> Iterator[tuple[Point, Point]]:
-        settled = pairwise(point for point in self.points if point.census.settled)
-        return ((a, b) for a, b in settled if changes.number(a.census) != changes.number(b.census))
-
-    def changes_of_stability(self, chart: Coordinates) -> Iterator[tuple[Point, Point]]:
-        last = None
-        for point in (point for point in self.points if point.census.settled):
-            if last and changes.number(last.census) != changes.number(point.census):
-                last = None
-            if changes.is_judged(point.census):
-                if last and changes.turning(last, point, chart):
-                    yield last, point
-                last = point
+            tried.add((a.value, b.value))
+            halvings -= (a, b) not in brackets
+            self._probe(a, b, self._forecast(a, b, chart) if (a, b) in brackets else None)
 
     def _long_steps(self, chart: Coordinates) -> Iterator[tuple[Point, Point]]:
         for a, b in pairwise(point for point in self.points if point.census.settled):
@@ -148,12 +128,11 @@ class _Sweeper:
         if sum(on_grid[cell - 1] < point.value < on_grid[cell] for point in self.points) >= _FORECASTS:
             return None
         # The side with more states has those that are about to vanish.
-        end, other = (b, a) if changes.number(b.census) > changes.number(a.census) else (a, b)
+        end, other = (b, a) if count_of(b.census) > count_of(a.census) else (a, b)
         behind = [p for p in self.points if p.census.settled and (p.value - end.value) * (other.value - end.value) < 0]
         far = min(behind, key=lambda point: abs(point.value - end.value), default=None)
-        if far is None or changes.number(far.census) != changes.number(end.census):
-            return None
-        if (expected := changes.forecast(far, end, chart)) is None:
+        expected = forecast(far, end, chart) if far and count_of(far.census) == count_of(end.census) else None
+        if expected is None:
             return None
         width, reach = other.value - end.value, TOLERANCE * abs(end.value)
         share, closing = (expected - end.value) / width, reach / abs(width)
@@ -169,7 +148,7 @@ class _Sweeper:
 
         A short decimal often lies on the change itself, and tells less than its neighbours. It is then passed over.
         """
-        judged = changes.is_judged(a.census) and changes.is_judged(b.census)
+        judged = is_judged(a.census) and is_judged(b.census)
         missed: list[Point] = []
         while len(missed) < _MISSES:
             taken = self._passed | {point.value for point in self.points}
@@ -178,7 +157,7 @@ class _Sweeper:
                 break
             clock.announce(f"scanning, and looking closer at {float(value):.6g}")
             point = Point(value, self._count(value, _SPARE / _GREED), on_grid=False)
-            serves = changes.is_judged(point.census) if judged else point.census.settled
+            serves = is_judged(point.census) if judged else point.census.settled
             if serves or _is_late(point):
                 missed = [point]
                 break
@@ -195,13 +174,13 @@ class _Sweeper:
             slack = min((high - low) / 20, TOLERANCE * min(abs(low), abs(high)) / 20)
             # A count that was left open inside most likely sits on the change.
             unsure = [v for v in (*(point.value for point in self.points), *sorted(self._passed)) if low < v < high]
-            wanted = [near(value * (1 + side * TOLERANCE * 2 / 5), slack) for value in unsure[:1] for side in (-1, 1)]
-            wanted += [near(first, slack)] if first else []
+            wanted = [short_decimal(v * (1 + side * TOLERANCE * 2 / 5), slack) for v in unsure[:1] for side in (-1, 1)]
+            wanted += [short_decimal(first, slack)] if first else []
         for share in (Fraction(1, 2), Fraction(1, 4), Fraction(3, 4)):
             middle = low + (high - low) * share
             if low * high > 0 and max(low / high, high / low) > 4:
                 middle = geometric(low, high, float(share))
-            wanted.append(near(middle, min(middle - low, high - middle) / 20))
+            wanted.append(short_decimal(middle, min(middle - low, high - middle) / 20))
         return (value for value in dict.fromkeys(wanted) if low < value < high)
 
     def _count(self, value: Fraction, shares: float) -> Census:

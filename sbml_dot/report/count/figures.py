@@ -1,16 +1,16 @@
 """The whole figures of a count: its states, and its scan."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import matplotlib
+from matplotlib.axes import Axes
 
 from ...counting.results import State
-from ..pictures.bifurcation import draw_diagram, keys_of
+from ..pictures.bifurcation import draw_diagram, legend_entries
 from ..pictures.figures import STYLE, Picture
 from ..pictures.phase_plane import coordinates_of, draw_flow
-from ..pictures.scales import COLOURS, drawable
-from ..pictures.states import draw_states
+from ..pictures.scales import COLOURS, drawable, is_wide, mark, set_scale, stability_words
 from .findings import CountFindings
 from .scan_findings import Scan
 from .states import most_telling
@@ -35,7 +35,7 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
         figure = Picture(figsize=(width + 4.6 * bool(flowing), height), facecolor="white", layout="constrained")
         cells = figure.add_gridspec(1, 1 + bool(flowing), width_ratios=[width, 4.6][: 1 + bool(flowing)])
         axes = figure.add_subplot(cells[0])
-        draw_states(axes, shown, names, findings.labels)
+        _draw_states(axes, shown, names, findings.labels)
         parts = [f"{len(shown)} of {len(states)}"] if len(shown) < len(states) else []
         parts += [f"{len(names)} of {len(findings.labels)} variables"] if len(names) < len(findings.labels) else []
         title = "Steady states" if findings.census and findings.census.settled else "Steady states found so far"
@@ -44,6 +44,30 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
         if flowing:
             draw_flow(figure.add_subplot(cells[1]), flowing, list(states.values()), findings.labels, findings.region)
     return figure
+
+
+def _draw_states(axes: Axes, states: Mapping[str, State], names: Sequence[str], labels: Mapping[str, str]) -> None:
+    """Draw a row for each variable, and in it a dot for each state. `states` holds them by title."""
+    values = [drawable(state.values[name]) for state in states.values() for name in names]
+    logarithmic = is_wide(values)
+    set_scale(axes, "x", values, logarithmic)
+    base = min(values) / 3 if logarithmic and min(values) > 0 else 0
+    for k, (title, state) in enumerate(states.items()):
+        colour = COLOURS[k % len(COLOURS)]
+        places = [row + 0.75 * ((k + 0.5) / len(states) - 0.5) for row in range(len(names))]
+        own = [drawable(state.values[name]) for name in names]
+        axes.hlines(places, base, own, colour, lw=1.2, ls="-" if state.stability == "stable" else (0, (3, 2)))
+        entry = f"{title}: {stability_words(state.stability)}"
+        axes.plot(own, places, label=entry, clip_on=False, zorder=3, **mark(state.stability, colour, 6))
+    for row in range(0, len(names), 2):
+        axes.axhspan(row - 0.5, row + 0.5, color="#f1f1f1", lw=0, zorder=0)
+    if min(values) >= 0:
+        axes.set_xlim(left=base)
+    axes.set_yticks(range(len(names)), [labels.get(name, name) for name in names])
+    axes.tick_params(axis="y", length=0, pad=7)
+    cut = any(drawable(state.values[name]) != state.values[name] for state in states.values() for name in names)
+    label = f"value{' (logarithmic)' * logarithmic}{', cut off at the extremes' * cut}"
+    axes.set(ylim=(len(names) - 0.5, -0.5), xlabel=label)
 
 
 def scan_figure(findings: CountFindings, scan: Scan, chosen: Sequence[str] = ()) -> Picture:
@@ -62,6 +86,6 @@ def scan_figure(findings: CountFindings, scan: Scan, chosen: Sequence[str] = ())
             axes.set(xlabel=scanned, ylabel=findings.labels.get(name, name))
         part = f" ({len(names)} of {len(findings.labels)} variables)" if len(names) < len(findings.labels) else ""
         figure.suptitle(f"{findings.region.capitalize()} steady states along {scanned}{part}", x=0.01, ha="left")
-        if keys := keys_of(scan.sweep):
+        if keys := legend_entries(scan.sweep):
             figure.legend(handles=keys, loc="outside lower left", ncols=4 if across == 1 else 6, frameon=False)
     return figure

@@ -20,12 +20,6 @@ class ScanPoint(Keyed):
     continuum: bool
     states: tuple[State, ...]
 
-    @classmethod
-    def of(cls, point: Point) -> "ScanPoint":
-        """Return a point as the record has it."""
-        census = point.census
-        return cls(float(point.value), census.at_least, census.at_most, bool(census.families), census.states)
-
 
 @dataclass(frozen=True)
 class ScanChange(Keyed):
@@ -35,17 +29,6 @@ class ScanChange(Keyed):
     counts: tuple[int | None, ...]
     stable: tuple[int | None, ...]
     kind: ChangeKind
-
-    @classmethod
-    def of(cls, change: Change) -> "ScanChange":
-        """Return a change as the record has it."""
-        ends = (change.before.census, change.after.census)
-        return cls(
-            (float(change.before.value), float(change.after.value)),
-            tuple(None if end.families else end.at_least for end in ends),
-            tuple(number_that_are(end, "stable") if is_judged(end) else None for end in ends),
-            change.kind,
-        )
 
 
 @dataclass(frozen=True)
@@ -64,18 +47,23 @@ class Scan(Keyed):
     own: Fraction | None = field(repr=False)
     sweep: Sweep = field(repr=False)
 
-    @classmethod
-    def of(cls, name: str, own: Fraction | None, sweep: Sweep) -> "Scan":
-        """Return a sweep along the id `name` as the record has it."""
-        return cls(
-            name,
-            tuple(ScanPoint.of(point) for point in sweep.points if point.on_grid),
-            tuple(ScanPoint.of(point) for point in sweep.points if not point.on_grid),
-            tuple(map(ScanChange.of, sweep.changes)),
-            sweep.logarithmic,
-            own,
-            sweep,
-        )
+
+def scan_of(name: str, own: Fraction | None, sweep: Sweep) -> Scan:
+    """Return a sweep along the id `name` as the record has it."""
+    points, further = (tuple(_point(p) for p in sweep.points if p.on_grid == wanted) for wanted in (True, False))
+    return Scan(name, points, further, tuple(map(_change, sweep.changes)), sweep.logarithmic, own, sweep)
+
+
+def _point(point: Point) -> ScanPoint:
+    census = point.census
+    return ScanPoint(float(point.value), census.at_least, census.at_most, bool(census.families), census.states)
+
+
+def _change(change: Change) -> ScanChange:
+    ends = (change.before.census, change.after.census)
+    counts = tuple(None if end.families else end.at_least for end in ends)
+    stable = tuple(number_that_are(end, "stable") if is_judged(end) else None for end in ends)
+    return ScanChange((float(change.before.value), float(change.after.value)), counts, stable, change.kind)
 
 
 def number_that_are(census: Census, stability: str) -> int:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from ...counting.results import Census
 from ...counting.scan.branches import Point
-from ...counting.scan.changes import Change, is_judged, number
+from ...counting.scan.changes import Change, count_of, is_judged
 from ...crn.notation import counted, number_text
 from ..outline import Section
 from .findings import CountFindings
@@ -18,7 +18,7 @@ _MOST_ROWS = 40
 
 def answer(scan: Scan) -> str:
     """Return what a scan saw, as the end of the leading sentence."""
-    counts = sorted({number(point.census) for point in scan.sweep.points if point.census.settled})
+    counts = sorted({count_of(point.census) for point in scan.sweep.points if point.census.settled})
     words = ["infinitely many" if n == math.inf else str(n) for n in counts]
     if not words:
         return f"no count along {scan.id} was settled"
@@ -84,15 +84,13 @@ def _change(change: Change) -> tuple[str, ...]:
 
 def _look(change: Change) -> str:
     before, after = change.before.census, change.after.census
-    more, several = number(after) > number(before), len(change.states) > 1
+    more, several = count_of(after) > count_of(before), len(change.states) > 1
     if change.kind == "fold":
         return "a fold: states appear in a pair" if more else "a fold: states meet and vanish"
     if change.kind == "hopf":
         return "a Hopf point: oscillations can begin or end"
     if change.kind == "stability":
         return "states exchange stability" if several else "a state changes stability"
-    if before.families or after.families:
-        return "a continuum appears" if more else "a continuum vanishes"
-    if several:
-        return "states appear" if more else "states vanish"
-    return "a state appears" if more else "a state vanishes"
+    what = "a continuum" if before.families or after.families else "states" if several else "a state"
+    plural, singular = ("appear", "appears") if more else ("vanish", "vanishes")
+    return f"{what} {plural if what == 'states' else singular}"

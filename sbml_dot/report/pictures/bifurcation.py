@@ -8,25 +8,23 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ...counting.results import State
 from ...counting.scan.branches import Branch, Point
 from ...counting.scan.sweep import Sweep
-from .scales import COLOURS, drawable, is_wide, mark, set_scale
+from .scales import COLOURS, drawable, is_wide, mark, set_scale, stability_words
 
 _LINES: dict[str, dict[str, Any]] = {
     "stable": {"c": COLOURS[0], "ls": "-", "lw": 1.8},
     "unstable": {"c": COLOURS[1], "ls": (0, (4, 2.5)), "lw": 1.4},
     "unknown": {"c": "#777777", "ls": ":", "lw": 1.4},
 }
-_MARKS = {
-    "fold": ("o", "fold"),
-    "hopf": ("^", "Hopf point"),
-    "stability": ("D", "change of stability"),
-    "count": ("s", "change of count"),
+_MARKS: dict[str, dict[str, Any]] = {
+    "fold": {"marker": "o", "label": "fold"},
+    "hopf": {"marker": "^", "label": "Hopf point"},
+    "stability": {"marker": "D", "label": "change of stability"},
+    "count": {"marker": "s", "label": "change of count"},
 }
+_MARK: dict[str, Any] = {"ls": "", "ms": 6, "c": "black"}
 _BANDS = {"undecided": "#f5e6c8", "infinitely many": "#dcebdc"}
-
-Place = tuple[float, float]
 
 
 def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
@@ -43,7 +41,7 @@ def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
         heights = [drawable(state.values[name]) for state in change.states if name in state.values]
         if change.kind == "fold":
             heights = [(one + other) / 2 for one, other in zip(heights[::2], heights[1::2], strict=False)]
-        axes.plot([value] * len(heights), heights, zorder=4, **_mark_of(change.kind))
+        axes.plot([value] * len(heights), heights, zorder=4, **_MARKS[change.kind], **_MARK)
     for kind, low, high in _bands(sweep):
         axes.axvspan(low, high, color=_BANDS[kind], lw=1.5, zorder=0)
     axes.set_xlim(scanned[0], scanned[-1])
@@ -54,17 +52,13 @@ def draw_diagram(axes: Axes, sweep: Sweep, name: str) -> None:
         axes.set_yticks([])
 
 
-def keys_of(sweep: Sweep) -> list[Any]:
+def legend_entries(sweep: Sweep) -> list[Any]:
     """Return the legend's entries for what the diagram holds."""
     drawn = {state.stability for branch in sweep.branches for _, state in branch}
     kinds = {change.kind for change in sweep.changes if change.states}
     return [
-        *(
-            Line2D([], [], label=k.replace("unknown", "stability unknown"), **v)
-            for k, v in _LINES.items()
-            if k in drawn
-        ),
-        *(Line2D([], [], label=words, **_mark_of(kind)) for kind, (_, words) in _MARKS.items() if kind in kinds),
+        *(Line2D([], [], label=stability_words(kind), **style) for kind, style in _LINES.items() if kind in drawn),
+        *(Line2D([], [], **style, **_MARK) for kind, style in _MARKS.items() if kind in kinds),
         *(Patch(color=_BANDS[kind], label=kind) for kind in dict.fromkeys(kind for kind, _, _ in _bands(sweep))),
     ]
 
@@ -92,23 +86,12 @@ def _limit_height(axes: Axes, sweep: Sweep, name: str, on_grid: list[float], log
     axes.set_ylim(*scale.inverted().transform([low - margin, high + margin]))
 
 
-def _mark_of(kind: str) -> dict[str, Any]:
-    return {"marker": _MARKS[kind][0], "ls": "", "ms": 6, "c": "black"}
-
-
-def _pieces(branch: Branch, name: str) -> Iterator[tuple[str, list[Place]]]:
+def _pieces(branch: Branch, name: str) -> Iterator[tuple[str, list[tuple[float, float]]]]:
     """Yield the stretches of one stability. A step between two stabilities belongs to neither."""
-    nodes = [(float(value), state) for value, state in branch if name in state.values]
-
-    def stability(step: tuple[tuple[float, State], ...]) -> str:
-        kinds = {state.stability for _, state in step}
-        return kinds.pop() if len(kinds) == 1 else "unknown"
-
-    for kind, steps in groupby(pairwise(nodes) if len(nodes) != 1 else [(nodes[0],)], key=stability):
-        yield (
-            kind,
-            list(dict.fromkeys((value, drawable(state.values[name])) for step in steps for value, state in step)),
-        )
+    nodes = [(state.stability, (float(k), drawable(state.values[name]))) for k, state in branch if name in state.values]
+    steps = pairwise(nodes * 2 if len(nodes) == 1 else nodes)
+    for kind, alike in groupby(steps, key=lambda step: step[0][0] if step[0][0] == step[1][0] else "unknown"):
+        yield kind, list(dict.fromkeys(place for step in alike for _, place in step))
 
 
 def _bands(sweep: Sweep) -> Iterator[tuple[str, float, float]]:

@@ -1,5 +1,6 @@
 """Draw the flow in a class of one or two dimensions, in floating point."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -68,16 +69,17 @@ def draw_flow(axes: Axes, field: Field, states: Sequence[State], labels: Mapping
     ranges = [_Range.around(name, states, field.initial.get(name), region) for name in coordinates_of(field)]
     ranges[0].label(axes.xaxis, labels)
     with np.errstate(all="ignore"):
-        (_draw_plane if len(ranges) == 2 else _draw_line)(axes, field, ranges, labels, region, states)
+        if len(ranges) == 2:
+            _draw_plane(axes, field, ranges, labels, region)
+        else:
+            _draw_line(axes, field, ranges[0], labels, region, states)
     axes.set_xlim(ranges[0].low, ranges[0].high)
     for k, state in enumerate(states):
         place = [*(each.coordinate(state.values[each.name]) for each in ranges), 0.0][:2]
         axes.plot(*place, zorder=5, clip_on=False, mew=1.5, **mark(state.stability, COLOURS[k % len(COLOURS)], 9))
 
 
-def _draw_plane(
-    axes: Axes, field: Field, ranges: list[_Range], labels: Mapping[str, str], region: str, states: Sequence[State]
-) -> None:
+def _draw_plane(axes: Axes, field: Field, ranges: list[_Range], labels: Mapping[str, str], region: str) -> None:
     mesh = np.meshgrid(*(each.samples() for each in ranges))
     point = {each.name: each.value(grid) for each, grid in zip(ranges, mesh, strict=True)}
     rates = _rates(field, point, region)
@@ -110,9 +112,8 @@ def _draw_plane(
 
 
 def _draw_line(
-    axes: Axes, field: Field, ranges: list[_Range], labels: Mapping[str, str], region: str, states: Sequence[State]
+    axes: Axes, field: Field, shown: _Range, labels: Mapping[str, str], region: str, states: Sequence[State]
 ) -> None:
-    (shown,) = ranges
     places = shown.samples()
     (rate,) = _rates(field, {shown.name: shown.value(places)}, region)
     name = labels.get(shown.name, shown.name)
@@ -147,10 +148,4 @@ def _rates(field: Field, point: Mapping[str, Array], region: str) -> list[Array]
 
 
 def _at(terms: Signomial, values: Mapping[str, Any]) -> Any:
-    total: Any = np.float64(0)
-    for monomial, c in terms.items():
-        term: Any = float(c)
-        for name, n in monomial:
-            term = term * np.power(values[name], float(n))
-        total = total + term
-    return total
+    return sum(float(c) * math.prod(np.power(values[x], float(n)) for x, n in m) for m, c in terms.items())

@@ -18,9 +18,13 @@ _WIDE, _EXTREME = 200, 1e120
 
 def mark(stability: str, colour: str = INK, size: float = 7) -> dict[str, Any]:
     """Return a marker's style: filled if stable, open if unstable, and half filled if that is not known."""
-    fill = {"stable": "full", "unstable": "full", "unknown": "left"}[stability]
-    face = "white" if stability == "unstable" else colour
+    fill, face = "left" if stability == "unknown" else "full", "white" if stability == "unstable" else colour
     return {"marker": "o", "ls": "", "ms": size, "mec": colour, "mfc": face, "mfcalt": "white", "fillstyle": fill}
+
+
+def stability_words(stability: str) -> str:
+    """Return a stability as a legend gives it."""
+    return "stability unknown" if stability == "unknown" else stability
 
 
 def drawable(value: float) -> float:
