@@ -6,9 +6,8 @@ from fractions import Fraction
 import sbml_dot
 from sbml_dot.crn.complexes import Complex
 from sbml_dot.crn.network import Network, Reaction
-from sbml_dot.crn.structure import structure_of
+from sbml_dot.crn.structure import satisfies, structure_of
 from sbml_dot.crn.system import System
-from sbml_dot.crn.theorems import satisfies
 from sbml_dot.equations.formula.parsing import parse_complex
 
 

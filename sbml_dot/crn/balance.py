@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 from ..exact.cone import Cone
-from ..exact.elimination import Vector, fraction, nullspace, rational
+from ..exact.elimination import ZERO, Vector, fraction, nullspace, rational
 from ..exact.positivity import stiemke_alternative
 from ..runtime import clock
 from .complexes import Coefficient, Complex
@@ -89,3 +89,21 @@ def in_whole_numbers(species: Sequence[str], vector: Vector) -> Combination:
     scaled = {species[k]: fraction(value / least) for k, value in sorted(vector.items())}
     common = math.lcm(*(value.denominator for value in scaled.values()))
     return {name: value * common for name, value in scaled.items()} if common <= 1000 else scaled
+
+
+def laws_of(system: System) -> dict[int, Vector]:
+    """Return a sparse basis of the conserved combinations, each by the position of a species that it alone holds."""
+    return nullspace(numbered(system.species, system.columns.values()), range(len(system.species)))
+
+
+def has_positive_points(system: System, initial: Mapping[str, Fraction]) -> bool:
+    """Tell whether the class (x0 + im M) holds a strictly positive state."""
+    if all(value > 0 for value in initial.values()):
+        return True
+    unit = len(system.species)
+    start = [rational(initial[name]) for name in system.species]
+    rows = []
+    for law in laws_of(system).values():
+        total = sum((weight * start[k] for k, weight in law.items()), ZERO)
+        rows.append({**law, unit: -total} if total else law)
+    return not Cone(rows, range(unit + 1), range(unit + 1)).lost

@@ -8,9 +8,8 @@ from ..runtime import clock
 from .complexes import Complex
 from .network import Conjugacy
 from .notation import monomial_text, number_text
-from .structure import Structure, structure_of
+from .structure import Structure, conditions, structure_of
 from .system import System
-from .theorems import conditions
 
 
 @dataclass(frozen=True)

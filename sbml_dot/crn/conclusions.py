@@ -1,18 +1,25 @@
-"""What is proved about a system's positive steady states, as plain fields. `report.conclusions` words it."""
+"""What is proved about a system's positive steady states, at its rate constants and at all others.
 
+There is none unless ker M holds a positive vector (Stiemke's lemma). A Deficiency One target allows at most one in
+each class (Feinberg, Arch. Ration. Mech. Anal. 132, 1995), and with that vector exactly one (Boros, J. Math. Chem. 51,
+2013).
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
 from ..errors import InternalError
-from .all_rates import directions_are_fixed, target_survives
-from .balance import Combination, falling_combination, rate_of_change
+from ..exact.cone import Cone
+from ..exact.elimination import transposed
+from ..runtime import clock
+from .balance import Combination, NetChange, directions, falling_combination, rate_of_change
 from .complexes import Complex
 from .network import Conjugacy
-from .structure import Structure
-from .system import Flux, System
-from .theorems import satisfies
+from .structure import Structure, satisfies
+from .system import Flux, System, by_source
 
 StateCount = Literal["open", "none", "at-most-one", "one", "same"]
 Missing = Literal["no-initial-values", "no-positive-states", "time-limit", "precision"]
@@ -57,10 +64,10 @@ def from_equations(system: System, doubt: Sequence[Flux] = ()) -> Conclusion:
     unsure = {flux.source for flux in doubt}
     sure = [column for source, column in system.columns.items() if source not in unsure]
     witness = falling_combination(system.species, [*sure, *(flux.change for flux in doubt)])
-    return Conclusion(balanced=not doubt) if witness is None else _witnessed(system, witness)
+    return Conclusion(balanced=not doubt) if witness is None else _refute_with(system, witness)
 
 
-def generalised(known: Conclusion, system: System, general: Sequence[Flux] | None) -> Conclusion:
+def generalise(known: Conclusion, system: System, general: Sequence[Flux] | None) -> Conclusion:
     """Return a "none" whose witness no `general` term raises, and so holds for all rates; or else `known`."""
     if general is None:
         return known
@@ -68,10 +75,10 @@ def generalised(known: Conclusion, system: System, general: Sequence[Flux] | Non
     if all(sum(witness[name] * v for name, v in flux.change.items() if name in witness) <= 0 for flux in general):
         return replace(known, general=True)
     wider = falling_combination(system.species, (flux.change for flux in general))
-    return known if wider is None else replace(_witnessed(system, wider), general=True)
+    return known if wider is None else replace(_refute_with(system, wider), general=True)
 
 
-def _witnessed(system: System, witness: Combination) -> Conclusion:
+def _refute_with(system: System, witness: Combination) -> Conclusion:
     fall = rate_of_change(system, witness)
     if not fall or max(fall.values()) > 0:
         raise InternalError("the witness that there is no positive steady state failed its check")
@@ -96,3 +103,47 @@ def holds_for_all_rates(concluded: Conclusion, conjugacy: Conjugacy, general: Se
     if general is None or target is None or not target_survives(general, conjugacy, target):
         return False
     return concluded.general or target.weakly_reversible or directions_are_fixed(general)
+
+
+def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Structure) -> bool:
+    """Tell whether each flux, scaled by 1/c, is a sum of reactions from its source within its class.
+
+    Other rate constants then give a target with the same c and classes, and with every reaction of this one.
+    Reactions within a class change neither its rank nor its having one terminal class.
+    """
+    scale = conjugacy.scale
+    members = {y: linkage.complexes for linkage in target.classes for y in linkage.complexes}
+    products = defaultdict(list)
+    for reaction in conjugacy.network.reactions:
+        products[reaction.reactants].append(reaction.products)
+
+    def reaches(flux: Flux, ends: Sequence[Complex]) -> bool:
+        clock.check()
+        wanted = {name: v / scale[name] for name, v in flux.change.items()}
+        steps = list(map(flux.source.towards, ends))
+        # Most fluxes are one reaction of the target.
+        if any(step.keys() == wanted.keys() and _same_direction(wanted, step) for step in steps):
+            return True
+        changes: list[NetChange] = [{name: -v for name, v in wanted.items()}, *steps]
+        columns = directions(_species_in(changes), changes)
+        return not Cone(list(transposed(columns).values()), range(len(columns)), [0]).lost
+
+    return all(
+        flux.source in products and (reaches(flux, products[flux.source]) or reaches(flux, members[flux.source]))
+        for flux in fluxes
+    )
+
+
+def directions_are_fixed(fluxes: Sequence[Flux]) -> bool:
+    """Tell whether other rate constants only rescale the columns of M, which keeps the signs of its kernel."""
+    changes = ([flux.change for flux in listed] for listed in by_source(fluxes).values())
+    return all(len(listed) == 1 or len(directions(_species_in(listed), listed)) == 1 for listed in changes)
+
+
+def _same_direction(one: Mapping[str, Fraction], other: NetChange) -> bool:
+    ratios = [value / other[name] for name, value in one.items()]
+    return ratios[0] > 0 and ratios.count(ratios[0]) == len(ratios)
+
+
+def _species_in(changes: Sequence[NetChange]) -> list[str]:
+    return sorted({name for change in changes for name in change})

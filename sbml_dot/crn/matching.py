@@ -1,8 +1,9 @@
 """Compare a system with a network that was read from a file, whose numbers may be rounded."""
 
 import math
+import operator
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from .network import Network
 from .system import Flux, System
 
 ReactionVector = Mapping[str, Fraction]
+_Terms = list["_RoundedVector"]
 
 # Model files keep 15 digits, and a term is a product of several numbers.
 ROUNDING = Fraction(1, 10**13)
@@ -50,7 +52,7 @@ def beyond_rounding(
     therefore cannot hide beside a large one. An `inferred` c is a rounded number too.
     """
     loose = inferred and any(max(c.numerator, c.denominator) > _SIMPLE for c in scale.values())
-    sides: dict[Complex, tuple[list[_RoundedVector], list[_RoundedVector]]] = defaultdict(lambda: ([], []))
+    sides: dict[Complex, tuple[_Terms, _Terms]] = defaultdict(lambda: ([], []))
     for flux in original:
         sides[flux.source][0].append(_RoundedVector(flux.change, _play(flux.change)))
     for flux in target:
@@ -60,11 +62,11 @@ def beyond_rounding(
             for vector in (flux.change, *_play(flux.change), *[flux.change] * loose)
         )
         sides[flux.source][1].append(_RoundedVector(change, play))
-    unequal = [source for source, pair in sides.items() if not _can_agree([_unpaired(*pair)])]
+    unequal = [source for source, pair in sides.items() if not _can_agree([_without_shared(*pair)])]
     if unequal and loose and _can_agree(list(sides.values()), rescaled=True):
         unequal = []
     # Rounding can leave a trace where terms should cancel, but what the original has, the target must have.
-    return unequal or [source for source, (ours, theirs) in sides.items() if _moved(ours) - _moved(theirs)]
+    return unequal or [source for source, (ours, theirs) in sides.items() if _species_in(ours) - _species_in(theirs)]
 
 
 class _RoundedVector(NamedTuple):
@@ -85,7 +87,7 @@ def _is_long(number: Fraction) -> bool:
     return Context(prec=_SHORT_DIGITS).divide(Decimal(number.numerator), Decimal(number.denominator)) != number
 
 
-def _moved(terms: Iterable[_RoundedVector]) -> set[str]:
+def _species_in(terms: Iterable[_RoundedVector]) -> set[str]:
     sums: dict[str, Fraction] = defaultdict(Fraction)
     for term in terms:
         for name, value in term.change.items():
@@ -93,37 +95,31 @@ def _moved(terms: Iterable[_RoundedVector]) -> set[str]:
     return {name for name, value in sums.items() if value}
 
 
-def _unpaired(
-    ours: list[_RoundedVector], theirs: list[_RoundedVector]
-) -> tuple[list[_RoundedVector], list[_RoundedVector]]:
+def _without_shared(ours: _Terms, theirs: _Terms) -> tuple[_Terms, _Terms]:
     """Leave out the terms that both sides have, so that their play cannot make up for one that only one side has."""
 
     def same(one: ReactionVector, other: ReactionVector) -> bool:
         return one.keys() == other.keys() and all(abs(v - other[k]) <= _LAST_DIGIT * abs(v) for k, v in one.items())
 
-    alone, rest = [], list(theirs)
-    for term in ours:
-        twin = next((other for other in rest if same(term.change, other.change)), None)
-        if twin is None:
-            alone.append(term)
-        else:
-            rest.remove(twin)
-    return _uncancelled(alone), _uncancelled(rest)
+    rest = list(theirs)
+    alone = [term for term in ours if not _remove_twin(rest, term.change, same)]
+    return _without_opposites(alone), _without_opposites(rest)
 
 
-def _uncancelled(terms: list[_RoundedVector]) -> list[_RoundedVector]:
-    kept: list[_RoundedVector] = []
+def _without_opposites(terms: _Terms) -> _Terms:
+    kept: _Terms = []
     for term in terms:
-        opposite = {name: -value for name, value in term.change.items()}
-        twin = next((other for other in kept if other.change == opposite), None)
-        if twin is None:
+        if not _remove_twin(kept, {name: -value for name, value in term.change.items()}, operator.eq):
             kept.append(term)
-        else:
-            kept.remove(twin)
     return kept
 
 
-def _can_agree(columns: Sequence[tuple[list[_RoundedVector], list[_RoundedVector]]], rescaled: bool = False) -> bool:
+def _remove_twin(terms: _Terms, change: ReactionVector, same: Callable[..., bool]) -> bool:
+    twin = next((k for k, term in enumerate(terms) if same(change, term.change)), None)
+    return twin is not None and bool(terms.pop(twin))
+
+
+def _can_agree(columns: Sequence[tuple[_Terms, _Terms]], rescaled: bool = False) -> bool:
     """Tell whether Σ ours − Σ theirs + Σ ε_j play_j = 0 in every column, for some |ε_j| ≤ ROUNDING.
 
     If `rescaled`, each species' equation may also change by one factor, and all the play is wider.

@@ -1,16 +1,15 @@
-"""What is known of a system whose constants, such as exp(-1), were rounded."""
+"""Proofs that an answer for rounded constants, such as exp(-1), holds for every error of at most ERROR in them."""
 
-from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from ..exact.elimination import Vector, fraction, rational, reduced
-from .all_rates import directions_are_fixed, target_survives
+from ..exact.elimination import ZERO, Vector, fraction, rational, solve
 from .complexes import Complex
+from .conclusions import directions_are_fixed, target_survives
 from .network import Conjugacy
 from .structure import Structure
-from .system import Flux, System
+from .system import Flux, System, by_source
 
 _Label = TypeVar("_Label", bound=Hashable)
 
@@ -24,7 +23,7 @@ def in_doubt(system: System, inexact: Sequence[Flux]) -> list[Flux]:
     Any other true column is a positive multiple of the rounded one, which changes neither the targets nor the signs
     in ker M.
     """
-    terms = _by_source(inexact).values()
+    terms = by_source(inexact).values()
     return [flux for listed in terms if not directions_are_fixed(corners(system, listed)) for flux in listed]
 
 
@@ -35,7 +34,7 @@ def corners(system: System, inexact: Sequence[Flux]) -> list[Flux]:
     of the 2n corners M_y ± 2n·ERROR·f_j.
     """
     found = []
-    for source, listed in _by_source(inexact).items():
+    for source, listed in by_source(inexact).items():
         column, reach = system.columns.get(source, {}), 2 * len(listed) * ERROR
         for flux in listed:
             for step in (reach, -reach):
@@ -62,8 +61,8 @@ def target_persists(
     for name, terms in system.equations().items():
         columns += [] if name in fixed else [{(y, name): -value / scale[name] for y, value in terms.items()}]
     errors = [{(flux.source, name): value / scale[name]} for flux in inexact for name, value in flux.change.items()]
-    solutions = _solved(columns, errors)
-    return solutions is not None and 3 * ERROR * sum(max(map(abs, x.values()), default=0) for x in solutions) < 1
+    solutions = _solve(columns, errors)
+    return len(solutions) == len(errors) and 3 * _error_in(solutions) < 1
 
 
 def block_persists(system: System, block: Sequence[Complex], inexact: Sequence[Flux]) -> bool:
@@ -75,12 +74,11 @@ def block_persists(system: System, block: Sequence[Complex], inexact: Sequence[F
     sizes = {y: max(map(abs, system.columns[y].values())) for y in block}
     columns = [{name: value / sizes[y] for name, value in system.columns[y].items()} for y in block]
     errors = [{k: v / sizes[flux.source] for k, v in flux.change.items()} for flux in inexact if flux.source in sizes]
-    solutions = _solved(columns, [*columns, *errors])
-    if solutions is None:
+    solutions = _solve(columns, [*columns, *errors])
+    if not solutions:
         return False
-    entries = [abs(value) for x in solutions[: len(block)] for value in x.values()]
-    error = ERROR * sum(max(map(abs, x.values()), default=0) for x in solutions[len(block) :])
-    return 2 * error * (1 + max(entries)) < min(entries)
+    entries = [abs(fraction(value)) for x in solutions[: len(block)] for value in x.values()]
+    return 2 * _error_in(solutions[len(block) :]) * (1 + max(entries)) < min(entries)
 
 
 def stay_independent(system: System, inexact: Sequence[Flux]) -> bool:
@@ -89,33 +87,22 @@ def stay_independent(system: System, inexact: Sequence[Flux]) -> bool:
     For each such column there must be a w that is 1 on it and 0 on all others, and that the errors hardly move.
     """
     equations = list(system.equations().values())
-    duals = _solved(equations, [{source: Fraction(1)} for source in _by_source(inexact)])
+    duals = _solve(equations, [{source: Fraction(1)} for source in by_source(inexact)])
     index = {name: k for k, name in enumerate(system.species)}
-    return duals is not None and all(
-        2 * ERROR * sum(abs(w.get(index[name], 0) * v) for flux in inexact for name, v in flux.change.items()) < 1
+    return len(duals) == len(by_source(inexact)) and all(
+        2 * ERROR * sum(abs(fraction(w.get(index[k], ZERO)) * v) for f in inexact for k, v in f.change.items()) < 1
         for w in duals
     )
 
 
-def _by_source(fluxes: Iterable[Flux]) -> dict[Complex, list[Flux]]:
-    terms: dict[Complex, list[Flux]] = defaultdict(list)
-    for flux in fluxes:
-        terms[flux.source].append(flux)
-    return terms
+def _error_in(solutions: Iterable[Vector]) -> Fraction:
+    return ERROR * sum(fraction(max(map(abs, x.values()), default=ZERO)) for x in solutions)
 
 
-def _solved(
-    columns: Sequence[Mapping[_Label, Fraction]], rights: Sequence[Mapping[_Label, Fraction]]
-) -> list[dict[int, Fraction]] | None:
-    """Return, for each of `rights`, factors of the columns that add up to it; None if one has none."""
-    rows: dict[_Label, Vector] = defaultdict(dict)
-    for j, column in enumerate([*columns, *rights]):
-        for key, value in column.items():
-            rows[key][j] = rational(value)
-    count = len(columns)
-    echelon = reduced(rows.values(), lambda j: j >= count)
-    if any(lead >= count for lead in echelon):
-        return None
-    return [
-        {lead: fraction(row[j]) for lead, row in echelon.items() if j in row} for j in range(count, count + len(rights))
+def _solve(columns: Sequence[Mapping[_Label, Fraction]], rights: Sequence[Mapping[_Label, Fraction]]) -> list[Vector]:
+    """Do as `solve` does, for vectors over any labels."""
+    index: dict[_Label, int] = {}
+    vectors = [
+        {index.setdefault(key, len(index)): rational(v) for key, v in each.items()} for each in (*columns, *rights)
     ]
+    return solve(vectors[: len(columns)], vectors[len(columns) :])

@@ -1,4 +1,4 @@
-"""The structure of a reaction graph, computed from the definitions.
+"""The structure of a reaction graph, and the hypotheses of the three theorems, computed from the definitions.
 
 Certification rests on this module, so it shares no code with the search, not even its linear algebra.
 """
@@ -14,6 +14,12 @@ import networkx as nx
 from ..runtime import clock
 from .complexes import Coefficient, Complex
 from .network import Network
+
+THEOREM_NAMES = {
+    "deficiency-one": "the Deficiency One Theorem",
+    "boros": "Boros's theorem",
+    "deficiency-zero": "the Deficiency Zero Theorem",
+}
 
 
 @dataclass(frozen=True)
@@ -119,3 +125,38 @@ def _reduce(vector: dict[int, Fraction], leading: Mapping[int, Mapping[int, Frac
                 heapq.heappush(pending, k)
             vector[k] = vector.get(k, 0) - factor * value
     return {k: value for k, value in vector.items() if value}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One hypothesis, whether it holds, and the figures that decide it."""
+
+    statement: str
+    holds: bool
+    detail: str
+
+
+def conditions(structure: Structure, target: str, weakly_reversible: bool = False) -> tuple[Condition, ...]:
+    """Return the hypotheses of the theorem `target`, with weak reversibility among them if asked for."""
+    deficiencies = [linkage.deficiency for linkage in structure.classes]
+    terminal = sum(len(linkage.terminal_classes) for linkage in structure.classes)
+    largest, total, count = max(deficiencies, default=0), sum(deficiencies), len(deficiencies)
+    small = Condition("each linkage class has deficiency at most 1", largest <= 1, f"largest {largest}")
+    additive = Condition(
+        "class deficiencies add up to the network's",
+        total == structure.deficiency,
+        f"sum {total}, network {structure.deficiency}",
+    )
+    single = Condition("each linkage class has one terminal class", terminal == count, f"{terminal} in {count}")
+    zero = Condition("the deficiency is zero", structure.deficiency == 0, f"deficiency {structure.deficiency}")
+    strong = sum(len(linkage.strong_classes) == 1 for linkage in structure.classes)
+    reversible = Condition("the network is weakly reversible", strong == count, f"{strong} of {count} classes")
+    if target == "deficiency-zero":
+        return zero, reversible
+    listed = (additive, single) if target == "boros" else (small, additive, single)
+    return (*listed, reversible) if weakly_reversible else listed
+
+
+def satisfies(structure: Structure, target: str, weakly_reversible: bool = False) -> bool:
+    """Tell whether every hypothesis holds."""
+    return all(condition.holds for condition in conditions(structure, target, weakly_reversible))

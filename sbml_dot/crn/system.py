@@ -42,7 +42,9 @@ class System:
     @classmethod
     def from_network(cls, network: Network) -> "System":
         """Return the mass-action equations of a network with rates."""
-        return cls.from_fluxes(network.species, fluxes_of(network))
+        steps = ((r, r.reactants.towards(r.products)) for r in network.reactions)
+        fluxes = (Flux(r.id, r.reactants, {k: r.rate * n for k, n in step.items()}) for r, step in steps if r.rate)
+        return cls.from_fluxes(network.species, fluxes)
 
     @cached_property
     def moving(self) -> tuple[str, ...]:
@@ -74,10 +76,9 @@ class System:
         return Network(self.species, tuple(reactions))
 
 
-def fluxes_of(network: Network) -> list[Flux]:
-    """Return one flux for each reaction that has a rate."""
-    return [
-        Flux(r.id, r.reactants, {name: r.rate * n for name, n in r.reactants.towards(r.products).items()})
-        for r in network.reactions
-        if r.rate is not None
-    ]
+def by_source(fluxes: Iterable[Flux]) -> dict[Complex, list[Flux]]:
+    """Return the fluxes of each monomial."""
+    terms: dict[Complex, list[Flux]] = {}
+    for flux in fluxes:
+        terms.setdefault(flux.source, []).append(flux)
+    return terms

@@ -1,15 +1,15 @@
-"""Elimination on sparse rational rows."""
+"""Elimination on sparse rational rows. Once they have filled in FLINT takes over, whose entries do not swell."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 from networkx.utils import UnionFind
 
-from ..runtime import clock
-from . import dense
+from ..runtime import clock, isolation
 
 # The nonzero entries, by index.
 Vector = dict[int, fmpq]
@@ -17,6 +17,10 @@ Vector = dict[int, fmpq]
 Priority = Callable[[int], float]
 
 ZERO, ONE = fmpq(0), fmpq(1)
+# FLINT keeps several copies, of 16 bytes for each.
+_MOST_DENSE_ENTRIES = 10**7
+# FLINT cannot be interrupted, so work that may take longer goes to a child process.
+_BRIEF_MICROSECONDS = 10**5
 
 
 def rational(number: int | Fraction) -> fmpq:
@@ -166,7 +170,7 @@ class Tableau:
     def has_filled_in(self, r: int, column: int) -> bool:
         """Tell whether FLINT would be quicker than this pivot and those that follow it."""
         fill = (len(self.rows[r]) - 1) * (len(self.occurs[column]) - 1)
-        return dense.is_quicker(len(self.rows), len(self.occurs), fill, self.work)
+        return _is_flint_quicker(len(self.rows), len(self.occurs), fill, self.work)
 
 
 class Echelon(Tableau):
@@ -185,10 +189,8 @@ class Echelon(Tableau):
     def origin(self, trails: Vector) -> Vector:
         """FLINT keeps no trails, so solve for the weights that give the same row."""
         before, row = self._before, combination(super().origin(trails), self._first)
-        last = len(before.rows)
-        equations = transposed([*before.rows.values(), row]).values()
-        weights = nullspace(equations, range(last + 1), lambda k: k == last)[last]
-        return before.origin({before.trails[r]: -weights[k] for k, r in enumerate(before.rows) if k in weights})
+        (weights,) = solve(list(before.rows.values()), [row])
+        return before.origin({before.trails[r]: weights[k] for k, r in enumerate(before.rows) if k in weights})
 
 
 def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
@@ -205,7 +207,7 @@ def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> 
         row = tableau.take(r)
         echelon[lead] = {k: value / row[lead] for k, value in row.items()}
     left = sorted((k for k, held in tableau.occurs.items() if held), key=lambda k: (priority(k), k))
-    done = dense.reduced(list(tableau.rows.values()), left) if left else {}
+    done = _dense_rref(list(tableau.rows.values()), left) if left else {}
     for lead, row in reversed(echelon.items()):
         clock.check()
         for k in [k for k in row if k in done]:
@@ -231,6 +233,15 @@ def nullspace(
     return basis
 
 
+def solve(columns: Sequence[Vector], rights: Sequence[Vector]) -> list[Vector]:
+    """Return, for each of `rights`, factors of the columns that add up to it; or [] if one has none."""
+    count = len(columns)
+    echelon = reduced(transposed([*columns, *rights]).values(), lambda j: j >= count)
+    if any(lead >= count for lead in echelon):
+        return []
+    return [{lead: row[j] for lead, row in echelon.items() if j in row} for j in range(count, count + len(rights))]
+
+
 def blocks(rows: Iterable[Mapping[int, fmpq]], count: int) -> list[tuple[tuple[int, ...], int]]:
     """Return the columns and the nullity of each connected component of the column matroid.
 
@@ -245,3 +256,60 @@ def blocks(rows: Iterable[Mapping[int, fmpq]], count: int) -> list[tuple[tuple[i
         joined.union(*row)
     parts = sorted(tuple(sorted(part)) for part in joined.to_sets())
     return [(part, sum(k not in echelon for k in part)) for part in parts]
+
+
+def _is_flint_quicker(height: int, width: int, fill: int, spent: int) -> bool:
+    """Tell whether FLINT would beat sparse pivots that each change `fill` entries, and have changed `spent` so far.
+
+    A few costly pivots say little about the rest, so they must first have cost a share of what FLINT would.
+    """
+    if fill < 50 or height * width > _MOST_DENSE_ENTRIES:
+        return False
+    return min(5 * spent, 3 * fill * min(height, width)) > _microseconds(height, width)
+
+
+def _dense_rref(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, Vector]:
+    """Return the reduced echelon form as rows by leading column, where `columns` lead in their order."""
+    clock.check()
+    words = 1 + max(value.height_bits() for row in rows for value in row.values()) // 64
+    if _microseconds(len(rows), len(columns)) * words**2 > _BRIEF_MICROSECONDS:
+        return isolation.run(_flint_rref, rows, columns)
+    return _flint_rref(rows, columns)
+
+
+def _microseconds(height: int, width: int) -> float:
+    # Each column beyond the rank is one more system to solve exactly.
+    return height * width * (0.2 + min(height, width) / 800) + max(0, width - height) * height**2 / 20
+
+
+def _flint_rref(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, Vector]:
+    place = {k: j for j, k in enumerate(columns)}
+    factors = _column_factors(rows, columns)
+    matrix = fmpq_mat(len(rows), len(columns))
+    for i, row in enumerate(rows):
+        for k, value in row.items():
+            matrix[i, place[k]] = value * factors[k]
+    matrix, rank = matrix.rref()
+    leads: list[int] = []
+    free: list[int] = []
+    for j in range(len(columns)):
+        (leads if len(leads) < rank and matrix[len(leads), j] else free).append(j)
+    return {
+        columns[lead]: {
+            columns[j]: value * factors[columns[lead]] / factors[columns[j]]
+            for j in (lead, *free)
+            if (value := matrix[i, j])
+        }
+        for i, lead in enumerate(leads)
+    }
+
+
+def _column_factors(rows: Sequence[Mapping[int, fmpq]], columns: Sequence[int]) -> dict[int, int]:
+    """Return the columns' common denominators, or ones if clearing the rows', as FLINT does, gives smaller numbers."""
+    by_column, by_row = dict.fromkeys(columns, 1), 0
+    for row in rows:
+        denominators = {k: int(value.q) for k, value in row.items()}
+        by_row += math.lcm(*denominators.values()).bit_length() * len(row)
+        by_column |= {k: math.lcm(by_column[k], q) for k, q in denominators.items()}
+    smaller = sum(by_column[k].bit_length() for row in rows for k in row) < by_row
+    return by_column if smaller else dict.fromkeys(columns, 1)

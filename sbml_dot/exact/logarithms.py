@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 
+import numpy as np
 from flint import fmpq
 
+from ..runtime.arrays import Array, Indices, log_sums
 from .elimination import ZERO, rational, reduced, transposed
 
 _RIGHT = -1
@@ -18,6 +20,13 @@ def logarithm(number: fmpq | Fraction) -> float:
     if abs(shift) < 1000:
         return math.log(top / bottom)
     return math.log((top << max(0, -shift)) / (bottom << max(0, shift))) + shift * math.log(2)
+
+
+def imbalance(logs: Array, rows: Indices, signs: Array, count: int) -> tuple[Array, Array]:
+    """Return log(gains/losses) of `count` sums of terms ±exp(log), and its slope by each log. Arrays are (terms,)."""
+    sides = 2 * rows + (signs < 0)
+    sums = log_sums(logs, sides, 2 * count)
+    return sums[::2] - sums[1::2], signs * np.exp(logs - sums[sides])
 
 
 def solve_linear(equations: Iterable[tuple[Mapping[int, fmpq], float]]) -> dict[int, float]:

@@ -50,22 +50,22 @@ def to_dot(drawings: list[Drawing]) -> str:
     for d, drawing in enumerate(drawings):
         graph = to_networkx(drawing)
         node = {y: f"n{d}_{i}" for i, y in enumerate(graph)}
-        lines += [f"  subgraph cluster_{d} {{", f"    label={_quoted(drawing.title)};"]
+        lines += [f"  subgraph cluster_{d} {{", f"    label={_quote(drawing.title)};"]
         for number, linkage in enumerate(drawing.structure.classes, 1):
             label = f"class {number}, deficiency {linkage.deficiency}"
             lines += [f"    subgraph cluster_{d}_{number} {{", f'      label="{label}";']
             for y in linkage.complexes:
                 marks = ', fillcolor="#cfe3f5"' * graph.nodes[y]["terminal"]
                 marks += ', color="#d55e00", penwidth=2' * graph.nodes[y]["added"]
-                lines.append(f"      {node[y]} [label={_quoted(graph.nodes[y]['label'])}{marks}];")
+                lines.append(f"      {node[y]} [label={_quote(graph.nodes[y]['label'])}{marks}];")
             lines.append("    }")
         for source, product, rate in graph.edges(data="rate"):
-            lines.append(f"    {node[source]} -> {node[product]} [label={_quoted(number_text(rate) if rate else '')}];")
+            lines.append(f"    {node[source]} -> {node[product]} [label={_quote(number_text(rate) if rate else '')}];")
         lines.append("  }")
     return "\n".join([*lines, "}", ""])
 
 
-def _quoted(text: str) -> str:
+def _quote(text: str) -> str:
     # Graphviz reads entities and backslash codes in any label.
     escaped = " ".join(text.split()).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
     return f'"{escaped}"'

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from ..crn.notation import listing
 from ..equations.derivatives import TurnedOff
 from ..equations.model import Model
-from ..search.request import Found
+from ..search.problem import Found
 
 _MOST_ZEROS = 12
 

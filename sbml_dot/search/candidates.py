@@ -1,7 +1,7 @@
 """The linkage classes that a target could have, each named by where its reactions end."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -28,7 +28,7 @@ class Candidate:
     steps: Steps
 
 
-def narrowed(problem: Problem, candidate: Candidate) -> Candidate | None:
+def narrow(problem: Problem, candidate: Candidate) -> Candidate | None:
     """Drop each block with a source that cannot be given its signs, or cannot reach a root, until none is."""
     steps = candidate.steps
     needed = [i for g in candidate.required for i in problem.blocks[g]]
@@ -40,15 +40,11 @@ def narrowed(problem: Problem, candidate: Candidate) -> Candidate | None:
         }
         reaching = _reaching(candidate.roots, _sources_into(kept), kept.__contains__)
         lost = {problem.block_of[i] for i in kept if not (kept[i] and i in reaching)}
-        lost.update(g for g in {problem.block_of[i] for i in kept} if not _is_whole(problem, g, kept))
+        lost.update(g for g in {problem.block_of[i] for i in kept} if any(i not in kept for i in problem.blocks[g]))
         if not lost:
             return replace(candidate, steps=kept)
         steps = {i: listed for i, listed in kept.items() if problem.block_of[i] not in lost}
     return None
-
-
-def _is_whole(problem: Problem, g: int, sources: Collection[int]) -> bool:
-    return all(i in sources for i in problem.blocks[g])
 
 
 def _sources_into(steps: Steps) -> dict[int, list[int]]:
@@ -75,13 +71,11 @@ class Catalogue:
 
     Attributes:
         steps: The reactions between sources that the signs allow.
-        costs: How unwelcome each added sink is.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.steps = steps_among_sources(problem)
-        self.costs: dict[int, int] = {}
         self.with_sink: list[Candidate] = []
         self._into = _sources_into(self.steps)
         uncapped = problem.goal.cap is None
@@ -99,9 +93,9 @@ class Catalogue:
         """Add the classes that end in these complexes of a tier, and tell whether there are any."""
         problem, count = self._problem, len(self.with_sink)
         numbers = dict.fromkeys(map(problem.number, complexes))
-        new = [j for j in numbers if j not in problem.sources and j not in self.costs]
+        new = [j for j in numbers if j not in problem.sources and j not in problem.costs]
         for j, into in steps_into(problem, new).items():
-            self.costs[j] = 1 if tier <= 2 else tier + min(int(problem.complexes[j].degree), 8)
+            problem.costs[j] = 1 if tier <= 2 else tier + min(int(problem.complexes[j].degree), 8)
             self.with_sink += self._ending_in(j, into)
         return len(self.with_sink) > count
 
@@ -159,4 +153,4 @@ class Catalogue:
             if not usable(problem, i, near):
                 return None
         members = sorted(self._leading_to(roots, required) - {sink})
-        return narrowed(problem, Candidate(sink, required, roots, {i: steps_of(i) for i in members}))
+        return narrow(problem, Candidate(sink, required, roots, {i: steps_of(i) for i in members}))

@@ -1,14 +1,17 @@
-"""Decide whether given candidate classes make a target: prune them, let CBC choose, check, cut, and repeat."""
+"""Decide whether given candidate classes make a target: prune them, let CBC choose, check, cut, and repeat.
+
+Each cut comes from a Farkas vector of (LC), so it removes no target; none is left once the MILP is infeasible.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import networkx as nx
 
 from ..exact.elimination import Vector
 from ..runtime import clock
-from .candidates import Candidate, narrowed
+from .candidates import Candidate, narrow
 from .conjugacy import Multipliers, Solution, effect
 from .partition import Choice, Edge, Partition
 from .problem import Edges, Fixed, Problem
@@ -31,40 +34,33 @@ class Conflict:
     laws: Sequence[Vector] = ()
 
 
-@dataclass(frozen=True)
-class Question:
-    """What `decide` is asked.
+def decide(
+    problem: Problem,
+    candidates: Sequence[Candidate],
+    fixed: Fixed,
+    most: int | None = None,
+    exempt: Collection[int] = (),
+) -> Layout | Conflict:
+    """Return a target of least deficiency, at `most` this, that is made of these candidates, or why there is none.
 
-    Attributes:
-        costs: How unwelcome each sink is.
-        most: The largest deficiency that is of interest.
-        exempt: Blocks that may stay out of every class, and whose equations need not hold.
+    The `exempt` blocks may stay out of every class, and their equations need not hold.
     """
-
-    fixed: Fixed
-    costs: Mapping[int, int] = field(default_factory=dict)
-    most: int | None = None
-    exempt: Collection[int] = ()
-
-
-def decide(problem: Problem, candidates: Sequence[Candidate], question: Question) -> Layout | Conflict:
-    """Return a target of least deficiency that is made of these candidates, or why there is none."""
-    pruned = _pruned(problem, candidates, question)
+    pruned = _prune(problem, candidates, fixed, exempt)
     if isinstance(pruned, Conflict):
         return pruned
-    partition = Partition(problem, pruned, question.exempt, question.costs)
-    if question.most is not None:
-        partition.require_sinkless(sum(problem.weights) - question.most)
+    partition = Partition(problem, pruned, exempt)
+    if most is not None:
+        partition.require_sinkless(sum(problem.weights) - most)
     blamed: set[int] = set()
     best = None
     while (choice := partition.solve()) is not None:
-        check = _PartitionCheck(problem, partition, choice, question)
+        check = _PartitionCheck(problem, partition, choice, fixed, exempt)
         if not check.blamed:
             return check.layout
         # A guess gives cuts for a tenth of the time of a solve. CBC still has the last word.
         while check.blamed and (choice := partition.guess()) is not None:
             blamed |= check.blamed
-            check = _PartitionCheck(problem, partition, choice, question)
+            check = _PartitionCheck(problem, partition, choice, fixed, exempt)
         blamed |= check.blamed
         if not check.blamed:
             best = check.layout
@@ -85,20 +81,22 @@ def graph_of(members: Iterable[int], edges: Mapping[int, Iterable[int]]) -> "nx.
     return graph
 
 
-def _pruned(problem: Problem, candidates: Sequence[Candidate], question: Question) -> list[Candidate] | Conflict:
+def _prune(
+    problem: Problem, candidates: Sequence[Candidate], fixed: Fixed, exempt: Collection[int]
+) -> list[Candidate] | Conflict:
     """Drop the reactions that (LC) cannot use even with all others at hand, and what rests on them."""
     while True:
         offered: dict[int, set[int]] = defaultdict(set)
         for candidate in candidates:
             for i, steps in candidate.steps.items():
                 offered[i].update(step.target for step in steps)
-        bound = [g for g in range(len(problem.blocks)) if g not in question.exempt]
+        bound = [g for g in range(len(problem.blocks)) if g not in exempt]
         if homeless := [problem.blocks[g] for g in bound if problem.blocks[g][0] not in offered]:
             return Conflict("no-class", min(homeless, key=len))
         edges = {i: sorted(offered[i]) for g in bound for i in problem.blocks[g]}
-        solution = Solution(problem, edges, question.fixed)
+        solution = Solution(problem, edges, fixed)
         if not solution.solved:
-            proofs = Solution(problem, edges, question.fixed, traced=True).contradictions()
+            proofs = Solution(problem, edges, fixed, traced=True).contradictions()
             return Conflict("no-scale", min((list(proof) for proof in proofs), key=len))
         unused = {(i, j) for i in edges for j in edges[i] if (i, j) not in solution.rates}
         if not unused:
@@ -108,7 +106,7 @@ def _pruned(problem: Problem, candidates: Sequence[Candidate], question: Questio
 
 def _without(problem: Problem, candidate: Candidate, unused: Collection[Edge]) -> Candidate | None:
     steps = {i: [s for s in listed if (i, s.target) not in unused] for i, listed in candidate.steps.items()}
-    return candidate if steps == candidate.steps else narrowed(problem, replace(candidate, steps=steps))
+    return candidate if steps == candidate.steps else narrow(problem, replace(candidate, steps=steps))
 
 
 class _PartitionCheck:
@@ -118,7 +116,9 @@ class _PartitionCheck:
         blamed: The sources at fault; none if `layout` is a target.
     """
 
-    def __init__(self, problem: Problem, partition: Partition, choice: Choice, question: Question) -> None:
+    def __init__(
+        self, problem: Problem, partition: Partition, choice: Choice, fixed: Fixed, exempt: Collection[int]
+    ) -> None:
         self._problem, self._partition = problem, partition
         self.blamed: set[int] = set()
         clock.check()
@@ -129,8 +129,8 @@ class _PartitionCheck:
             classes[c] = sources if candidate.sink is None else [*sources, candidate.sink]
             members = set(classes[c])
             self._allowed |= {i: [s.target for s in candidate.steps[i] if s.target in members] for i in sources}
-        bound = {i: ends for i, ends in self._allowed.items() if problem.block_of[i] not in question.exempt}
-        self._solution = Solution(problem, bound, question.fixed, traced=True)
+        bound = {i: ends for i, ends in self._allowed.items() if problem.block_of[i] not in exempt}
+        self._solution = Solution(problem, bound, fixed, traced=True)
         self.layout = Layout(list(classes.values()), self._allowed | self._solution.support)
         for proof in self._solution.contradictions():
             partition.require_one_of(self._breaking(proof))

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ..exact.cone import Cone
 from ..exact.elimination import ZERO, Vector
-from .candidates import Candidate, narrowed
-from .decision import Conflict, Question, decide
+from .candidates import Candidate, narrow
+from .decision import Conflict, decide
 from .problem import Problem, bits_of, mask_of
 from .signs import SignedReaction, Steps
 
@@ -80,7 +80,7 @@ def sinkless_blocks(problem: Problem, steps: Steps, with_sink: Sequence[Candidat
 def sinkless_conflict(problem: Problem, without_sink: Sequence[Candidate], sinkless: set[int]) -> Conflict | None:
     """Return why the blocks that no sink can serve cannot be served by sources either, if they cannot."""
     exempt = set(range(len(problem.blocks))) - sinkless
-    answer = decide(problem, without_sink, Question(problem.fixed, exempt=exempt)) if sinkless else None
+    answer = decide(problem, without_sink, problem.fixed, exempt=exempt) if sinkless else None
     return answer if isinstance(answer, Conflict) else None
 
 
@@ -133,7 +133,7 @@ def _with_box(problem: Problem, candidate: Candidate, box: _Bounds) -> Candidate
             surely_down=mask_of(k for k, n, _, high in own if high < n),
         )
         steps[i] = [*(s for s in listed if s.target != _SINK), step]
-    return narrowed(problem, replace(candidate, steps=steps))
+    return narrow(problem, replace(candidate, steps=steps))
 
 
 def _open_comparisons(problem: Problem, candidate: Candidate) -> Iterator[tuple[int, int]]:

@@ -1,12 +1,11 @@
 """The partition MILP: which candidate classes a target has, and which blocks join each."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ..runtime import clock
-from .binary import BinaryProgram, BinaryRow
 from .candidates import Candidate
-from .cbc import maximise
+from .cbc import BinaryProgram, BinaryRow, maximise
 from .problem import Edges, Problem, bits_of
 
 Edge = tuple[int, int]
@@ -21,12 +20,10 @@ class Partition:
     """Variable c says that candidate c is a class; the later ones, that a block joins it.
 
     A target's deficiency is the nullity of M less its number of classes without a sink, so that number is
-    maximised. Ties go to the sinks that `costs` rates lowest.
+    maximised. Ties go to the sinks that `Problem.costs` rates lowest.
     """
 
-    def __init__(
-        self, problem: Problem, candidates: Sequence[Candidate], exempt: Collection[int], costs: Mapping[int, int]
-    ) -> None:
+    def __init__(self, problem: Problem, candidates: Sequence[Candidate], exempt: Collection[int]) -> None:
         self._problem, self.candidates = problem, candidates
         self._count = len(candidates)
         self._program = BinaryProgram()
@@ -44,6 +41,7 @@ class Partition:
         for i, j in self._homes:
             self.edges[i].append(j)
         self._one_place_each(exempt)
+        costs = problem.costs
         prize = 1 + len(problem.blocks) * max(costs.values(), default=0)
         self._gains = {c: prize if each.sink is None else -costs[each.sink] for c, each in enumerate(candidates)}
         self._preferences = {v: self._gains[c] for places in self._joins.values() for c, v in places.items()}
@@ -53,11 +51,11 @@ class Partition:
 
     def solve(self) -> Choice | None:
         """Return a best partition that meets every cut, or None."""
-        return self._choice(maximise(self._gains, self._updated()))
+        return self._choice(maximise(self._gains, self._current_program()))
 
     def guess(self) -> Choice | None:
         """Return some partition that meets every cut, if one is quickly seen. None proves nothing."""
-        return self._choice(self._updated().guess(self._preferences, _PATIENCE))
+        return self._choice(self._current_program().guess(self._preferences, _PATIENCE))
 
     def require_sinkless(self, count: int) -> None:
         """Ask for at least this many classes without a sink."""
@@ -82,7 +80,7 @@ class Partition:
             if allowing.isdisjoint(pair := {one[c], other[c]}):
                 self._rows.append(BinaryRow(sorted(allowing), sorted(pair), 1 - len(pair)))
 
-    def _updated(self) -> BinaryProgram:
+    def _current_program(self) -> BinaryProgram:
         self._program.add(self._rows)
         self._rows = []
         return self._program

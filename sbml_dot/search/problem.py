@@ -1,4 +1,4 @@
-"""A system as the search sees it: numbered species and complexes, and the blocks of its matrix."""
+"""What the search is asked and what it answers, and a system as it sees it: numbered, and in blocks."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from flint import fmpq
 
 from ..crn.balance import numbered
 from ..crn.complexes import Coefficient, Complex
+from ..crn.network import Conjugacy, Network
 from ..crn.rounding import ERROR
 from ..crn.system import Flux, System
 from ..exact.cone import Cone
@@ -66,6 +67,8 @@ class Problem:
         columns: Each source's column of M over its `sizes`, so that its largest entry is ±1.
         present: The species of each complex, as bits.
         rises: The species that each source's term raises, as bits; `falls` holds those that it lowers.
+        blocks: The sources of each block, which a linkage class holds whole. `weights` has the nullity of each.
+        costs: How unwelcome each sink is that the search has met.
         play: How far each entry of `columns`, by source and species, may be from the truth for `inexact` terms.
     """
 
@@ -79,6 +82,7 @@ class Problem:
         self.present: list[int] = []
         self._numbers: dict[Complex, int] = {}
         self._vectors: dict[tuple[int, int], Vector] = {}
+        self.costs: dict[int, int] = {}
         self.sources = range(len(system.columns))
         self.sizes: list[fmpq] = []
         self.columns: list[Vector] = []
@@ -89,6 +93,10 @@ class Problem:
             self.columns.append({k: value / self.sizes[-1] for k, value in entries.items()})
         self.rises = [mask_of(k for k, value in column.items() if value > 0) for column in self.columns]
         self.falls = [mask_of(column) & ~up for column, up in zip(self.columns, self.rises, strict=True)]
+        found = blocks(transposed(self.columns).values(), len(self.sources))
+        self.blocks, self.weights = [members for members, _ in found], [nullity for _, nullity in found]
+        self.block_of = {i: g for g, members in enumerate(self.blocks) for i in members}
+        self.rank = len(self.sources) - sum(self.weights)
         self._inexact = numbered(self.species, (flux.change for flux in inexact))
         self.play: dict[tuple[int, int], fmpq] = {}
         for flux, change in zip(inexact, self._inexact, strict=True):
@@ -123,30 +131,91 @@ class Problem:
         return transposed(self.laws)
 
     @cached_property
-    def _blocks(self) -> list[tuple[tuple[int, ...], int]]:
-        return blocks(transposed(self.columns).values(), len(self.sources))
-
-    @cached_property
-    def blocks(self) -> list[tuple[int, ...]]:
-        """The sources of each block. A linkage class holds whole blocks."""
-        return [members for members, _ in self._blocks]
-
-    @cached_property
-    def weights(self) -> list[int]:
-        """The nullity of each block."""
-        return [nullity for _, nullity in self._blocks]
-
-    @cached_property
-    def block_of(self) -> dict[int, int]:
-        """The block of each source."""
-        return {i: g for g, members in enumerate(self.blocks) for i in members}
-
-    @cached_property
     def recurrent(self) -> list[list[int]]:
         """The sources of each block that could lie in a terminal class: those in the support of ker M ≥ 0."""
         found = []
-        for members, nullity in self._blocks:
+        for members, nullity in zip(self.blocks, self.weights, strict=True):
             rows = list(transposed(self.columns[i] for i in members).values())
             support = Cone(rows, range(len(members))).point if nullity else {}
             found.append([members[position] for position in sorted(support)])
         return found
+
+
+@dataclass(frozen=True)
+class Request:
+    """A system, the target that is sought, and the complexes that may be used.
+
+    Attributes:
+        own: The network that the model's laws imply.
+        complexes: The model's own complexes, which are tier 2.
+        added: Complexes that the user gave. They belong to every tier.
+        last_tier: From 1, the sources alone, to 4, every complex up to `max_degree`.
+        inexact: Terms that may each be off by `rounding.ERROR` of themselves. Only `strategy.refutation` heeds them.
+    """
+
+    system: System
+    goal: Goal
+    own: Network
+    complexes: Sequence[Complex] = ()
+    added: Sequence[Complex] = ()
+    last_tier: int = 4
+    max_degree: int = 4
+    inexact: Sequence[Flux] = ()
+
+    def sinks(self, tier: int) -> list[Complex]:
+        """Return the non-sources of the tiers up to this one, without those that only tier 4 has."""
+        listed = [*self.added, *(self.complexes if tier > 1 else ())]
+        if tier > 2:
+            # Each source with one species more or less, as its term moves it.
+            listed += [Complex(), *(reaction.products for reaction in self.system.canonical_network().reactions)]
+        return [y for y in dict.fromkeys(listed) if y not in self.system.columns]
+
+
+@dataclass(frozen=True)
+class Found:
+    """A target, not yet certified.
+
+    Attributes:
+        least: Whether less deficiency was ruled out within the tiers that were searched.
+        floor: A deficiency that no target can go below, whatever its complexes.
+    """
+
+    conjugacy: Conjugacy
+    deficiency: int
+    tier: int
+    least: bool = True
+    floor: int = 0
+
+    @property
+    def lowest(self) -> bool:
+        """Whether it is proved that no other complexes could lower the deficiency."""
+        return self.deficiency == self.floor
+
+
+@dataclass(frozen=True)
+class Refuted:
+    """There is no target within `tier`, or on any complexes. `code` and `message` give the proof.
+
+    Attributes:
+        degree: How far tier 4 was searched.
+        cut_short: Whether the time limit kept the search from going further.
+    """
+
+    code: str
+    message: str
+    tier: int
+    any_complexes: bool
+    degree: int = 0
+    cut_short: bool = False
+
+
+@dataclass(frozen=True)
+class Undecided:
+    """No answer, with a `reason.code` and a whole sentence on why."""
+
+    code: str
+    message: str
+    tier: int
+
+
+Answer = Found | Refuted | Undecided

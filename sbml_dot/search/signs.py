@@ -1,10 +1,11 @@
-"""Which reactions the signs of M allow. Sets of species are bits, so that a test takes a few operations."""
+"""Which reactions and sinks the signs of M allow. Sets of species are bits, so that a test takes a few operations."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from ..crn.complexes import Complex
 from ..exact.cone import Cone
 from ..exact.elimination import transposed
 from ..runtime import clock
@@ -28,7 +29,7 @@ class SignedReaction(NamedTuple):
 Steps = dict[int, list[SignedReaction]]
 
 
-def step_between(problem: Problem, i: int, j: int) -> SignedReaction:
+def _step_between(problem: Problem, i: int, j: int) -> SignedReaction:
     """Return the reaction from complex i to complex j."""
     up, down = problem.present[j] & ~problem.present[i], 0
     product = problem.points[j]
@@ -53,7 +54,7 @@ def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, 
     for j in targets:
         clock.check()
         few: Sequence[int] = min((makers[k] for k in problem.points[j]), key=len, default=problem.sources)
-        steps = ((i, step_between(problem, i, j)) for i in few if i != j and not problem.present[j] & ~reach[i])
+        steps = ((i, _step_between(problem, i, j)) for i in few if i != j and not problem.present[j] & ~reach[i])
         found[j] = {i: step for i, step in steps if conserving(step.up, step.down)}
     return found
 
@@ -77,7 +78,7 @@ def steps_among_sources(problem: Problem) -> Steps:
     return steps
 
 
-def moved(steps: Iterable[SignedReaction]) -> tuple[int, int]:
+def _moves(steps: Iterable[SignedReaction]) -> tuple[int, int]:
     """Return the species that some step raises, and those that some step lowers."""
     up = down = 0
     for step in steps:
@@ -93,7 +94,7 @@ def usable(problem: Problem, i: int, steps: list[SignedReaction]) -> list[Signed
     """
     rises, falls = problem.rises[i], problem.falls[i]
     while True:
-        up, down = moved(steps)
+        up, down = _moves(steps)
         if rises & ~up or falls & ~down:
             return []
         not_up, not_down = ~(rises | down), ~(falls | up)
@@ -101,3 +102,35 @@ def usable(problem: Problem, i: int, steps: list[SignedReaction]) -> list[Signed
         if len(kept) == len(steps):
             return kept
         steps = kept
+
+
+def up_to_degree(problem: Problem, steps: Steps, sources: Iterable[int], degree: int) -> Iterator[Complex]:
+    """Yield each complex of at most this degree that one of `sources` could react to as its class's sink.
+
+    A class has one sink, so a species that no reaction to a source moves as its term needs is the sink's to
+    move, and one that no such reaction moves back must be left alone.
+    """
+    for i in sources:
+        up, down = _moves(steps[i])
+        rises, falls = problem.rises[i], problem.falls[i]
+        ranges = []
+        for k in bits_of(problem.present[i] | rises):
+            bit, n = 1 << k, int(problem.points[i].get(k, 0))
+            low = n + 1 if bit & rises & ~up else 0 if bit & (falls | up) else n
+            high = n - 1 if bit & falls & ~down else degree if bit & (rises | down) else n
+            ranges.append((problem.species[k], low, high))
+        least = {name: low for name, low, _ in ranges}
+        room = [(name, high - low) for name, low, high in ranges if high > low]
+        for more in _shares(room, degree - sum(least.values())):
+            clock.check()
+            yield Complex({name: n + more.get(name, 0) for name, n in least.items()})
+
+
+def _shares(room: list[tuple[str, int]], total: int) -> Iterator[dict[str, int]]:
+    """Yield every way to hand out at most `total`, with no name past its room."""
+    if total >= 0:
+        yield {}
+    for position, (name, most) in enumerate(room if total > 0 else ()):
+        for n in range(1, min(most, total) + 1):
+            for rest in _shares(room[position + 1 :], total - n):
+                yield {name: n, **rest}

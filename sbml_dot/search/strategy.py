@@ -7,12 +7,11 @@ from ..crn import rounding
 from ..crn.system import Flux
 from ..errors import TimeLimitError
 from ..runtime import clock
-from . import impossibility, reasons, sinks
+from . import impossibility, reasons, signs
 from .candidates import Catalogue
 from .conjugacy import conjugacy_of, equivalence
-from .decision import Conflict, Layout, Question, decide, deficiency_of
-from .problem import Fixed, Problem
-from .request import Found, Refuted, Request
+from .decision import Conflict, Layout, decide, deficiency_of
+from .problem import Fixed, Found, Problem, Refuted, Request
 from .tidy import tidy
 
 _LISTED_TIERS = 3
@@ -43,11 +42,11 @@ def refutation(request: Request) -> Refuted | None:
     sure = Problem(replace(system, columns={y: m for y, m in system.columns.items() if y not in unsure}), request.goal)
     # More columns only join blocks, and make them heavier.
     if heavy := impossibility.heavy_block(sure):
-        return _refuted(sure, heavy, tier=1, any_complexes=True)
+        return _refute(sure, heavy, tier=1, any_complexes=True)
     whole = Problem(system, request.goal)
     heavy = impossibility.heavy_block(whole)
     if heavy and rounding.block_persists(system, [whole.complexes[i] for i in heavy.sources], request.inexact):
-        return _refuted(whole, heavy, tier=1, any_complexes=True)
+        return _refute(whole, heavy, tier=1, any_complexes=True)
     if not rounding.stay_independent(system, request.inexact):
         return None
     # The blocks are then the true ones, and loosened equations admit every true target.
@@ -65,7 +64,7 @@ def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()
     problem = Problem(request.system, request.goal, inexact)
     # Step 1.
     if known is None and (plain := impossibility.plain_conflict(problem)):
-        yield _refuted(problem, plain, tier=1, any_complexes=True)
+        yield _refute(problem, plain, tier=1, any_complexes=True)
         return
     # Every block that could end a class without a sink does so.
     if known and known.deficiency == sum(problem.weights) - sum(map(bool, problem.recurrent)):
@@ -110,13 +109,13 @@ class _TargetSearch:
     def other_complexes(self) -> Iterator[Found | Refuted]:
         """Where the listed tiers have no target, yield ever wider refutations, and then the targets of tier 4."""
         problem, request, catalogue = self._problem, self._request, self._catalogue
-        yield _refuted(problem, self._conflict, self._last_listed, any_complexes=request.goal.weakly_reversible)
+        yield _refute(problem, self._conflict, self._last_listed, any_complexes=request.goal.weakly_reversible)
         if request.goal.weakly_reversible:
             return
         clock.announce("testing whether any other complex could help")
         sinkless = impossibility.sinkless_blocks(problem, catalogue.steps, catalogue.with_sink)
         if general := impossibility.sinkless_conflict(problem, catalogue.without_sink, sinkless):
-            yield _refuted(problem, general, self._last_listed, any_complexes=True)
+            yield _refute(problem, general, self._last_listed, any_complexes=True)
             return
         sources = [i for i in problem.sources if problem.block_of[i] not in sinkless]
         # By rising degree, so that simple sinks are met first. The last round costs more than all the others.
@@ -124,10 +123,10 @@ class _TargetSearch:
             if self._is_finished():
                 break
             clock.announce(f"searching the complexes up to degree {degree}")
-            if catalogue.add_sinks(sinks.up_to_degree(problem, catalogue.steps, sources, degree), request.last_tier):
+            if catalogue.add_sinks(signs.up_to_degree(problem, catalogue.steps, sources, degree), request.last_tier):
                 yield from self._improve(request.last_tier)
             if not self.best:
-                yield _refuted(problem, self._conflict, request.last_tier, degree=degree)
+                yield _refute(problem, self._conflict, request.last_tier, degree=degree)
 
     def _is_finished(self) -> bool:
         return self.best is not None and self.best.deficiency == self._catalogue.floor
@@ -152,10 +151,8 @@ class _TargetSearch:
 
     def _decide(self, fixed: Fixed, most: int | None) -> Layout | Conflict:
         """Take steps 3 to 5."""
-        catalogue = self._catalogue
-        candidates = [*catalogue.without_sink, *catalogue.with_sink]
-        return decide(self._problem, candidates, Question(fixed, catalogue.costs, most))
+        return decide(self._problem, [*self._catalogue.without_sink, *self._catalogue.with_sink], fixed, most)
 
 
-def _refuted(problem: Problem, conflict: Conflict, tier: int, any_complexes: bool = False, degree: int = 0) -> Refuted:
+def _refute(problem: Problem, conflict: Conflict, tier: int, any_complexes: bool = False, degree: int = 0) -> Refuted:
     return Refuted(conflict.code, reasons.cause(problem, conflict), tier, any_complexes, degree)

@@ -1,7 +1,7 @@
 """From reactions that give a target to a target that is easy to read: few reactions, and c simple and near 1."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 
 import networkx as nx
@@ -18,27 +18,21 @@ from .problem import Fixed, Problem
 _FEW_REACTIONS = 80
 
 
-def tidy(problem: Problem, layout: Layout, fixed: Fixed, own: Network) -> Conjugacy:
-    """Return a target with the classes of `layout`. Reactions of the model's `own` are kept longest."""
-    draft = _Draft(problem, layout, {(r.reactants, r.products) for r in own.reactions})
-    if len(fixed) < len(problem.species) and sum(map(len, layout.edges.values())) <= _FEW_REACTIONS:
+def tidy(problem: Problem, layout: Layout, fixed: Fixed, own: Network | None) -> Conjugacy:
+    """Return a target with the classes of `layout`. Reactions are dropped only given the `own` ones, which go last."""
+    draft = _Draft(problem, layout, own.arrows if own else ())
+    if own and len(fixed) < len(problem.species) and sum(map(len, layout.edges.values())) <= _FEW_REACTIONS:
         draft.thin(fixed)
     inverse = draft.simple_inverse(fixed)
-    draft.thin(inverse)
-    return conjugacy_of(problem, draft.edges, inverse)
-
-
-def with_simple_scale(problem: Problem, layout: Layout) -> Conjugacy:
-    """Return a target with the reactions of `layout`, where only c is chosen."""
-    draft = _Draft(problem, layout, set())
-    inverse = draft.simple_inverse(problem.fixed)
+    if own:
+        draft.thin(inverse)
     return conjugacy_of(problem, draft.edges, inverse)
 
 
 class _Draft:
     """Reactions that give a target, and changes that are kept only if they still do."""
 
-    def __init__(self, problem: Problem, layout: Layout, own: set[tuple[Complex, Complex]]) -> None:
+    def __init__(self, problem: Problem, layout: Layout, own: Collection[tuple[Complex, Complex]]) -> None:
         self._problem, self._classes, self._own = problem, layout.classes, own
         self._class_of = {i: position for position, members in enumerate(layout.classes) for i in members}
         self.edges = dict(layout.edges)

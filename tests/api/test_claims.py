@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sbml_dot
-from sbml_dot.api.convert import catalysts
+from sbml_dot.api.convert import searching
 from tests.records import check_record
 
 CASES = Path(__file__).parents[1] / "data" / "claims"
@@ -77,7 +77,7 @@ def test_time_that_ends_before_the_catalyst_is_tried_leaves_a_narrow_none(monkey
     def too_slow(*_):
         raise sbml_dot.TimeLimitError("the time limit ended")
 
-    monkeypatch.setattr(catalysts, "keeping", too_slow)
+    monkeypatch.setattr(searching, "keeping", too_slow)
     result = convert("catalyst.ant")
     assert (result.status, result.any_complexes) == ("none", False)
     assert "might give a target. The time limit ended" in text(result)

@@ -8,8 +8,7 @@ from sbml_dot.crn.network import Conjugacy
 from sbml_dot.crn.structure import structure_of
 from sbml_dot.crn.system import Flux, System
 from sbml_dot.search import strategy
-from sbml_dot.search.problem import Goal
-from sbml_dot.search.request import Refuted, Request
+from sbml_dot.search.problem import Goal, Refuted, Request
 from tests.networks import network
 
 ZERO, A, B = Complex(), Complex({"A": 1}), Complex({"B": 1})

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from sbml_dot.exact import dense
+from sbml_dot.exact import elimination
 from sbml_dot.exact.cone import Cone
 from sbml_dot.exact.elimination import dot, transposed
 
@@ -25,7 +25,7 @@ def sparse(matrix):
 def test_point_and_certificate_prove_each_other_wherever_flint_takes_over(matrix, sparse_pivots):
     rows, columns = sparse(matrix), range(len(matrix[0]))
     asked = count()
-    with patch.object(dense, "is_quicker", lambda *_: next(asked) >= sparse_pivots):
+    with patch.object(elimination, "_is_flint_quicker", lambda *_: next(asked) >= sparse_pivots):
         cone = Cone(rows, columns, traced=True)
     assert all(value > 0 for value in cone.point.values())
     assert not any(dot(row, cone.point) for row in rows)

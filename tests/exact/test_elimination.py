@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sbml_dot.errors import TimeLimitError
-from sbml_dot.exact import dense
+from sbml_dot.exact import elimination
 from sbml_dot.exact.elimination import blocks, dot, nullspace, reduced
 from sbml_dot.runtime import clock
 from tests.exact.test_cone import sparse
@@ -43,7 +43,7 @@ def test_blocks_join_the_columns_that_share_a_circuit(matrix):
 def test_flint_takes_over_at_any_pivot_with_the_same_result(matrix, sparse_pivots, order):
     rows = [{k: value / (k + 1) for k, value in row.items()} for row in sparse(matrix)]
     expected = reduced(rows, order.index)
-    with patch.object(dense, "is_quicker", side_effect=[False] * sparse_pivots + [True]):
+    with patch.object(elimination, "_is_flint_quicker", side_effect=[False] * sparse_pivots + [True]):
         assert reduced(rows, order.index) == expected
 
 
@@ -51,4 +51,4 @@ def test_long_work_in_flint_ends_with_the_clock():
     draw = random.Random(0)
     rows = [{k: fmpq(draw.getrandbits(900) + 1) for k in range(200)} for _ in range(100)]
     with pytest.raises(TimeLimitError), clock.limit(0.2):
-        dense.reduced(rows, range(200))
+        elimination._dense_rref(rows, range(200))

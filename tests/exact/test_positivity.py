@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq
 
 from sbml_dot.errors import InternalError
-from sbml_dot.exact import guidance, positivity
+from sbml_dot.exact import positivity
 from sbml_dot.exact.cone import Cone
 from sbml_dot.exact.elimination import ONE, dot, transposed
 
@@ -54,9 +54,9 @@ def test_a_wrong_guess_changes_no_verdict(without_pivots, monkeypatch):
         for share in (1, 0.5):
             point = {j: fmpq(draw.randint(1, 9)) for j in range(len(columns)) if draw.random() < share}
             weights = {k: fmpq(draw.randint(-3, 3)) for k in transposed(columns)}
-            yield guidance.ConeGuess(point, {j for j in point if draw.random() < 0.6}, weights)
+            yield positivity.ConeGuess(point, {j for j in point if draw.random() < 0.6}, weights)
 
-    monkeypatch.setattr(guidance, "guesses", guesses)
+    monkeypatch.setattr(positivity, "guesses", guesses)
     verdicts = Counter(check(random_columns(draw, 4, draw.randint(7, 12), 0)) for _ in range(150))
     assert min(verdicts[True], verdicts[False]) >= 30
 

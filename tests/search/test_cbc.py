@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from sbml_dot.search import cbc
-from sbml_dot.search.binary import BinaryProgram, BinaryRow
+from sbml_dot.search.cbc import BinaryProgram, BinaryRow
 
 
 @pytest.mark.parametrize("seed", range(80))

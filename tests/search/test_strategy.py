@@ -10,7 +10,7 @@ from sbml_dot.crn.complexes import Complex
 from sbml_dot.crn.structure import structure_of
 from sbml_dot.crn.system import System
 from sbml_dot.errors import TimeLimitError
-from sbml_dot.search import sinks as sinks_module
+from sbml_dot.search import signs
 from tests.networks import model_of, planted, random_network, rescaled, small_system
 from tests.search.brute_force import GOALS, least_deficiencies
 
@@ -55,7 +55,7 @@ def test_tier_four_is_every_complex_up_to_the_degree():
     for system in [*tangled_systems(30), *(small_system(seed)[0] for seed in range(80))]:
         result = convert(model_of(system), max_degree=3, equivalent=True)
         if result.tier == 4:
-            every = [*grid(system, range(4), 3), *sinks_module.single_steps(system)]
+            every = [*grid(system, range(4), 3), *system.canonical_network().complexes]
             assert result.status == on_exactly(system, every, equivalent=True).status
             reached[result.status] += 1
     assert min(reached["found"], reached["none"]) >= 3
@@ -162,7 +162,7 @@ def test_time_that_ends_in_tier_four_leaves_a_none_for_the_rest(monkeypatch):
     def too_slow(*_):
         raise TimeLimitError("the time limit ended")
 
-    monkeypatch.setattr(sinks_module, "up_to_degree", too_slow)
+    monkeypatch.setattr(signs, "up_to_degree", too_slow)
     result = convert("A -> B; A; A -> C; A")
     assert (result.status, result.tier, result.any_complexes) == ("none", 3, False)
     assert "time limit" in result.reason.message

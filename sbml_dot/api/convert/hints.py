@@ -20,7 +20,7 @@ from ...report.convert.findings import Survey
 from ...runtime import clock
 from ...search import strategy
 from ...search.impossibility import TOO_MANY_RELATIONS
-from ...search.request import Found, Refuted
+from ...search.problem import Found, Refuted
 from . import proving
 from .searching import request_for
 
@@ -62,9 +62,27 @@ def for_undecided(code: str, options: Options) -> tuple[str, ...]:
     return ("Try a longer --time-limit, or fewer complexes with --complexes model.",)
 
 
-def for_none(model: Model, options: Options, answer: Refuted) -> tuple[str, ...]:
-    """Return the flags that give a target, or that widen the search."""
-    return tuple(_after_none(model, options, answer))
+def for_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:
+    """Yield the flags that give a target, or that widen the search."""
+    # Dropping outputs only adds relations among the terms, unless some term goes with them.
+    outputs = set(model.outputs)
+    futile = answer.code == TOO_MANY_RELATIONS and not any(
+        map(outputs.issuperset, model.required_system.columns.values())
+    )
+    with suppress(TimeLimitError, OptionError), clock.limit(_TRIAL_SECONDS):
+        smaller = None if futile else _without_outputs(model)
+        if smaller and _has_target(smaller, options):
+            yield f"No rate depends on {listing(model.outputs)}. With --drop-outputs there is a target for the rest."
+    if options.equivalent or options.scale:
+        with suppress(TimeLimitError), clock.limit(_TRIAL_SECONDS):
+            if _has_target(model, replace(options, equivalent=False, scale={})):
+                yield f"With c free there is a target: leave out {'--equivalent' if options.equivalent else '--scale'}."
+    if answer.any_complexes:
+        return
+    if options.complexes != "auto":
+        yield "Search more complexes with --complexes auto."
+    else:
+        yield 'Search more complexes with a higher --max-degree, or name one with --add-complex "A + 2 B".'
 
 
 def for_found(model: Model, known: Conclusion) -> tuple[str, ...]:
@@ -100,12 +118,12 @@ def for_counting(model: Model) -> tuple[str, ...]:
     source = "MODEL" if model.origin.source.startswith("<") else model.origin.source
     words = ["sbml-dot", "steady-states", source]
     words += ["--ignore-events"] * events + ["--drop-outputs"] * adjustments.drop_outputs
-    words += [word for name, value in adjustments.set.items() for word in ("--set", f"{name}={_typed(value)}")]
+    words += [word for name, value in adjustments.set.items() for word in ("--set", f"{name}={_as_typed(value)}")]
     before = " of the equations that hold before any event" * (events and not adjustments.ignore_events)
     return (f"`{shlex.join(words)}` counts the steady states{before}, with proof and with no need of a target.",)
 
 
-def _typed(value: Fraction) -> str:
+def _as_typed(value: Fraction) -> str:
     text = number_text(value)
     return exact_text(value) if text.startswith("~") else text
 
@@ -119,28 +137,6 @@ def _misspellings(model: Model) -> Iterator[str]:
             yield from (
                 f"Or is {name} a slip for {valued[close]}?" for close in get_close_matches(name.lower(), valued, 1)
             )
-
-
-def _after_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:
-    # Dropping outputs only adds relations among the terms, unless some term goes with them.
-    outputs = set(model.outputs)
-    futile = answer.code == TOO_MANY_RELATIONS and not any(
-        map(outputs.issuperset, model.required_system.columns.values())
-    )
-    with suppress(TimeLimitError, OptionError), clock.limit(_TRIAL_SECONDS):
-        smaller = None if futile else _without_outputs(model)
-        if smaller and _has_target(smaller, options):
-            yield f"No rate depends on {listing(model.outputs)}. With --drop-outputs there is a target for the rest."
-    if options.equivalent or options.scale:
-        with suppress(TimeLimitError), clock.limit(_TRIAL_SECONDS):
-            if _has_target(model, replace(options, equivalent=False, scale={})):
-                yield f"With c free there is a target: leave out {'--equivalent' if options.equivalent else '--scale'}."
-    if answer.any_complexes:
-        return
-    if options.complexes != "auto":
-        yield "Search more complexes with --complexes auto."
-    else:
-        yield 'Search more complexes with a higher --max-degree, or name one with --add-complex "A + 2 B".'
 
 
 def _without_outputs(model: Model) -> Model | None:

@@ -1,32 +1,66 @@
-"""One conversion: read, search, certify, conclude, simulate."""
+"""The public `convert`: read, search, certify, conclude, simulate."""
 
 import time
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ...crn.conclusions import Conclusion
-from ...crn.structure import structure_of
-from ...crn.theorems import satisfies
+from ...crn.structure import satisfies, structure_of
 from ...equations.model import Model, Variable
 from ...errors import InternalError, OutputError, TimeLimitError
+from ...io import files
 from ...io.reading import name_of
 from ...io.sbml.building import runnable_sbml
 from ...options import Options
 from ...report import premises
+from ...report.convert.conclusions import INEXACT, none_reason
 from ...report.convert.findings import Refutation
-from ...report.convert.refutations import INEXACT, none_reason
 from ...report.findings import Reason
 from ...runtime import clock
-from ...search.request import Found
+from ...search.problem import Found
+from ...simulate.comparison import Side, compare, not_simulated, too_large
+from ..displayed import AnyPath
 from ..sources import read_with
-from . import catalysts, hints, proving
-from .concluding import steady_state_of
+from . import hints, proving, searching
 from .proving import ProvedTarget
 from .result import Result
+from .states import steady_state_of
 
 # A target that was found as the time ended still gets this long to be certified.
 _GRACE_SECONDS = 1.0
+
+
+def convert(source: Any, output: AnyPath | None = None, **options: Any) -> Result:
+    """Find a linearly conjugate network that satisfies the Deficiency One Theorem, or prove that there is none.
+
+    Args:
+        source: Anything that `read` takes.
+        output: A file for the target, as `Result.write` takes it. Nothing is written without a target.
+        **options: The command's flags with underscores: `target`, `weakly_reversible`, `equivalent`,
+            `complexes`, `max_degree`, `add_complex` (a list), `formulation`, `epsilon`, `seed`, `set` and
+            `scale` (mappings), `ignore_events`, `drop_outputs`, `sbml_level`, `time_limit`, and `simulate`.
+
+    Returns:
+        A result whose `status` is "found", "none", "unsupported" or "undecided".
+
+    Raises:
+        SbmlDotError: The source cannot be read, an option is wrong, or the output cannot be written.
+
+    >>> convert("example:johnston-2").steady_state.verdict
+    'unique'
+    >>> convert("example:johnston-2", equivalent=True).status
+    'none'
+    """
+    checked = Options.from_keywords(options)
+    if output is not None:
+        files.require_writable(Path(output).expanduser())
+    result = run(source, checked)
+    if output is None or result.status != "found":
+        return result
+    result.write(output)
+    return replace(result, output=str(output))
 
 
 def run(source: Any, options: Options) -> Result:
@@ -38,7 +72,7 @@ def run(source: Any, options: Options) -> Result:
             model = read_with(source, options)
             result = replace(result, model=model, notes=tuple(premises.notes(model)))
             if model.obstacles:
-                return _unsupported(result, model)
+                return _as_unsupported(result, model)
             clock.announce("examining the model's own network")
             own = structure_of(model.required_kinetics.own.network)
             result = replace(result, own_structure=own)
@@ -50,28 +84,28 @@ def run(source: Any, options: Options) -> Result:
                 balances = own.weakly_reversible and not model.required_kinetics.inexact
                 known = Conclusion(balanced=True) if balances else proving.from_equations(model)
                 result = replace(result, steady_state=steady_state_of(model, known))
-            outcome = catalysts.search(model, own, options)
+            outcome = searching.search(model, own, options)
             answer = outcome.answer
             if isinstance(answer, Refutation):
-                return _refuted(result, model, answer)
+                return _as_refuted(result, model, answer)
         result = replace(result, tier=answer.tier)
         if not isinstance(answer, Found):
-            return _undecided(result, Reason(answer.code, answer.message))
+            return _as_undecided(result, Reason(answer.code, answer.message))
         with clock.until(deadline + _GRACE_SECONDS):
-            proof = proving.certified(model, outcome.model, answer.conjugacy, known, options)
+            proof = proving.certify_target(model, outcome.model, answer.conjugacy, known, options)
             if proof is None:
-                return _undecided(result, INEXACT)
-            result = _found(replace(result, own_structure=outcome.own), model, proof, answer)
+                return _as_undecided(result, INEXACT)
+            result = _as_found(replace(result, own_structure=outcome.own), model, proof, answer)
     except TimeLimitError as error:
-        return _undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
+        return _as_undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
     with clock.until(deadline):
-        return _simulated(result, proof.model) if options.simulate else result
+        return _with_simulation(result, proof.model) if options.simulate else result
 
 
-def _unsupported(result: Result, model: Model) -> Result:
+def _as_unsupported(result: Result, model: Model) -> Result:
     first, *others = model.obstacles
     if all(obstacle.code == INEXACT.code for obstacle in model.obstacles):
-        return _undecided(result, Reason(first.code, first.message))
+        return _as_undecided(result, Reason(first.code, first.message))
     advice = hints.for_obstacles(model)
     more = [f"There are {len(others)} more obstacles." if len(others) > 1 else others[0].message] if others else []
     remedy = advice[:1] if all(obstacle.remedy for obstacle in model.obstacles) else ()
@@ -79,7 +113,7 @@ def _unsupported(result: Result, model: Model) -> Result:
     return replace(result, status="unsupported", reason=reason, hints=(*advice, *hints.for_unsupported(model)))
 
 
-def _undecided(result: Result, reason: Reason) -> Result:
+def _as_undecided(result: Result, reason: Reason) -> Result:
     return replace(result, reason=reason, hints=(*hints.for_undecided(reason.code, result.options), *_counting(result)))
 
 
@@ -88,7 +122,7 @@ def _counting(result: Result) -> tuple[str, ...]:
     return hints.for_counting(model) if model and model.kinetics and result.steady_state.verdict == "unknown" else ()
 
 
-def _refuted(result: Result, model: Model, refutation: Refutation) -> Result:
+def _as_refuted(result: Result, model: Model, refutation: Refutation) -> Result:
     narrowest = refutation.narrowest
     return replace(
         result,
@@ -102,7 +136,7 @@ def _refuted(result: Result, model: Model, refutation: Refutation) -> Result:
     )
 
 
-def _found(result: Result, folded: Model, proof: ProvedTarget, found: Found) -> Result:
+def _as_found(result: Result, folded: Model, proof: ProvedTarget, found: Found) -> Result:
     options, model, network = result.options, proof.model, proof.conjugacy.network
     clock.announce("drawing conclusions")
     state = steady_state_of(model, proof.with_values())
@@ -132,10 +166,7 @@ def _found(result: Result, folded: Model, proof: ProvedTarget, found: Found) -> 
     return replace(result, hints=(*hints.for_found(folded, proof.conclusion), *_counting(result)))
 
 
-def _simulated(result: Result, model: Model) -> Result:
-    # Imported late, since most models never need the simulator.
-    from ...simulate.comparison import Side, compare, not_simulated, too_large
-
+def _with_simulation(result: Result, model: Model) -> Result:
     if refusal := too_large(model.required_system):
         return replace(result, simulation=refusal)
     try:

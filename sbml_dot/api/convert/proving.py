@@ -6,21 +6,19 @@ from fractions import Fraction
 from functools import cached_property
 
 from ...crn import conclusions, rounding
+from ...crn.balance import has_positive_points
 from ...crn.certification import certify
 from ...crn.conclusions import Conclusion
 from ...crn.network import Conjugacy
-from ...crn.steady_state import has_positive_points
-from ...crn.structure import Structure, structure_of
-from ...crn.theorems import satisfies
+from ...crn.structure import Structure, satisfies, structure_of
 from ...equations.model import Model
 from ...errors import InternalError, TimeLimitError
 from ...io.writing.target import with_ids
 from ...options import Options
 from ...runtime import clock
-from ...search.request import Found
-from . import catalysts
-from .searching import doubt_of, fixed_scale
-from .values import steady_values
+from ...search.problem import Found
+from .searching import doubt_of, fixed_scale, search
+from .states import steady_values
 
 
 @dataclass(frozen=True)
@@ -95,12 +93,12 @@ def uniqueness(model: Model) -> ProvedTarget | None:
     if known.number == "none":
         return None
     if satisfies(structure, options.target):
-        proof = certified(model, model, model.kinetics.own, known, options)
+        proof = certify_target(model, model, model.kinetics.own, known, options)
     else:
-        outcome = catalysts.search(model, structure, options)
+        outcome = search(model, structure, options)
         if not isinstance(outcome.answer, Found):
             return None
-        proof = certified(model, outcome.model, outcome.answer.conjugacy, known, options)
+        proof = certify_target(model, outcome.model, outcome.answer.conjugacy, known, options)
     return proof if proof and proof.conclusion.number == "one" else None
 
 
@@ -109,13 +107,13 @@ def from_equations(model: Model) -> Conclusion:
     system = model.required_system
     known = conclusions.from_equations(system, rounding.corners(system, doubt_of(model)))
     # The symbolic form is worked out only where it is needed.
-    return conclusions.generalised(known, system, model.general_fluxes) if known.number == "none" else known
+    return conclusions.generalise(known, system, model.general_fluxes) if known.number == "none" else known
 
 
-def certified(
+def certify_target(
     folded: Model, model: Model, conjugacy: Conjugacy, known: Conclusion, options: Options
 ) -> ProvedTarget | None:
-    """Check a target from the definitions, and conclude from it as `proved` does."""
+    """Check a target from the definitions, and conclude from it as `conclude_from` does."""
     clock.announce("certifying the target")
     conjugacy = with_ids(conjugacy, model)
     certification = certify(model.required_system, conjugacy, options.target, options.weakly_reversible)
@@ -123,10 +121,10 @@ def certified(
     faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]
     if faults:
         raise InternalError(f"{model.origin.source}: the target fails its certification, so none is given: {faults[0]}")
-    return proved(folded, model, conjugacy, certification.structure, known, fixed)
+    return conclude_from(folded, model, conjugacy, certification.structure, known, fixed)
 
 
-def proved(
+def conclude_from(
     folded: Model, model: Model, conjugacy: Conjugacy, target: Structure, known: Conclusion, fixed: Collection[str] = ()
 ) -> ProvedTarget | None:
     """Add what a target proves to what is `known` of `folded`. None if it is a target only by rounding.

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from ...crn.complexes import Complex
 from ...crn.network import Conjugacy
@@ -22,10 +25,9 @@ from ...report.findings import Reason
 from ...report.graphs import Drawing
 from ...report.outline import Outline
 from ...runtime import clock
-from ...simulate.starts import starts
+from ...simulate.comparison import starts
 from ...version import FORMAT
 from ..displayed import AnyPath, Displayed, suffix_of
-from . import states
 from .searching import request_for
 
 if TYPE_CHECKING:
@@ -112,11 +114,11 @@ class Result(Findings, Displayed):
         It may be a mapping or a DataFrame by species id, a Tellurium result, or an array whose last axis runs
         over the species in the order of `scale`.
         """
-        return states.scaled(state, self._target.conjugacy.scale)
+        return _rescale(state, self._target.conjugacy.scale)
 
     def to_target(self, state: Any) -> Any:
         """Return x* = x/c for a state or a time course of the model, in any form that `to_original` takes."""
-        return states.scaled(state, {name: 1 / c for name, c in self._target.conjugacy.scale.items()})
+        return _rescale(state, {name: 1 / c for name, c in self._target.conjugacy.scale.items()})
 
     def to_networkx(self, original: bool = False) -> "nx.DiGraph[Complex]":
         """Return the reaction graph of the target, or of the `original`, with complexes for nodes."""
@@ -168,7 +170,7 @@ class Result(Findings, Displayed):
 
     def write_milp(self, path: AnyPath) -> None:
         """Write the published MILP as .lp or .mps, on the complexes of the answer, up to tier 3 for a "none"."""
-        from ...search.published import exported
+        from ...search.published import milp_text
 
         suffix, options = suffix_of(path, MILP_SUFFIXES, "a MILP"), self.options
         if self.model is None or self.model.obstacles:
@@ -178,7 +180,7 @@ class Result(Findings, Displayed):
         if self.structure:
             sinks += [y for y in self.structure.network.complexes if y not in request.system.columns]
         with clock.limit(max(60.0, options.time_limit)):
-            self._write(path, exported(request, sinks, options.epsilon, options.seed, suffix))
+            self._write(path, milp_text(request, sinks, options.epsilon, options.seed, suffix))
 
     @cached_property
     def _target(self) -> Target:
@@ -210,3 +212,34 @@ class Result(Findings, Displayed):
 
     def _write(self, path: AnyPath, content: str | bytes) -> None:
         files.write(Path(path).expanduser(), content, self.model.origin.files if self.model else ())
+
+
+def _rescale(state: Any, factors: Mapping[str, Fraction]) -> Any:
+    """Return `state` with each species times its factor, and any time column as it is."""
+    if isinstance(state, Mapping):
+        return {key: _times(value, _factor(key, factors)) for key, value in state.items()}
+    if hasattr(state, "iloc"):
+        return state * [float(_factor(label, factors)) for label in state.axes[-1]]
+    array = np.array(state, dtype=float)
+    if labels := getattr(state, "colnames", None):
+        # Tellurium's result, which keeps its column names only if it is changed in place.
+        named = type(state)(array.shape)
+        named[:] = array * [float(_factor(label, factors)) for label in labels]
+        named.colnames = labels
+        return named
+    if array.shape[-1:] != (len(factors),):
+        raise OptionError(f"a state needs a value for each of the {len(factors)} species, not the shape {array.shape}")
+    return array * [float(factor) for factor in factors.values()]
+
+
+def _factor(label: object, factors: Mapping[str, Fraction]) -> Fraction:
+    name = str(label).strip("[]")
+    if name not in factors and name.lower() != "time":
+        raise OptionError(f"{label!r} is not a species of the target")
+    return factors.get(name, Fraction(1))
+
+
+def _times(value: Any, factor: Fraction) -> Any:
+    if isinstance(value, int | Fraction):
+        return value * factor
+    return (np.asarray(value) if isinstance(value, list | tuple) else value) * float(factor)

@@ -1,24 +1,32 @@
-"""From a model and options to the search's answer."""
+"""From a model and options to the search's answer.
 
-from collections.abc import Collection, Iterable
+The constant species are first taken into the rate constants, and before any "none", into the complexes.
+"""
+
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from fractions import Fraction
+from itertools import combinations
 
 from ...crn import rounding
 from ...crn.notation import listing
-from ...crn.structure import Structure
+from ...crn.structure import Structure, satisfies, structure_of
 from ...crn.system import Flux
-from ...crn.theorems import satisfies
+from ...equations.assembly import keeping
 from ...equations.formula.parsing import parse_complex, parse_number
 from ...equations.model import Model
-from ...errors import OptionError
+from ...errors import OptionError, TimeLimitError
 from ...options import COMPLEXES, Options
-from ...report.convert.refutations import INEXACT
+from ...report.convert.conclusions import INEXACT
+from ...report.convert.findings import Refutation
+from ...runtime import clock
 from ...search import strategy
-from ...search.problem import Goal
-from ...search.request import Answer, Found, Refuted, Request, Undecided
+from ...search.problem import Answer, Found, Goal, Refuted, Request, Undecided
 
 _LAST_TIERS = dict(zip(COMPLEXES, (1, 2, 4), strict=True))
+# Up to this many catalysts, every choice among them is searched.
+_FEW = 3
 
 
 def parsed_scale(options: Options) -> dict[str, Fraction]:
@@ -90,3 +98,55 @@ def _require_species(model: Model, flag: str, names: Iterable[str]) -> None:
             raise OptionError(f"{flag}: {name} is held constant, so it is part of the rate constants")
         hint = f"Did you mean {close[0]}?" if close else f"Its variables are {listing(species)}."
         raise OptionError(f"{flag}: the model has no variable {name}. {hint}")
+
+
+@dataclass(frozen=True)
+class ModelAnswer:
+    """An answer, with the model that it is about and the structure of its own network."""
+
+    model: Model
+    own: Structure
+    answer: Found | Refutation | Undecided
+
+
+def search(model: Model, own: Structure, options: Options) -> ModelAnswer:
+    """Return a target that keeps no catalyst if there is one, else one that keeps few, else why there is none.
+
+    Folding E away joins the complexes A + E and A, and with them their linkage classes, which can ruin a target.
+    Keeping E can part a class that has to be whole. So neither system stands for the other.
+    """
+    folded = answer_to(model, options, own)
+    if not isinstance(folded, Refuted):
+        return ModelAnswer(model, own, folded)
+    refutation = Refutation(folded, folded, model.catalysts)
+    try:
+        for names in _choices(model):
+            clock.announce("searching with the catalysts in the complexes")
+            kept = keeping(model, names)
+            if kept.kinetics is None:
+                # A term removes a species without holding it, which only a catalyst's value made up for.
+                continue
+            structure = structure_of(kept.required_kinetics.own.network)
+            answer = answer_to(kept, options, structure)
+            if not isinstance(answer, Refuted):
+                return ModelAnswer(kept, structure, answer)
+            refutation = replace(refutation, narrowest=min(refutation.narrowest, answer, key=_reach))
+    except TimeLimitError:
+        narrowest = replace(refutation.narrowest, any_complexes=False, cut_short=True)
+        return ModelAnswer(model, own, replace(refutation, narrowest=narrowest))
+    return ModelAnswer(model, own, replace(refutation, kept=True, every_subset=len(model.catalysts) <= _FEW))
+
+
+def _choices(model: Model) -> Iterator[tuple[str, ...]]:
+    names = model.catalysts
+    if len(names) <= _FEW:
+        for size in range(1, len(names) + 1):
+            yield from combinations(names, size)
+        return
+    quantities = model.description.quantities
+    proper = tuple(name for name in names if not (quantities[name].boundary or quantities[name].constant))
+    yield from filter(None, dict.fromkeys([proper, names]))
+
+
+def _reach(answer: Refuted) -> tuple[bool, bool, int, int]:
+    return answer.any_complexes, not answer.cut_short, answer.tier, answer.degree

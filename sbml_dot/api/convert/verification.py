@@ -11,9 +11,8 @@ from ...crn.certification import differences, malformations
 from ...crn.complexes import Complex
 from ...crn.network import Conjugacy, Network, Reaction
 from ...crn.notation import listing, number_text
-from ...crn.structure import structure_of
+from ...crn.structure import THEOREM_NAMES, conditions, satisfies, structure_of
 from ...crn.system import Flux
-from ...crn.theorems import THEOREM_NAMES, conditions, satisfies
 from ...equations.assembly import keeping
 from ...equations.model import Model, Variable
 from ...io import reading
@@ -25,7 +24,7 @@ from ...report.convert.findings import Check, Comparison
 from ...report.convert.record import comparison_record
 from ...report.outline import Outline
 from ...runtime import clock
-from ...simulate.outcome import Simulation
+from ...simulate.comparison import Side, Simulation, compare
 from ..displayed import Displayed
 from ..sources import adjustments_of, read_with
 from .result import Result
@@ -227,9 +226,6 @@ class _Verifier:
         )
 
     def _simulation(self, scale: Mapping[str, Fraction], own_start: bool) -> Simulation:
-        # Imported late, since it loads the simulator.
-        from ...simulate.comparison import Side, compare
-
         original = Side(runnable_sbml(self._model), self._model.variables)
         target = Side(runnable_sbml(self._written), [theirs for _, theirs in self._pairs()])
         return compare(self._system, original, target, scale, 0, own_start)

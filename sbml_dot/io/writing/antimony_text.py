@@ -54,14 +54,14 @@ def to_antimony(target: Target) -> str:
 def _spellings(ids: list[str]) -> dict[str, str]:
     """Return how each id is written: with an underscore after it if Antimony keeps the word for itself."""
     libsbml = library.restored()
-    accepted = _accepted(ids)
+    accepted = _accepted_ids(ids)
     names = Names(ids)
     formulas = {name: libsbml.parseL3Formula(name) for name in ids}
     plain = {name for name, node in formulas.items() if node is not None and node.getType() == libsbml.AST_NAME}
     return {name: name if name in accepted and name in plain else names.new(f"{name}_") for name in ids}
 
 
-def _accepted(ids: Iterable[str]) -> set[str]:
+def _accepted_ids(ids: Iterable[str]) -> set[str]:
     """Return the ids that Antimony leaves alone when it imports them."""
     probe = sbml_of(Description("_probe_", quantities={name: Quantity(name) for name in ids}))
     with antimony_library.emptied() as antimony:

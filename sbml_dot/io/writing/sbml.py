@@ -29,10 +29,10 @@ def to_sbml(target: Target, level: int = 3) -> str:
     """Return Level 3 Version 2, or Level 2 Version 4."""
     target.require_doubles()
     is_quick = len(target.reactions) <= _QUICK_REACTIONS
-    return _built(target, level) if is_quick else isolation.run(_built, target, level)
+    return _build(target, level) if is_quick else isolation.run(_build, target, level)
 
 
-def _built(target: Target, level: int) -> str:
+def _build(target: Target, level: int) -> str:
     libsbml = library.restored()
     document = libsbml.SBMLDocument(level, 2 if level == 3 else 4)
     model = document.createModel()

@@ -1,15 +1,15 @@
 """A target as a model: its ids, its values, and what its annotation and notes say."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import count
 from xml.etree.ElementTree import Element
 
 from ...crn.network import Conjugacy, Network, Reaction
 from ...crn.notation import exact_text, listing, number_text
-from ...crn.structure import Structure
-from ...crn.theorems import THEOREM_NAMES
+from ...crn.structure import THEOREM_NAMES, Structure
 from ...equations.model import Model, Variable
 from ...errors import OutputError
 from ...version import FORMAT
@@ -40,16 +40,10 @@ def with_ids(conjugacy: Conjugacy, model: Model) -> Conjugacy:
     # One law can imply several reactions, which then share its id.
     inherited = [own.get((r.reactants, r.products)) for r in reactions]
     ids = [names.new(name) if name else "" for name in inherited]
-    ids = [name or names.new(f"new{number}" if any(own.values()) else f"r{number}") for name, number in _numbered(ids)]
+    stem, numbers = "new" if any(own.values()) else "r", count(1)
+    ids = [name or names.new(f"{stem}{next(numbers)}") for name in ids]
     named = tuple(replace(reaction, id=name) for reaction, name in zip(reactions, ids, strict=True))
     return Conjugacy(conjugacy.scale, Network(conjugacy.network.species, named))
-
-
-def _numbered(ids: list[str]) -> Iterator[tuple[str, int]]:
-    count = 0
-    for name in ids:
-        count += not name
-        yield name, count
 
 
 @dataclass(frozen=True)

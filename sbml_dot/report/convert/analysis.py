@@ -3,15 +3,14 @@
 from dataclasses import replace
 
 from ...crn.notation import counted, listing, number_text, sum_text
-from ...crn.structure import Structure
-from ...crn.theorems import THEOREM_NAMES, conditions, satisfies
+from ...crn.structure import THEOREM_NAMES, Structure, conditions, satisfies
 from ...equations import orientation
 from ...equations.model import Model
 from ..count.grounds import METHODS
 from ..naming import in_names, subject_of
 from ..outline import Outline, Section
-from . import sections
 from .findings import NOT_EXAMINED, SteadyState, Survey
+from .text import conclusion, model_notes, obstacles, reach, yes_or_no
 
 _VERDICTS = {
     "mass-action": "mass action",
@@ -59,15 +58,15 @@ def outline_of(survey: Survey) -> Outline:
         _VERDICTS[survey.kinetics],
         summary if shown else f"{counted(len(model.species), 'variable')}, and no network to show.",
         subject_of(model.origin.source, model),
-        sections.conclusion(survey.steady_state, *_scope(survey)),
+        conclusion(survey.steady_state, *_scope(survey)),
         *(_theorem(survey, name) for name in _THEOREMS if shown),
         _classes(structure),
         _reactions(structure),
         Section("Conservation laws of these reactions", laws),
         _implied(survey),
         Section("Species", table=[("id", "name"), *(pair for pair in names.items() if pair[0] != pair[1])]),
-        sections.obstacles(model, most=3 if survey.kinetics in _PREMISES else None),
-        Section("Notes", [*survey.notes, *sections.model_notes(model)]),
+        obstacles(model, most=3 if survey.kinetics in _PREMISES else None),
+        Section("Notes", [*survey.notes, *model_notes(model)]),
         Section("What to try", survey.hints),
     )
     return in_names(outline, model)
@@ -91,7 +90,7 @@ def _scope(survey: Survey) -> list[str]:
     said = []
     if used.network.arrows != survey.structure.network.arrows:
         said.append("The theorem is applied to the network that the laws imply, not to the drawn one.")
-    said.append(sections.reach("It is", survey.all_rates))
+    said.append(reach("It is", survey.all_rates))
     if general.verdict == "at-most-one" and not survey.all_rates:
         said.append(_for_all_parameters(survey, survey.model))
     return said
@@ -113,7 +112,7 @@ def _for_all_parameters(survey: Survey, whole: Model) -> str:
 
 def _theorem(survey: Survey, name: str) -> Section:
     structure = survey.structure
-    rows = [(each.statement, sections.yes_or_no(each.holds, each.detail)) for each in conditions(structure, name)]
+    rows = [(each.statement, yes_or_no(each.holds, each.detail)) for each in conditions(structure, name)]
     subject = "The drawn network" if survey.basis == "drawn" else "The network"
     table = [("condition", "holds"), *rows]
     if survey.theorems[name] or not satisfies(structure, name):

@@ -1,6 +1,7 @@
-"""The wording of what is proved about steady states. Nothing is decided here."""
+"""The wording of what is proved, about steady states and about there being no target. Nothing is decided here."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 from ...algebra import signomials
 from ...crn.balance import upright
@@ -8,9 +9,12 @@ from ...crn.conclusions import Conclusion
 from ...crn.notation import combination_text, counted, listing, number_text, polynomial_text, sum_text
 from ...equations.model import Model
 from ...equations.symbols import Constant, Parameter
-from ..findings import ReportedTotal
+from ...options import Options
+from ...search.problem import Refuted
+from ..findings import Reason, ReportedTotal
+from ..naming import clear_names
 from ..premises import places_text, zeros_text
-from .findings import NOT_EXAMINED, Coincidence, SteadyState
+from .findings import NOT_EXAMINED, Coincidence, Refutation, SteadyState
 
 _MOST_TERMS = 20
 _MOST_TOTALS = 12
@@ -21,9 +25,19 @@ _MISSING = {
     "time-limit": "The time ended before it was computed.",
     "precision": "It could not be computed in double precision.",
 }
+INEXACT = Reason(
+    "inexact",
+    "Whether there is a target turns on the last digits of an irrational constant, which are not known exactly.",
+)
+_TIERS = (
+    "the reactants of the model's terms",
+    "the model's own complexes",
+    "those one species away from a reactant",
+    "every complex up to degree {degree}",
+)
 
 
-def worded(
+def in_words(
     model: Model, known: Conclusion, totals: Sequence[ReportedTotal] = (), coincidences: Sequence[Coincidence] = ()
 ) -> SteadyState:
     """Return a conclusion as sentences and as the record's fields."""
@@ -125,3 +139,43 @@ def _totals(totals: Sequence[ReportedTotal]) -> list[str]:
     shown = map(_total, totals[:_MOST_TOTALS])
     more = f"; and {len(totals) - _MOST_TOTALS} more, in the record" if len(totals) > _MOST_TOTALS else ""
     return [f"The model has {counted(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]
+
+
+def none_reason(model: Model, options: Options, refutation: Refutation, record: bool = True) -> Reason:
+    """Return why there is no target, and for which complexes; for the `record`, or else for a report."""
+    first, narrowest = refutation.folded, refutation.narrowest
+    sentences = [first.message, _coverage(narrowest, bool(options.add_complex))]
+    if refutation.catalysts:
+        sentences.append(_catalysts(refutation))
+    sentences += ["The time limit ended before more could be shown."] * narrowest.cut_short
+    return Reason(first.code, " ".join([*sentences, *legend(model, sentences, record)]))
+
+
+def _catalysts(refutation: Refutation) -> str:
+    one = len(refutation.catalysts) == 1
+    names = f"the constant species {listing(refutation.catalysts)}"
+    if not refutation.kept:
+        return f"It takes {names} as part of the rate constants; in the complexes, they might give a target."
+    if one or refutation.every_subset:
+        each = names if one else f"each of {names}"
+        return f"It holds whether {each} is part of the rate constants or stays in the complexes."
+    return f"It holds whether {names} are all part of the rate constants or all stay in the complexes."
+
+
+def _coverage(answer: Refuted, added: bool) -> str:
+    if answer.any_complexes:
+        return "This holds for every set of complexes."
+    tiers = (text.format(degree=answer.degree) for text in _TIERS[: answer.tier])
+    *others, last = [*tiers, *["those that were added"] * added]
+    return f"This covers {', '.join(others)}{' and ' if others else ''}{last}; others might give a target."
+
+
+def legend(model: Model | None, texts: Iterable[str], record: bool = False) -> list[str]:
+    """Return a sentence with the names of the species whose ids occur in `texts`.
+
+    A report shows some names in place of their ids, and so needs fewer than a `record`.
+    """
+    words = {word for text in texts for word in re.findall(r"\w+", text)}
+    words -= clear_names(model).keys() if model and not record else set()
+    named = [f"{key} is {name}" for key, name in (model.names if model else {}).items() if key in words]
+    return [f"Names: {'; '.join(named[:20])}{'; and so on' if len(named) > 20 else ''}."] if named else []

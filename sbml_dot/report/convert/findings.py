@@ -14,8 +14,8 @@ from ...crn.structure import Structure
 from ...equations.model import Model
 from ...options import Options
 from ...runtime.keyed import Keyed
-from ...search.request import Refuted
-from ...simulate.outcome import Simulation
+from ...search.problem import Refuted
+from ...simulate.comparison import Simulation
 from ..findings import Reason, ReportedTotal
 
 Status = Literal["found", "none", "unsupported", "undecided", "error"]

@@ -7,12 +7,11 @@ from fractions import Fraction
 from ...crn.complexes import Complex
 from ...crn.network import Reaction
 from ...crn.notation import exact_text
-from ...crn.structure import Structure
+from ...crn.structure import Structure, conditions, satisfies
 from ...crn.system import System
-from ...crn.theorems import conditions, satisfies
 from ...equations.model import Model
 from ...options import Options
-from ...simulate.outcome import Simulation
+from ...simulate.comparison import Simulation
 from ...version import FORMAT, VERSION
 from ..record import Json
 from .findings import Comparison, Findings, SteadyState, Survey
@@ -101,9 +100,11 @@ def comparison_record(comparison: Comparison) -> Json:
 
 
 def _exact(numbers: Mapping[str, Fraction | None] | None) -> Json | None:
-    if numbers is None:
-        return None
-    return {name: None if value is None else exact_text(value) for name, value in numbers.items()}
+    return None if numbers is None else {name: _text(value) for name, value in numbers.items()}
+
+
+def _text(number: Fraction | None) -> str | None:
+    return None if number is None else exact_text(number)
 
 
 def _complex(y: Complex) -> Json:
@@ -118,7 +119,7 @@ def _reaction(reaction: Reaction) -> Json:
     return {
         "reactants": _complex(reaction.reactants),
         "products": _complex(reaction.products),
-        "rate": None if reaction.rate is None else exact_text(reaction.rate),
+        "rate": _text(reaction.rate),
         "id": reaction.id,
     }
 
@@ -132,11 +133,7 @@ def _ode(system: System) -> Json:
 
 def _steady_state(state: SteadyState) -> Json:
     totals = [
-        {
-            "weights": _exact(total.weights),
-            "value": None if total.value is None else exact_text(total.value),
-            "accidental": total.accidental,
-        }
+        {"weights": _exact(total.weights), "value": _text(total.value), "accidental": total.accidental}
         for total in state.totals
     ]
     values = None if state.values is None else dict(state.values)

@@ -1,12 +1,12 @@
-"""The report of `convert`."""
+"""The report of `convert`, and the sections that `analyze` shares with it."""
 
 from ...crn.notation import counted, listing, number_text
-from ...crn.theorems import THEOREM_NAMES, conditions
+from ...crn.structure import THEOREM_NAMES, conditions
+from ...equations.model import Model
 from ..naming import clear_names, in_names, subject_of
 from ..outline import Outline, Section
-from . import sections
-from .findings import Findings
-from .refutations import none_reason
+from .conclusions import legend, none_reason
+from .findings import NOT_EXAMINED, Findings, SteadyState
 
 
 def outline_of(findings: Findings) -> Outline:
@@ -20,13 +20,13 @@ def outline_of(findings: Findings) -> Outline:
         _summary(findings),
         subject_of(findings.source, model),
         Section("Why", reason),
-        sections.obstacles(model, most=5),
-        sections.conclusion(state, *_scope(findings)),
+        obstacles(model, most=5),
+        conclusion(state, *_scope(findings)),
         _network(findings),
         _species(findings),
         _conditions(findings),
         Section("Checks", _checks(findings)),
-        Section("Notes", [*findings.notes, *(sections.model_notes(model) if model and model.kinetics else [])]),
+        Section("Notes", [*findings.notes, *(model_notes(model) if model and model.kinetics else [])]),
         Section("What to try", findings.hints),
     )
     return in_names(outline, model)
@@ -53,10 +53,10 @@ def _summary(findings: Findings) -> str:
 def _scope(findings: Findings) -> list[str]:
     """Return how far the conclusion reaches."""
     if findings.status == "found":
-        return [sections.reach("The target and this conclusion are", findings.all_rates)]
+        return [reach("The target and this conclusion are", findings.all_rates)]
     if findings.status == "none" and findings.steady_state.verdict == "unknown":
         return ["Having no target does not mean that there are several, only that this method cannot count them."]
-    return sections.legend(findings.model, [findings.steady_state.message])
+    return legend(findings.model, [findings.steady_state.message])
 
 
 def _network(findings: Findings) -> Section:
@@ -104,7 +104,7 @@ def _conditions(findings: Findings) -> Section:
         if structure
     }
     rows = [
-        (alike[0].statement, *(sections.yes_or_no(each.holds, each.detail) for each in alike))
+        (alike[0].statement, *(yes_or_no(each.holds, each.detail) for each in alike))
         for alike in zip(*columns.values(), strict=True)
     ]
     return Section(f"Conditions of {THEOREM_NAMES[findings.target]}", table=[("condition", *columns), *rows])
@@ -118,3 +118,37 @@ def _checks(findings: Findings) -> list[str]:
         findings.simulation.message if findings.simulation else "The trajectory check was skipped.",
         *([f"The target was written to {findings.output}."] if findings.output else []),
     ]
+
+
+def conclusion(state: SteadyState, *more: str) -> Section:
+    """Return what is proved about steady states, with the state if it was computed."""
+    if state == NOT_EXAMINED:
+        return Section("Conclusion")
+    return Section(
+        "Conclusion", [state.message, *([f"This rests on {state.theorem}."] if state.theorem else []), *more]
+    )
+
+
+def reach(subject: str, all_rates: bool) -> str:
+    """Return the sentence on the rate constants that something is proved for."""
+    return f"{subject} proved for {'all positive rate constants' if all_rates else 'the given rate constants only'}."
+
+
+def obstacles(model: Model | None, most: int | None = None) -> Section:
+    """Return what keeps a model from being mass action."""
+    messages = [obstacle.message for obstacle in model.obstacles] if model else []
+    if most is not None and len(messages) > most + 1:
+        messages[most:] = [f"There are {len(messages) - most} more; `sbml-dot analyze --json` lists them all."]
+    return Section("Obstacles", messages)
+
+
+def model_notes(model: Model | None) -> list[str]:
+    """Return sentences on what was folded into the rate constants."""
+    held = model.held_constant if model else {}
+    values = (name if value is None else f"{name} = {number_text(value)}" for name, value in held.items())
+    return [f"Held constant: {listing(values, 12)}."] if held else []
+
+
+def yes_or_no(holds: bool, detail: str = "") -> str:
+    """Return a table cell for a condition."""
+    return ("yes" if holds else "no") + (f" ({detail})" if detail else "")

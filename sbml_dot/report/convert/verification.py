@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...crn.certification import Difference
 from ...crn.notation import monomial_text, number_text
-from ...crn.theorems import THEOREM_NAMES
+from ...crn.structure import THEOREM_NAMES
 from ..outline import Outline, Section
 from .findings import Comparison
 

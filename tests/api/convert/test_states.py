@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import pytest
 
-from sbml_dot.api.convert import values
+from sbml_dot.api.convert import states
 from sbml_dot.api.convert.proving import uniqueness
-from sbml_dot.crn import totals
+from sbml_dot.crn import steady_state as estimates
 from sbml_dot.crn.balance import conservation_laws
 from sbml_dot.crn.complexes import Complex
 from sbml_dot.crn.network import Network, Reaction
@@ -36,7 +36,7 @@ def test_the_sparse_method_agrees_with_the_certified_root():
         initial = {name: Fraction(10) ** draw.randint(-10, 10) for name in system.species}
         if proof := uniqueness(model_of(system, network.complexes, initial)):
             arguments = (system, proof.conclusion.target, proof.conjugacy.scale, initial)
-            found = values.steady_values(*arguments)
+            found = states.steady_values(*arguments)
             assert found.certified
             assert steady_state(*arguments) == pytest.approx(found.state, rel=1e-9, abs=0)
             reached += 1
@@ -48,7 +48,7 @@ def test_the_sparse_method_agrees_with_the_certified_root():
 )
 def test_a_chain_is_in_equilibrium_with_its_own_totals(steps, ligand, certified):
     arguments, constants = chain(steps, ligand, lambda _: 1)
-    found = values.steady_values(*arguments)
+    found = states.steady_values(*arguments)
     x = found.state
     assert found.certified == certified
     assert [x[f"A{i + 1}"] / x[f"A{i}"] / x[ligand.format(i)] for i in range(steps)] == pytest.approx(constants, 1e-9)
@@ -63,7 +63,7 @@ def test_many_laws_stay_sparse():
 
 def test_values_too_small_for_a_double_are_zero_and_not_certified():
     arguments, _ = chain(20, "B", lambda name: {"A0": 1, "B": "1e-40"}.get(name, 0))
-    found = values.steady_values(*arguments)
+    found = states.steady_values(*arguments)
     assert (found.state["A0"], found.state["A20"], found.certified) == (pytest.approx(1), 0, False)
 
 
@@ -71,11 +71,11 @@ def test_a_state_that_rounding_leaves_open_is_not_given(monkeypatch):
     # In the sparse laws, each A_i is a difference of the far larger B_i.
     arguments, _ = chain(3, "B{}", lambda name: 10**13 if name[0] == "B" else 1)
     assert steady_state(*arguments)["A3"] == pytest.approx(4, rel=1e-9)
-    monkeypatch.setattr(totals, "_MOST_TO_SOLVE_AGAIN", 0)
+    monkeypatch.setattr(estimates, "_MOST_TO_SOLVE_AGAIN", 0)
     assert steady_state(*arguments) is None
 
 
 def test_a_state_that_is_not_steady_is_not_given(monkeypatch):
     arguments, _ = chain(3, "B", lambda _: 1)
-    monkeypatch.setattr(totals, "into_class", lambda logs, *_: logs + 1e-8)
+    monkeypatch.setattr(estimates, "_into_class", lambda logs, *_: logs + 1e-8)
     assert steady_state(*arguments) is None

@@ -5,9 +5,9 @@ import pytest
 
 import sbml_dot
 from sbml_dot import InternalError, OptionError
-from sbml_dot.api.convert import catalysts
+from sbml_dot.api.convert import searching
 from sbml_dot.io.sources.examples import example_files
-from sbml_dot.search.request import Found
+from sbml_dot.search.problem import Found
 from tests.records import check_record
 
 EXAMPLES = {
@@ -94,7 +94,7 @@ def test_a_wrong_target_from_the_search_is_never_returned(monkeypatch):
     def wrong(model, *_):
         return Found(model.kinetics.own, 0, 1)
 
-    monkeypatch.setattr(catalysts, "answer_to", wrong)
+    monkeypatch.setattr(searching, "answer_to", wrong)
     with pytest.raises(InternalError, match="fails its certification"):
         sbml_dot.convert("example:johnston-1")
 
