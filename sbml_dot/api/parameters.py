@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import chain
 
 from ..counting.multistationarity.two_states import EFFORT
-from ..counting.multistationarity.verdict import AllParameters, proved, varying
+from ..counting.multistationarity.verdict import AllParameters, prove_for_all, varying_ids
 from ..counting.multistationarity.witnesses import Proposal, proposals
 from ..counting.results import Census
 from ..counting.roots.finding import find_roots
@@ -22,7 +22,7 @@ from ..runtime import clock
 from .convert.proving import uniqueness
 
 # What every record can afford, and what is spent on a proof once a search has found nothing.
-_QUICK, _THOROUGH = EFFORT // 4, EFFORT * 20
+_QUICK_EFFORT, _THOROUGH_EFFORT = EFFORT // 4, EFFORT * 20
 _THEOREM_SECONDS = 5.0
 # In variables. The theorem copes with such a network more often than z3 does, so it goes first.
 _LARGE = 100
@@ -49,7 +49,7 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
         general = _proof(model, symbolic)
         if search and general.verdict == "open":
             clock.announce("searching for values with several steady states")
-            return replace(_witness(model, symbolic, seed) or proved(symbolic, _THOROUGH), searched=True)
+            return replace(_witness(model, symbolic, seed) or prove_for_all(symbolic, _THOROUGH_EFFORT), searched=True)
     except (TimeLimitError, KeyboardInterrupt) as error:
         return AllParameters(searched=search, stop="time-limit" if isinstance(error, TimeLimitError) else "interrupted")
     return general
@@ -61,10 +61,10 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
     def by_theorem() -> AllParameters:
         with suppress(TimeLimitError), clock.limit(min(clock.remaining() * 0.75, _THEOREM_SECONDS)):
             if (proof := uniqueness(model)) and proof.all_rates:
-                return AllParameters("at-most-one", "deficiency-one", varying=varying(symbolic))
+                return AllParameters("at-most-one", "deficiency-one", varying=varying_ids(symbolic))
         return AllParameters()
 
-    proofs = [lambda: proved(symbolic, _QUICK), by_theorem]
+    proofs = [lambda: prove_for_all(symbolic, _QUICK_EFFORT), by_theorem]
     for proof in reversed(proofs) if len(symbolic.variables) > _LARGE else proofs:
         if (general := proof()).verdict != "open":
             break
@@ -79,7 +79,7 @@ def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     # One witness is in hand, so the clock and Ctrl-C only end the choosing.
     with suppress(TimeLimitError, KeyboardInterrupt), clock.limit(_CHOOSING_SECONDS):
         for witness, system in chain([first], found):
-            if _is_plain(system, seed):
+            if _is_found_unaided(system, seed):
                 return witness
     return first[0]
 
@@ -91,24 +91,24 @@ def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllPa
     held = [name for name, s in symbolic.symbols.items() if not isinstance(s, Parameter) or s.id in inside]
     good: list[Proposal] = []
     for proposal in proposals(symbolic, held, seed=seed):
-        if found := _certified(model, symbolic, proposal, seed):
+        if found := _certify(model, symbolic, proposal, seed):
             yield found
             good.append(proposal)
             if len(good) == _MOST_WITNESSES:
                 break
-    conserved = _conserved(symbolic)
+    conserved = _names_in_totals(symbolic)
     for state in good[0].states if good else ():
         start = {name: Fraction(f"{x:.3g}") for name, x in state.items() if name not in conserved}
-        if found := _certified(model, symbolic, good[0]._replace(values={**good[0].values, **start}), seed):
+        if found := _certify(model, symbolic, good[0]._replace(values={**good[0].values, **start}), seed):
             yield found
 
 
-def _certified(
+def _certify(
     model: Model, symbolic: Field, proposal: Proposal, seed: int
 ) -> tuple[AllParameters, SignomialSystem] | None:
     """Return a witness with its system, if the model, read again, has two roots that are proved to differ."""
     try:
-        values, changed = _applied(model, symbolic, proposal)
+        values, changed = _apply(model, symbolic, proposal)
     except InputError:
         return None
     if (field := changed.field) is None or any(total.value is None for total in field.totals):
@@ -119,7 +119,7 @@ def _certified(
     return (AllParameters("several", set=values, states=states), system) if len(states) > 1 else None
 
 
-def _is_plain(system: SignomialSystem, seed: int) -> bool:
+def _is_found_unaided(system: SignomialSystem, seed: int) -> bool:
     if len(find_roots(system, seed=seed, tries=6)) > 1:
         return True
     with clock.limit(_REPEAT_SECONDS):
@@ -129,7 +129,7 @@ def _is_plain(system: SignomialSystem, seed: int) -> bool:
     return count.at_least > 1
 
 
-def _applied(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[str, Fraction], Model]:
+def _apply(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[str, Fraction], Model]:
     """Return the values for `--set`, and the model with them.
 
     What the model computes from a value that is set would move too, so it is set to what it was.
@@ -152,10 +152,10 @@ def _applied(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[st
 
 def _settings(symbolic: Field) -> Mapping[str, Fraction]:
     """Return the values of the parameters, and the initial values that are part of a total, by id."""
-    conserved = _conserved(symbolic)
+    conserved = _names_in_totals(symbolic)
     initial = {name: Fraction(repr(value)) for name, value in symbolic.initial.items() if name in conserved}
     return initial | {s.id: s.value for s in symbolic.symbols.values() if isinstance(s, Parameter) and s.value}
 
 
-def _conserved(symbolic: Field) -> set[str]:
+def _names_in_totals(symbolic: Field) -> set[str]:
     return {name for total in symbolic.totals for name in total.weights}

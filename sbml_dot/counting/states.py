@@ -4,14 +4,13 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from contextvars import Context
-from dataclasses import replace
 from functools import partial
 
 from ..equations.vector_field import Field
 from ..errors import TimeLimitError
 from ..runtime import clock
 from .multistationarity.two_states import at_most_one_root
-from .regions.faces import Face, Placed
+from .regions.faces import Face, FaceRoot
 from .regions.shapes import count_any
 from .regions.signs import has_both_signs
 from .regions.survey import FaceCounts
@@ -60,12 +59,12 @@ def census(
     with clock.limit(max(clock.remaining() * (1 - _KEPT_SHARE), clock.remaining() - _KEPT_SECONDS)):
         survey.run()
     # The states must be given even when the time is up, and only a new context is free of the limit.
-    found = Context().run(_enclosed, survey)
+    found = Context().run(_states_by_face, survey)
     if survey.stop != "interrupted" and clock.remaining() > _GRACE_SECONDS:
         _judge(survey, found, clock.remaining())
     else:
         Context().run(_judge, survey, found, _GRACE_SECONDS)
-    return _summed(survey, found)
+    return _census_of(survey, found)
 
 
 def _two_states(system: SignomialSystem) -> Count | None:
@@ -77,14 +76,14 @@ def _upper_bound(proof: Proof) -> Count | None:
     return count and Count(0, count.at_most, methods=count.methods, ranged=count.ranged)
 
 
-def _enclosed(survey: FaceCounts) -> list[list[State]]:
+def _states_by_face(survey: FaceCounts) -> list[list[State]]:
     """Return the states of each face, in the order of its roots."""
 
-    def state(root: Placed) -> State:
+    def state(root: FaceRoot) -> State:
         balls, signs = root.enclosure(), root.face.signs
         return State({name: float(balls[name]) or signs[name] * math.ulp(0) for name in root.face.field.variables})
 
-    return [[state(Placed(face, root)) for root in count.roots] for face, count in survey.counts]
+    return [[state(FaceRoot(face, root)) for root in count.roots] for face, count in survey.counts]
 
 
 def _judge(survey: FaceCounts, found: list[list[State]], seconds: float) -> None:
@@ -93,7 +92,7 @@ def _judge(survey: FaceCounts, found: list[list[State]], seconds: float) -> None
         with suppress(TimeLimitError), clock.limit(seconds):
             for (face, count), states in zip(survey.counts, found, strict=True):
                 for k, root in enumerate(count.roots):
-                    states[k] = State(states[k].values, *stability(face.field, Placed(face, root)))
+                    states[k] = State(states[k].values, *stability(face.field, FaceRoot(face, root)))
     except KeyboardInterrupt:
         survey.stop = "interrupted"
 
@@ -103,7 +102,7 @@ def _is_edge(one: Family, other: Family) -> bool:
     return len(one.free) < len(other.free) and set(one.zero) > set(other.zero)
 
 
-def _summed(survey: FaceCounts, found: list[list[State]]) -> Census:
+def _census_of(survey: FaceCounts, found: list[list[State]]) -> Census:
     isolated: list[State] = []
     # Faces that differ in signs alone give the same description.
     families: dict[tuple[tuple[str, ...], ...], Family] = {}
@@ -115,7 +114,7 @@ def _summed(survey: FaceCounts, found: list[list[State]]) -> Census:
     isolated.sort(key=lambda state: (list(state.values.values()).count(0), list(state.values.values())))
     counts = [count for _, count in survey.counts]
     bounds = [count.at_most for count in counts if count.at_most is not None]
-    summed = Census(
+    return Census(
         at_least=sum(count.at_least for count in counts),
         at_most=sum(bounds) if survey.complete and len(bounds) == len(counts) else None,
         states=tuple(isolated),
@@ -124,5 +123,5 @@ def _summed(survey: FaceCounts, found: list[list[State]]) -> Census:
         ),
         methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
         ranged=any(count.ranged for count in counts),
+        stop=survey.stop or next((c.stop for c in counts if c.stop and not c.settled), None),
     )
-    return replace(summed, stop=survey.stop or next((c.stop for c in counts if c.stop and not c.settled), None))

@@ -1,6 +1,6 @@
 """From a description to a model: its variables, its equations, and what keeps them from being mass action."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ..crn.system import System
@@ -17,7 +17,7 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments, kep
     values = {written.resolve(name): value for name, value in adjustments.set.items()}
     description = written.with_values({**origin.state, **values})
     derivatives = Derivatives(description, kept=kept)
-    general = obstacles.of_description(description.obstacles, adjustments.ignore_events)
+    general = [o for o in description.obstacles if not (adjustments.ignore_events and o.code == "events")]
     forms = Forms(derivatives, adjustments.drop_outputs, tuple(general))
     species = derivatives.species(adjustments.drop_outputs)
     system, kinetics, found = _mass_action(forms, species)
@@ -25,6 +25,8 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments, kep
     volumes = dict.fromkeys(q.compartment for q in quantities if q.compartment)
     sizes = {name: derivatives.number(derivatives.current(name).polynomial) for name in volumes}
     notes = [f"--set replaces the rule for {name}." for name in values if name in written.assignment_rules]
+    if kinetics and kinetics.inexact:
+        notes.append("Some constants are irrational, and were rounded to double precision.")
     return Model(
         origin=origin,
         description=written,
@@ -36,7 +38,7 @@ def assemble(written: Description, origin: Origin, adjustments: Adjustments, kep
         held_constant=derivatives.held(),
         outputs=tuple(name for name in derivatives.variables if name not in derivatives.inputs),
         adjustments=replace(adjustments, set=values),
-        notes=(*written.notes, *notes, *(_notes(kinetics) if kinetics else ())),
+        notes=(*written.notes, *notes),
         _forms=forms,
     )
 
@@ -65,8 +67,3 @@ def _mass_action(forms: Forms, species: Sequence[str]) -> tuple[System | None, K
     if found or forms.obstacles:
         return system, None, found
     return system, Kinetics(*rounded, system, forms), []
-
-
-def _notes(kinetics: Kinetics) -> Iterator[str]:
-    if kinetics.inexact:
-        yield "Some constants are irrational, and were rounded to double precision."

@@ -29,6 +29,11 @@ class Expansion(NamedTuple):
     polynomial: Terms | Opaque
     marks: frozenset[Mark]
 
+    @property
+    def simplest(self) -> Terms | Opaque:
+        """The polynomial if there is one, and else the signomial."""
+        return self.signomial if isinstance(self.polynomial, Opaque) else self.polynomial
+
 
 class TurnedOff(NamedTuple):
     """A reaction or rate rule that lacks all its terms (`whole`) or some, because the ids `zeros` have the value 0."""
@@ -77,7 +82,7 @@ class Derivatives:
         while folded := {name for name in self.variables if name not in self.kept and self._is_still(name)}:
             self.variables = [name for name in self.variables if name not in folded]
             self.balanced |= {name for name in folded if any(each.signomial for _, each in self.terms[name])}
-            if not folded & (self._inputs() | self._marked()):
+            if not folded & (self._inputs() | self._marked_variables()):
                 self.terms = {name: self.terms[name] for name in self.variables}
                 break
             if self.is_symbolic:
@@ -111,22 +116,18 @@ class Derivatives:
         """Return the value of a formula at any time, in terms of the variables."""
         if not isinstance(formula, str):
             return self._expansion(formula)
-        if formula not in self._named:
-            self._named[formula] = self._expansion(formula)
-        return self._named[formula]
+        if formula not in self._expansions:
+            self._expansions[formula] = self._expansion(formula)
+        return self._expansions[formula]
 
     def species(self, drop_outputs: bool) -> list[str]:
         """Return the variables, with or without those that no derivative depends on."""
         return [name for name in self.variables if name in self.inputs or not drop_outputs]
 
     def _inputs(self) -> set[str]:
-        names, opaque = set(), []
-        for part, (signomial, polynomial, _) in self.parts_of(self.terms):
-            if isinstance(signomial, Opaque):
-                opaque.append(part)
-            else:
-                terms = signomial if isinstance(polynomial, Opaque) else polynomial
-                names.update([name for monomial in terms for name, _ in monomial])
+        forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]
+        names = {name for _, f in forms if not isinstance(f, Opaque) for monomial in f for name, _ in monomial}
+        opaque = (part for part, f in forms if isinstance(f, Opaque))
         return self.algebra.variables_in(names) | self.rules.used_by(opaque)
 
     def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Contribution, Expansion]]:
@@ -176,7 +177,7 @@ class Derivatives:
         rules, outside = self.rules, partial(self._outside, frozenset(self.variables))
         scope = Scope(rules.definitions, rules.description.functions, outside, self._meaning.settle, TIME)
         self._now = Evaluator(self.algebra, scope)
-        self._named: dict[str, Expansion] = {}
+        self._expansions: dict[str, Expansion] = {}
         self.terms = {}
         for name in self.variables:
             clock.check()
@@ -196,9 +197,9 @@ class Derivatives:
         whole = self.current(part.rate)
         if number is ONE:
             return whole
-        signomial = _scaled(whole.signomial, number)
+        signomial = _scale(whole.signomial, number)
         same = whole.polynomial is whole.signomial
-        return Expansion(signomial, signomial if same else _scaled(whole.polynomial, number), whole.marks)
+        return Expansion(signomial, signomial if same else _scale(whole.polynomial, number), whole.marks)
 
     def _expansion(self, formula: Expression) -> Expansion:
         signomial, marks = self._now.expand(formula)
@@ -218,16 +219,14 @@ class Derivatives:
             polynomial = root_of(min(bounds), None, self.algebra)
         return Expansion(signomial, polynomial, marks)
 
-    def _marked(self) -> set[str]:
+    def _marked_variables(self) -> set[str]:
         marks = {mark for _, each in self.parts_of(self.terms) for mark in each.marks}
         return self.algebra.variables_in(name for kind, name in marks if kind != "dropped")
 
     def _is_still(self, name: str) -> bool:
-        forms = []
-        for _, (signomial, polynomial, _) in self.terms[name]:
-            if isinstance(signomial, Opaque):
-                return False
-            forms.append(signomial if isinstance(polynomial, Opaque) else polynomial)
+        forms = [form for _, each in self.terms[name] if not isinstance(form := each.simplest, Opaque)]
+        if len(forms) < len(self.terms[name]):
+            return False
         monomials = [monomial for form in forms for monomial in form]
         # A monomial that occurs once cannot cancel.
         return 2 * len(set(monomials)) <= len(monomials) and not signomials.add(*forms)
@@ -247,7 +246,7 @@ def symbolic(rules: Rules, kept: Collection[str] = (), still: Collection[str] = 
         numbers = needed | numbers
 
 
-def _scaled(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:
+def _scale(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:
     if isinstance(value, Opaque):
         return value
     if number is MINUS_ONE:

@@ -3,30 +3,24 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 from ..crn.balance import Combination, NetChange, conservation_laws
 from ..crn.network import Reaction
 from .assembly import assemble
 from .description import Description, Process, power_law
-from .directions import has_time, varying
+from .drawn_network import has_time, sides_of, varying
 from .formula.evaluation import Definition
-from .formula.expression import ONE, Expression, apply, names_in
+from .formula.expression import ONE, apply, names_in
 from .model import Model
-from .networks import sides_of
 from .rules import yield_factor
 
 
 def changes(model: Model, reactions: Iterable[Reaction]) -> list[NetChange]:
     """Return what each reaction does to the model's variables, which a volume or a conversion factor scales."""
     quantities = model.description.quantities
-    factors: dict[Expression, Fraction] = {}
-
-    def factor(name: str) -> Fraction:
-        formula = yield_factor(quantities[name])
-        if formula not in factors:
-            factors[formula] = model.initial(formula) or ONE
-        return factors[formula]
-
+    size = cache(lambda formula: model.initial(formula) or ONE)
+    factor = cache(lambda name: size(yield_factor(quantities[name])))
     return [{name: n * factor(name) for name, n in r.reactants.towards(r.products).items()} for r in reactions]
 
 
@@ -40,7 +34,7 @@ def conserved(model: Model) -> list[Combination]:
 
 def unsteady(model: Model) -> set[str]:
     """Return the drawn species whose volume, conversion factor or stoichiometry may change in time."""
-    description = _adjusted(model)
+    description = _description_in_force(model)
     changing = varying(description)
     factors = [(name, yield_factor(description.quantities[name])) for name in model.drawn.species]
     factors += [pair for p in description.processes for pair in (*p.reactants, *p.products)]
@@ -51,7 +45,7 @@ def unsteady(model: Model) -> set[str]:
 
 def unvalued(model: Model) -> list[str]:
     """Return the constants that the model's formulas use and that have no value, as `--set` calls them."""
-    description = _adjusted(model)
+    description = _description_in_force(model)
     laws = {process.id: process.law for process in description.processes if process.law}
     ruled = {**description.rate_rules, **description.assignment_rules}
     starts = (Definition(q.initial) for q in description.quantities.values() if q.initial is not None)
@@ -77,5 +71,5 @@ def with_mass_action(model: Model) -> Model:
     return assemble(replace(description, processes=processes), model.origin, model.adjustments)
 
 
-def _adjusted(model: Model) -> Description:
+def _description_in_force(model: Model) -> Description:
     return model.description.with_values({**model.origin.state, **model.adjustments.set})

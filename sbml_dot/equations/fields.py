@@ -18,8 +18,8 @@ from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
 from .orientation import flipped
 from .symbols import Constant, Parameter
-from .totals import totals_of
-from .vector_field import Field, Total
+from .totals.basis import totals_of
+from .vector_field import Field, Total, names_within
 
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 
@@ -44,50 +44,39 @@ def field_of(derivatives: Derivatives, drop_outputs: bool) -> FieldOrObstacles:
         derivatives = again(derivatives.rules, kept=derivatives.kept, still=derivatives.still | still)
     if not derivatives.is_symbolic and (found := list(_coefficient_obstacles(field, derivatives))):
         return None, tuple(found)
-    return _with_symbols(_signed(field, derivatives), derivatives.algebra.constants), ()
-
-
-def _form(expansion: Expansion) -> Terms | Opaque:
-    """Return the signomial, unless its quotients all cancel."""
-    signomial, polynomial, marks = expansion
-    return polynomial if marks and not isinstance(polynomial, Opaque) else signomial
+    return _name_constants(_orient_sums(field, derivatives), derivatives.algebra.constants), ()
 
 
 def _fault(derivatives: Derivatives, expansion: Expansion) -> Opaque | None:
-    form = _form(expansion)
+    form = expansion.simplest if expansion.marks else expansion.signomial
     if isinstance(form, Opaque):
         return form
     algebra = derivatives.algebra
-    pending, seen = [form], set()
-    while pending:
-        for name, n in (item for monomial in pending.pop() for item in monomial):
-            if max(n, -n) > limits.DEGREE and name not in algebra.constants.symbols:
-                return Opaque("limit", f"has an exponent past the limit of {limits.DEGREE}")
-            if name in algebra.sums and name not in seen:
-                seen.add(name)
-                pending.append(algebra.sums[name])
+    inner = (algebra.sums[z] for z in names_within(signomials.names_in(form), algebra.sums) if z in algebra.sums)
+    if any(
+        max(n, -n) > limits.DEGREE and x not in algebra.constants.symbols for f in (form, *inner) for m in f for x, n in m
+    ):
+        return Opaque("limit", f"has an exponent past the limit of {limits.DEGREE}")
     return None
 
 
 def _unsigned_field(derivatives: Derivatives, species: Sequence[str]) -> Field:
     """Return the field with each sum, and each constant, as the algebra happened to name it."""
     algebra, kept = derivatives.algebra, set(species)
-    rows, places = {}, {}
+    rows, places = {}, dict[str, str]()
     marked: dict[str, set[str]] = {"divisor": set(), "radicand": set(), "presumed": set()}
     for name in species:
         forms = []
         for part, expansion in derivatives.terms[name]:
-            form = _form(expansion)
+            form = expansion.simplest if expansion.marks else expansion.signomial
             assert not isinstance(form, Opaque)
             forms.append(form)
             marks = [(kind, x) for kind, x in expansion.marks if kind in marked and algebra.variables_in([x]) <= kept]
             for kind, x in marks:
                 marked[kind].add(x)
-            pending = [x for _, x in marks] + [x for monomial in form for x, _ in monomial] if algebra.sums else []
-            while pending:
-                if (x := pending.pop()) in algebra.sums and x not in places:
-                    places[x] = part.origin
-                    pending += signomials.names_in(algebra.sums[x])
+            if algebra.sums:
+                for x in names_within([*(x for _, x in marks), *signomials.names_in(form)], algebra.sums):
+                    places.setdefault(x, part.origin)
         rows[name] = signomials.add(*forms)
     sums = {name: terms for name, terms in algebra.sums.items() if name in places}
     initial = {name: value for name in species if (value := derivatives.initial(name)) is not None}
@@ -96,7 +85,7 @@ def _unsigned_field(derivatives: Derivatives, species: Sequence[str]) -> Field:
         derivatives=rows,
         sums=sums,
         totals=tuple(
-            Total(weights, None if derivatives.is_symbolic else _value(weights, derivatives), own)
+            Total(weights, None if derivatives.is_symbolic else _total_value(weights, derivatives), own)
             for own, weights in totals_of(rows, sums, algebra, derivatives.is_symbolic).items()
         ),
         initial={name: float(value) for name, value in initial.items() if not obstacles.is_extreme(value)},
@@ -109,13 +98,10 @@ def _unsigned_field(derivatives: Derivatives, species: Sequence[str]) -> Field:
     )
 
 
-def _value(weights: Mapping[str, Signomial], derivatives: Derivatives) -> Terms | None:
-    parts = []
-    for name, weight in weights.items():
-        if isinstance(start := derivatives.start(name), Opaque):
-            return None
-        parts.append(derivatives.algebra.product(weight, start))
-    return signomials.add(*parts)
+def _total_value(weights: Mapping[str, Signomial], derivatives: Derivatives) -> Terms | None:
+    starts = {name: start for name in weights if not isinstance(start := derivatives.start(name), Opaque)}
+    parts = (derivatives.algebra.product(weights[name], start) for name, start in starts.items())
+    return signomials.add(*parts) if len(starts) == len(weights) else None
 
 
 def _coefficient_obstacles(field: Field, derivatives: Derivatives) -> Iterable[Obstacle]:
@@ -139,17 +125,14 @@ def _coefficient_obstacles(field: Field, derivatives: Derivatives) -> Iterable[O
                 yield Obstacle("limit", place, f"A coefficient of {what} is outside the limits of 1e-300 and 1e300.")
 
 
-def _signed(field: Field, derivatives: Derivatives) -> Field:
+def _orient_sums(field: Field, derivatives: Derivatives) -> Field:
     """Give each sum with terms of both signs the sign that it has at the initial state, if that fixes one."""
     mixed = [z for z in field.sums if z in derivatives.algebra.mixed and z not in field.radicands]
     if not mixed:
         return field
     powers = {item for f in field.derivatives.values() for monomial in f for item in monomial}
-    used, poles = {name for name, _ in powers}, {name for name, n in powers if n < 0}
-    for name, terms in reversed(list(field.sums.items())):
-        if name in used:
-            used.update(inner := signomials.names_in(terms))
-            poles.update(inner)
+    used = names_within((name for name, _ in powers), field.sums) & field.sums.keys()
+    poles = {name for name, n in powers if n < 0}.union(signomials.names_in(*(field.sums[z] for z in used)))
     roots = [field.sums[z] for z in field.radicands if z in field.sums]
     under_roots = [z for z in mixed if signomials.scaled(field.sums[z], -1) in roots]
     # A trajectory can cross a sum that has cancelled from below.
@@ -175,7 +158,7 @@ def _initial_signs(field: Field, derivatives: Derivatives, sums: Sequence[str]) 
     return signs
 
 
-def _with_symbols(field: Field, constants: Constants) -> Field:
+def _name_constants(field: Field, constants: Constants) -> Field:
     """Give each product of constants one symbol, and list the symbols."""
     if not constants.symbols:
         return field

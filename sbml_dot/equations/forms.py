@@ -12,10 +12,10 @@ from ..runtime.precision import workprec
 from . import mass_action
 from .derivatives import Derivatives, symbolic
 from .description import Obstacle
+from .drawn_network import drawn_network
 from .fields import FieldOrObstacles, field_of
 from .formula.constants import PRECISIONS
 from .formula.refusals import Opaque
-from .networks import drawn_network
 from .vector_field import Field, Total
 
 

@@ -50,7 +50,7 @@ def changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
     return changes
 
 
-class Rounded(NamedTuple):
+class RoundedFluxes(NamedTuple):
     """The fluxes with rational constants, and what was rounded in them, as `Kinetics` has it."""
 
     fluxes: tuple[Flux, ...]
@@ -58,14 +58,14 @@ class Rounded(NamedTuple):
     inexact_up_to_scale: tuple[Flux, ...] = ()
 
 
-def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> Rounded:
+def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> RoundedFluxes:
     """Round the irrational constants.
 
     Each is rounded once, so what cancels exactly cancels still, and every coefficient of the system keeps 13 digits.
     Raises RefusalError if no number of digits does that.
     """
     if not any(term.factor for term in changes):
-        return Rounded(tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()))
+        return RoundedFluxes(tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()))
     parts: TermChanges = {}
     origins: dict[tuple[Monomial, Monomial], str] = {}
     for term, change in changes.items():
@@ -75,7 +75,7 @@ def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> Rounded:
     fluxes: TermChanges = {}
     for term, change in changes.items():
         _add(fluxes.setdefault(term._replace(factor=()), {}), change, values[term.factor])
-    return Rounded(
+    return RoundedFluxes(
         tuple(Flux(term.origin, Complex(term.source), change) for term, change in fluxes.items() if change),
         tuple(_flux(term, change, values[term.factor]) for term, change in parts.items() if term.factor and change),
         _up_to_scale(derivatives, parts, values, digits),

@@ -15,9 +15,10 @@ from ..errors import UnsupportedError
 from . import obstacles
 from .derivatives import TurnedOff
 from .description import Description, Kind, Obstacle
+from .drawn_network import drawn_complexes
 from .forms import Forms
 from .formula.expression import Expression
-from .networks import drawn_complexes, implied_network
+from .implied_network import implied_network
 from .scan_family import Pencil, pencil_of
 from .vector_field import Field, Total
 
@@ -101,8 +102,7 @@ class Kinetics:
 
     @cached_property
     def _implied(self) -> tuple[Conjugacy, list[Complex]]:
-        derivatives = self._forms.given
-        return implied_network(derivatives.rules.description, derivatives, self._system, self.fluxes)
+        return implied_network(self._forms.given, self._system, self.fluxes)
 
     @property
     def hides_terms(self) -> bool:
@@ -216,12 +216,8 @@ class Model:
     @property
     def has_signomial_laws(self) -> bool:
         """Whether the laws are of the kind that `field` takes, events aside. It costs far less than `field`."""
-        given = self._forms.given
-        return (
-            bool(self.variables)
-            and not obstacles.of_description(self.description.obstacles, ignore_events=True)
-            and not obstacles.of_formulas(given, self.species, lambda expansion: expansion.signomial)
-        )
+        faults = obstacles.of_formulas(self._forms.given, self.species, lambda expansion: expansion.signomial)
+        return bool(self.variables) and not faults and all(o.code == "events" for o in self.description.obstacles)
 
     @property
     def symbolic(self) -> Field | None:

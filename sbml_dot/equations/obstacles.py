@@ -1,6 +1,6 @@
 """What keeps a model's formulas from the form that a question needs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from .derivatives import Derivatives, Expansion
@@ -31,11 +31,6 @@ def of_formulas(
 def at(origin: str, place: str, code: str, why: str, remedy: str | None = None) -> Obstacle:
     """Build the obstacle whose sentence is `place`, followed by `why`."""
     return Obstacle(code, origin, f"{place[0].upper()}{place[1:]} {why}.", remedy)
-
-
-def of_description(obstacles: Iterable[Obstacle], ignore_events: bool) -> list[Obstacle]:
-    """Return those that need no algebra to see, and that stand in the way of every question."""
-    return [o for o in obstacles if not (ignore_events and o.code == "events")]
 
 
 def no_dynamics(dropped: bool) -> Obstacle:

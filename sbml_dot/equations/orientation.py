@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..algebra import signomials
 from .symbols import Constant, Parameter
-from .vector_field import Field
+from .vector_field import Field, names_within
 
 _INNER_CHARACTERS = 200
 
@@ -25,9 +25,7 @@ def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -
     """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
     words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
     words |= labels or {}
-    needed = {name}
-    for z in reversed(list(field.sums)):
-        needed.update(signomials.names_in(field.sums[z]) if z in needed else ())
+    needed = names_within([name], field.sums)
     for z in (z for z in field.sums if z in needed and z != name):
         inner = signomials.text(field.sums[z], words)
         words[z] = f"({inner})" if len(inner) <= _INNER_CHARACTERS else "(...)"

@@ -59,11 +59,11 @@ class Symbols(Values):
 
     def settle(self, name: str, value: Value) -> Value:
         """Return what `name` stands for, given the value of its definition."""
-        return self._settled(name, value, name if self._is_given(name) else None)
+        return self._stand_in(name, value, name if self._is_given(name) else None)
 
     def settle_start(self, variables: Collection[str], name: str, value: Value) -> Value:
         """Return what `name` stands for at time zero, when a variable's value is a parameter too."""
-        return self._settled(name, value, name + AT_START) if name in variables else self.settle(name, value)
+        return self._stand_in(name, value, name + AT_START) if name in variables else self.settle(name, value)
 
     def settle_constant(self, variables: Collection[str], name: str, value: Value) -> Value:
         """Return a constant that is computed from the initial state as a parameter of its own, if it has one sign."""
@@ -78,7 +78,7 @@ class Symbols(Values):
         constants.fix(terms, "function")
         return value
 
-    def _settled(self, name: str, value: Value, symbol: str | None) -> Value:
+    def _stand_in(self, name: str, value: Value, symbol: str | None) -> Value:
         algebra, why = self._algebra, self._numbers.get(name)
         if not self._is_quantity(name):
             return value

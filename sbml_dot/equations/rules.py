@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .description import Description, Process, Quantity
 from .formula.evaluation import Definition, circular
 from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, rate_symbol
+from .vector_field import closure
 
 # After an id, it stands for the first value of that id.
 AT_START = "(0)"
@@ -45,15 +46,8 @@ class Rules:
 
     def reached(self, names: Iterable[str], at_start: bool = False) -> set[str]:
         """Return `names` and all that their formulas use, directly or not."""
-        definitions = self.starts if at_start else self.definitions
-        found, pending = set(), list(names)
-        while pending:
-            name = pending.pop()
-            if name not in found:
-                found.add(name)
-                if definition := definitions.get(name) or self.description.functions.get(name):
-                    pending += definition.needs
-        return found
+        definitions, functions = self.starts if at_start else self.definitions, self.description.functions
+        return closure(names, lambda name: d.needs if (d := definitions.get(name) or functions.get(name)) else ())
 
     def used_by(self, parts: Iterable[Contribution]) -> set[str]:
         """Return all that the formulas of `parts` use, directly or not."""

@@ -13,17 +13,6 @@ from ..runtime.precision import workprec
 
 _TRIGONOMETRY = {"sin": "csc", "cos": "sec", "tan": "cot", "sinh": "csch", "cosh": "sech", "tanh": "coth"}
 
-
-def _trigonometry(name: str, reciprocal: str) -> dict[str, Callable[..., arb]]:
-    direct, inverse = getattr(arb, name), getattr(arb, "a" + name)
-    return {
-        name: direct,
-        "arc" + name: inverse,
-        reciprocal: lambda x: 1 / direct(x),
-        "arc" + reciprocal: lambda x: inverse(1 / x),
-    }
-
-
 # By their names in MathML. "plus" is the operand itself.
 BALL_FUNCTIONS: dict[str, Callable[..., arb]] = {
     "plus": lambda x: x,
@@ -31,7 +20,9 @@ BALL_FUNCTIONS: dict[str, Callable[..., arb]] = {
     "exp": arb.exp,
     "ln": arb.log,
     "pi": arb.pi,
-    **{key: f for pair in _TRIGONOMETRY.items() for key, f in _trigonometry(*pair).items()},
+    **{prefix + name: getattr(arb, prefix[:1] + name) for name in _TRIGONOMETRY for prefix in ("", "arc")},
+    **{reciprocal: lambda x, f=name: 1 / getattr(x, f)() for name, reciprocal in _TRIGONOMETRY.items()},
+    **{"arc" + reciprocal: lambda x, f=name: getattr(1 / x, "a" + f)() for name, reciprocal in _TRIGONOMETRY.items()},
 }
 # Further bits, for a constant that is a difference of near-equal numbers.
 _GUARD_BITS = (16, 256, 4096)
@@ -81,10 +72,8 @@ class Constant:
 
     @property
     def _inner(self) -> dict[str, "Constant"]:
-        found = {
-            name: symbol if isinstance(symbol, Constant) else symbol.exact for name, symbol in self.symbols.items()
-        }
-        return {name: constant for name, constant in found.items() if constant}
+        found = ((name, each if isinstance(each, Constant) else each.exact) for name, each in self.symbols.items())
+        return {name: constant for name, constant in found if constant}
 
     def _ball(self, known: dict[int, arb]) -> arb:
         if id(self) not in known:

@@ -4,12 +4,12 @@ A signomial is a sum of terms c·Π x^a with rational c and a. Each sum that a l
 is not whole, has a name of its own. So V·S/(K + S) is the term V·S·z⁻¹ together with the sum z = K + S.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from ..algebra.signomials import Signomial, Symbol
+from ..algebra.signomials import Signomial, Symbol, names_in
 
 # Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
 Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero"]
@@ -69,3 +69,18 @@ class Field:
     places: Mapping[str, str] = field(default_factory=dict)
     held: Mapping[str, Fraction | None] = field(default_factory=dict)
     fixed: Mapping[str, Fixing] = field(default_factory=dict)
+
+
+def closure(names: Iterable[str], uses: Callable[[str], Iterable[str]]) -> set[str]:
+    """Return `names` and all that they use, directly or not."""
+    found, pending = set(), list(names)
+    while pending:
+        if (name := pending.pop()) not in found:
+            found.add(name)
+            pending += uses(name)
+    return found
+
+
+def names_within(names: Iterable[str], sums: Mapping[str, Signomial]) -> set[str]:
+    """Return `names` and all that the sums among them hold."""
+    return closure(names, lambda name: names_in(sums[name]) if name in sums else ())

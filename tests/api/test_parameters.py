@@ -10,15 +10,15 @@ from benchmarks.switches import SWITCHES, cycle, mass_action
 from sbml_dot.api import parameters
 from sbml_dot.api.parameters import all_parameters
 from sbml_dot.counting.multistationarity import witnesses
-from sbml_dot.counting.multistationarity.verdict import proved
+from sbml_dot.counting.multistationarity.verdict import prove_for_all
 from sbml_dot.counting.states import census
 from sbml_dot.runtime import clock
 
 
 @pytest.fixture
-def hasty(monkeypatch):
+def first_witness(monkeypatch):
     monkeypatch.setattr(witnesses, "_RIVALS", 1)
-    monkeypatch.setattr(parameters, "_is_plain", lambda *_: True)
+    monkeypatch.setattr(parameters, "_is_found_unaided", lambda *_: True)
 
 
 def verdict_of(source, **options):
@@ -58,8 +58,8 @@ def test_what_may_vary_is_listed():
 
 def test_a_sum_that_was_taken_to_be_positive_proves_nothing():
     symbolic = sbml_dot.read("dx/dt = 1 - x/(K - x); K = 2; x(0) = 1").symbolic
-    assert proved(symbolic, 10**6).verdict == "at-most-one"
-    assert proved(replace(symbolic, presumed=frozenset(symbolic.sums)), 10**6).verdict == "open"
+    assert prove_for_all(symbolic, 10**6).verdict == "at-most-one"
+    assert prove_for_all(replace(symbolic, presumed=frozenset(symbolic.sums)), 10**6).verdict == "open"
 
 
 def test_states_on_both_sides_of_a_pole_are_named():
@@ -68,7 +68,7 @@ def test_states_on_both_sides_of_a_pole_are_named():
 
 
 def test_the_theorem_serves_where_z3_gives_up(monkeypatch):
-    monkeypatch.setattr(parameters, "_QUICK", 1)
+    monkeypatch.setattr(parameters, "_QUICK_EFFORT", 1)
     general = verdict_of(mass_action("A + B <-> C <-> D + E <-> A + B; 2 A <-> F"))
     assert (general.verdict, general.method) == ("at-most-one", "deficiency-one")
 
@@ -110,12 +110,12 @@ def assert_witness(source):
 @pytest.mark.parametrize(
     "name", ["Schlögl", "Edelstein", "dual phosphorylation", "hybrid histidine kinase", "toggle", "mutual inhibition"]
 )
-def test_a_witness_repeats(name, hasty):
+def test_a_witness_repeats(name, first_witness):
     assert census(sbml_dot.read(SWITCHES[name]).field).at_most == 1
     assert 1 <= len(assert_witness(SWITCHES[name])) <= 5
 
 
-def test_a_witness_for_biomd28(biomodels, hasty):
+def test_a_witness_for_biomd28(biomodels, first_witness):
     assert_witness(biomodels / "BIOMD0000000028.xml")
 
 
@@ -133,11 +133,11 @@ def test_a_witness_is_short_and_near():
         "dx/dt = exp(-E) - E x + b x^2 - x^3; E = 3; x(0) = 1",
     ],
 )
-def test_kinds_of_parameter(source, hasty):
+def test_kinds_of_parameter(source, first_witness):
     assert "E" not in assert_witness(source)
 
 
-def test_what_is_computed_from_a_changed_value_is_kept(hasty):
+def test_what_is_computed_from_a_changed_value_is_kept(first_witness):
     # The total follows the constants, unless it is set too.
     source = mass_action("A <-> 2 A; A + B <-> C <-> B").replace("B = 1", "B = k2*k3").replace("C = 1", "C = k1*k4")
     assert {"B", "C"} & set(assert_witness(source))
@@ -150,8 +150,8 @@ def test_a_proposal_without_two_roots_is_no_witness(monkeypatch):
     assert (general.verdict, general.searched, general.stop) == ("open", True, None)
 
 
-def test_states_that_are_hard_to_find_get_a_start_beside_them(hasty, monkeypatch):
-    monkeypatch.setattr(parameters, "_is_plain", lambda system, _: system.start["X"] != 1)
+def test_states_that_are_hard_to_find_get_a_start_beside_them(first_witness, monkeypatch):
+    monkeypatch.setattr(parameters, "_is_found_unaided", lambda system, _: system.start["X"] != 1)
     assert "X" in assert_witness(SWITCHES["Schlögl"])
 
 

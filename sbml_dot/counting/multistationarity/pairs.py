@@ -3,15 +3,15 @@
 import math
 from collections.abc import Mapping
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...algebra.signomials import evaluate, named, substitute, subtract
-from ...equations.vector_field import Field, Total
+from ...equations.vector_field import Field
 from ...runtime.arrays import Array
 from ..roots.pivoting import Pivoted, solve
-from ..system import total_equation
+from ..system import steady_system
 
 
 class Pair:
@@ -34,12 +34,11 @@ class Pair:
         self.first, self.second, self.rest = slice(size), slice(size, 2 * size), slice(2 * size, None)
         # Within a state, a prime marks the unknowns. So a variable's bare name is free to mean its initial value.
         primed = {name: named(f"{name}'") for name in unknowns}
-        replaced = {total.replaces for total in field.totals}
-        rows = [f for name, f in field.derivatives.items() if name not in replaced]
-        rows = [substitute(f, primed) for f in (*rows, *(subtract(f, named(z)) for z, f in field.sums.items()))]
-        for total in field.totals:
-            amount = total_equation(Total(total.weights, {}, total.replaces))
-            rows.append(subtract(substitute(amount, primed), amount))
+        totals = tuple(replace(total, value={}) for total in field.totals)
+        system = steady_system(replace(field, totals=totals))
+        rates = system.equations[: len(field.variables) - len(totals)]
+        rows = [substitute(f, primed) for f in (*rates, *system.sum_equations())]
+        rows += [subtract(substitute(amount, primed), amount) for amount in system.equations[len(rates) :]]
         one = Pivoted(rows, [*(f"{name}'" for name in unknowns), *self.settings])
         self.halves = one, copy(one)
         self.halves[1].reset()
@@ -66,14 +65,14 @@ class Pair:
         names = self.field.variables
         return tuple(dict(zip(names, np.exp(point[p]).tolist(), strict=False)) for p in (self.first, self.second))
 
-    def regular(self, point: Array) -> bool:
+    def is_regular(self, point: Array) -> bool:
         """Tell whether both states seem to be simple roots, and not points of a curve or limits of near misses."""
         slopes = (half(part)[1][:, : self.size] for half, part in self.split(point))
         return all(np.linalg.svd(each, compute_uv=False)[-1] > 1e-7 for each in slopes)
 
 
 @dataclass(frozen=True)
-class Apart:
+class SeparatedPair:
     """The equations of both states, with one more that keeps their logarithms at least `gap` apart."""
 
     pair: Pair

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...runtime.arrays import Array, Mask
 from ..roots.pivoting import least_step, shortened, solve
-from .pairs import Apart, Pair
+from .pairs import Pair, SeparatedPair
 
 # The logarithm that stands for an initial value of zero.
 ZERO = -600.0
@@ -17,7 +17,7 @@ _STATE_FREEDOM = 4.0
 _MOST_DIGITS = 12
 
 
-class Tidying:
+class Candidate:
     """A solution of a pair's equations, which each method moves to a better one.
 
     Args:
@@ -34,28 +34,30 @@ class Tidying:
 
     def simplify(self) -> None:
         """Bring the settings near the model's own, and return to those as many as is worth it."""
-        for k in sorted(_positions(self.loose & (self.own == ZERO)), key=self.point[self.pair.rest].__getitem__):
+        for k in sorted(
+            np.flatnonzero(self.loose & (self.own == ZERO)).tolist(), key=self.point[self.pair.rest].__getitem__
+        ):
             self._restore(k, math.inf)
         for _ in range(3):
             self._pull()
             before = self.loose.sum()
             distance = np.abs(self._offsets(self.point))
-            for k in sorted(_positions(self.loose & ~np.isnan(self.own)), key=distance.__getitem__):
+            for k in sorted(np.flatnonzero(self.loose & ~np.isnan(self.own)).tolist(), key=distance.__getitem__):
                 self._restore(k, self._cost(self.point, self.loose))
             if self.loose.sum() == before:
                 break
 
-    def rounded(self) -> tuple[float, dict[int, Fraction]] | None:
+    def round_off(self) -> tuple[float, dict[int, Fraction]] | None:
         """Round each changed setting in turn, while the later ones make up for it.
 
         Return a measure of how many change, how far and with how many digits, and their values by position.
         """
         values, length = {}, 0
         self.gap /= 2
-        for k in _positions(self.loose):
+        for k in np.flatnonzero(self.loose).tolist():
             exact = math.exp(self.point[self.pair.rest][k])
             for digits, value in ((n, near) for n in range(1, _MOST_DIGITS) for near in _neighbours(exact, n)):
-                point, loose = self._fixing(k, math.log(value))
+                point, loose = self._with_setting(k, math.log(value))
                 if point is not None and np.abs(point - self.point)[self.pair.rest].max() < 1:
                     self.point, self.loose = point, loose
                     if not math.isclose(math.log(value), self.own[k], abs_tol=1e-13):
@@ -82,7 +84,7 @@ class Tidying:
 
     def _pull(self) -> None:
         """Lower the sum of the offsets along the solutions, by reweighted least squares, which leaves many at 0."""
-        equations, length = Apart(self.pair, self.gap), 1.0
+        equations, length = SeparatedPair(self.pair, self.gap), 1.0
         for _ in range(40):
             offsets = self._offsets(self.point)
             freedom = self._freedom(self.loose * (np.abs(offsets) + 0.01))
@@ -91,7 +93,7 @@ class Tidying:
             step = shortened(wanted - least_step(jacobian, jacobian @ wanted, freedom, 1e-12), length)
             point = solve(equations, self.point + step, freedom, 12)
             gain = -1.0 if point is None else np.abs(offsets).sum() - np.abs(self._offsets(point)).sum()
-            if point is not None and gain > 0 and self.pair.regular(point):
+            if point is not None and gain > 0 and self.pair.is_regular(point):
                 self.point, length = point, min(2.0, length * 1.5)
             else:
                 length /= 3
@@ -99,25 +101,21 @@ class Tidying:
                 return
 
     def _restore(self, k: int, bound: float) -> None:
-        point, loose = self._fixing(k, self.own[k])
+        point, loose = self._with_setting(k, self.own[k])
         if point is not None and self._cost(point, loose) < bound:
             self.point, self.loose = point, loose
 
-    def _fixing(self, k: int, logarithm: float) -> tuple[Array | None, Mask]:
+    def _with_setting(self, k: int, logarithm: float) -> tuple[Array | None, Mask]:
         """Return a solution with one more setting held, at this value, and the settings that are then loose."""
         start, loose = self.point.copy(), self.loose.copy()
         start[self.pair.rest][k], loose[k] = logarithm, False
-        equations, point = Apart(self.pair, self.gap), None
+        equations, point = SeparatedPair(self.pair, self.gap), None
         if self._initial[k]:
             # Other initial values may keep the totals, and with them the states.
             point = solve(equations, start, np.concatenate([np.zeros(self.pair.rest.start), loose & self._initial]), 25)
         if point is None:
             point = solve(equations, start, self._freedom(loose.astype(float)), 25)
-        return point if point is not None and self.pair.regular(point) else None, loose
-
-
-def _positions(mask: Mask) -> list[int]:
-    return [k for k, chosen in enumerate(mask) if chosen]
+        return point if point is not None and self.pair.is_regular(point) else None, loose
 
 
 def _neighbours(value: float, digits: int) -> list[Fraction]:

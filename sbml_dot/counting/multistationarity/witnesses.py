@@ -18,8 +18,8 @@ from ...errors import TimeLimitError
 from ...runtime import clock
 from ...runtime.arrays import Array, Mask
 from ..roots.pivoting import solve
-from .pairs import Apart, Pair
-from .tidying import ZERO, Tidying
+from .pairs import Pair, SeparatedPair
+from .tidying import ZERO, Candidate
 
 STARTS = 360
 # The linear algebra is dense.
@@ -52,7 +52,7 @@ def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts
     loose = np.array([name not in held for name in pair.settings], dtype=bool)
     if np.isnan(own[~loose]).any():
         return
-    solutions = map(_Starts(pair, own, loose, seed).solution, range(starts))
+    solutions = map(_RandomStarts(pair, own, loose, seed).solution, range(starts))
     seen = []
     for first in filter(None, solutions):
         rivals = [_proposal(first)]
@@ -72,15 +72,15 @@ def _own_logarithm(field: Field, name: str) -> float:
     return math.log(value) if value > 0 else ZERO if value == 0 else math.nan
 
 
-def _proposal(tidying: Tidying) -> Proposal | None:
-    tidying.simplify()
-    if (rounded := tidying.rounded()) is None:
+def _proposal(candidate: Candidate) -> Proposal | None:
+    candidate.simplify()
+    if (rounded := candidate.round_off()) is None:
         return None
-    (cost, values), pair = rounded, tidying.pair
-    return Proposal({pair.settings[k]: value for k, value in values.items()}, pair.states(tidying.point), cost)
+    (cost, values), pair = rounded, candidate.pair
+    return Proposal({pair.settings[k]: value for k, value in values.items()}, pair.states(candidate.point), cost)
 
 
-class _Starts:
+class _RandomStarts:
     """What each random start leads to. This is no generator, so it goes on after a time limit has ended one start."""
 
     def __init__(self, pair: Pair, own: Array, loose: Mask, seed: int) -> None:
@@ -89,7 +89,7 @@ class _Starts:
         self._random = np.random.default_rng(seed)
         self._known: Array | None = None
 
-    def solution(self, turn: int) -> Tidying | None:
+    def solution(self, turn: int) -> Candidate | None:
         """Start on either side of a random steady state, and return the two states that this leads to."""
         pair, size, gap = self._pair, self._pair.size, _GAPS[turn % len(_GAPS)]
         if (steady := self._steady(_SPREADS[turn % len(_SPREADS)])) is None:
@@ -101,8 +101,12 @@ class _Starts:
             direction = self._random.standard_normal(size)
         direction *= gap / 2 / max(float(np.linalg.norm(direction[: len(pair.field.variables)])), 0.1)
         start = np.concatenate([steady[:size] + direction, steady[:size] - direction, steady[size:]])
-        point = solve(Apart(pair, gap), start, np.concatenate([np.ones(2 * size), self._loose]), _STEPS)
-        return Tidying(pair, point, self._own, self._loose, gap) if point is not None and pair.regular(point) else None
+        point = solve(SeparatedPair(pair, gap), start, np.concatenate([np.ones(2 * size), self._loose]), _STEPS)
+        return (
+            Candidate(pair, point, self._own, self._loose, gap)
+            if point is not None and pair.is_regular(point)
+            else None
+        )
 
     def _steady(self, spread: float) -> Array | None:
         """Return a steady state with its settings: near the model's own values, or else near the last one."""

@@ -1,15 +1,15 @@
 """The steady states with given signs, as the positive roots of a system of their own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from flint import arb
 
 from ...algebra.signomials import Signomial, Terms, enclose, names_in, negated, scaled
-from ...equations.vector_field import Field
+from ...equations.vector_field import Field, names_within
 from ...runtime.precision import workprec
 from ..system import Root, SignomialSystem, steady_system
-from .shapes import independent
+from .shapes import split_basis
 from .signs import Signs
 
 
@@ -41,13 +41,14 @@ class Face:
         whole = steady_system(self.field)
         if self.is_positive:
             return whole
-        sums = {name: self._restricted(terms) for name, terms in whole.sums.items()}
+        sums = {name: restricted_to(terms, self.signs) for name, terms in whole.sums.items()}
         vanishing = [terms for name, terms in sums.items() if not self.signs[name]]
-        rows = [*map(self._restricted, (*whole.equations[::-1], *whole.implied)), *vanishing]
-        equations, implied = independent(rows)
-        sums = _needed(
-            {name: scaled(terms, self.signs[name]) for name, terms in sums.items() if self.signs[name]}, rows
-        )
+        rows = [*(restricted_to(f, self.signs) for f in (*whole.equations[::-1], *whole.implied)), *vanishing]
+        equations, implied = split_basis(rows)
+        sums = {name: scaled(terms, self.signs[name]) for name, terms in sums.items() if self.signs[name]}
+        # A sum that nothing holds is left out, unless it could fail to be positive.
+        used = names_within([*names_in(*rows), *(z for z, f in sums.items() if min(f.values(), default=0) <= 0)], sums)
+        sums = {name: terms for name, terms in sums.items() if name in used}
         variables = [name for name in whole.variables if self.signs[name]]
         return SignomialSystem((*variables, *sums), equations, sums, implied, whole.symbols, self.guess(whole.start))
 
@@ -55,13 +56,15 @@ class Face:
         """Return a guess at a state as a guess at a root of `system`."""
         return {name: abs(value) for name, value in values.items() if self.signs.get(name)}
 
-    def _restricted(self, terms: Signomial) -> Terms:
-        kept = {monomial: c for monomial, c in terms.items() if all(self.signs.get(name, 1) for name, _ in monomial)}
-        return negated(kept, {name for name in names_in(kept) if self.signs.get(name, 1) < 0})
+
+def restricted_to(terms: Signomial, signs: Signs) -> Terms:
+    """Return a signomial in the sizes of names that have these signs. A name that is not listed is positive."""
+    kept = {monomial: c for monomial, c in terms.items() if all(signs.get(name, 1) for name, _ in monomial)}
+    return negated(kept, {name for name in names_in(kept) if signs.get(name, 1) < 0})
 
 
 @dataclass(frozen=True)
-class Placed:
+class FaceRoot:
     """A root of a face's system, as a point of the whole class."""
 
     face: Face
@@ -80,12 +83,3 @@ class Placed:
                 else:
                     values[name] = enclose(field.sums[name], values) if signs[name] else arb(0)
         return {name: values[name] for name in signs}
-
-
-def _needed(sums: Mapping[str, Terms], rows: Sequence[Signomial]) -> dict[str, Terms]:
-    """Leave out each sum that nothing holds, unless it could fail to be positive."""
-    used = set(names_in(*rows))
-    for name, terms in reversed(list(sums.items())):
-        if name in used or min(terms.values(), default=0) <= 0:
-            used |= {name, *names_in(terms)}
-    return {name: terms for name, terms in sums.items() if name in used}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from ...algebra.signomials import Monomial, Signomial, enclose, names_in
+from ...algebra.signomials import Monomial, Signomial, balls_at, enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, reduced, transposed
 from ...runtime import clock
@@ -19,7 +19,7 @@ _FEW = 4
 _BITS = 512
 
 
-def independent(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple[Signomial, ...]]:
+def split_basis(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple[Signomial, ...]]:
     """Return a basis of the rows' span, drawn from the rows, and the other rows that are not zero."""
     rows = [row for row in rows if row]
     index: dict[Monomial, int] = {}
@@ -40,7 +40,7 @@ def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mappin
             return count_roots(system, seed=seed, starts=starts)
         if excess > 0 and (square := _square_part(system)):
             with clock.limit(clock.remaining() / 2):
-                bound = _sifted(system, count_roots(square, seed=seed, starts=starts))
+                bound = _upper_bound_from(system, count_roots(square, seed=seed, starts=starts))
         if bound.settled or bound.stop == "interrupted":
             return bound
         return count_exactly(system, seed=seed) or bound
@@ -76,7 +76,7 @@ def _square_part(system: SignomialSystem) -> SignomialSystem | None:
     return replace(system, equations=tuple(system.equations[k] for k in matched), implied=())
 
 
-def _sifted(system: SignomialSystem, part: Count) -> Count:
+def _upper_bound_from(system: SignomialSystem, part: Count) -> Count:
     """Return the upper bound that a count for some of the equations gives. Balls cannot show that the rest hold."""
     stop = part.stop or "singular"
     if part.at_most is None:
@@ -86,7 +86,6 @@ def _sifted(system: SignomialSystem, part: Count) -> Count:
 
 
 def _fails(system: SignomialSystem, root: Root) -> bool:
-    point = root.enclosure(_BITS)
     with workprec(_BITS):
-        values = {name: symbol.enclosure() for name, symbol in system.symbols.items()} | dict(point)
+        values = balls_at(root.enclosure(_BITS), {}, system.symbols)
         return any(abs(enclose(terms, values)) > 0 for terms in system.equations)

@@ -34,7 +34,7 @@ def choices(field: Field, region: Region) -> Choices:
             x: (1,) + (0,) * (x in zero) + (-1,) * (x in field.either_sign) for x in (*field.variables, *field.sums)
         }
     powers = {pair for f in (*field.derivatives.values(), *field.sums.values()) for monomial in f for pair in monomial}
-    never_zero = field.divisors | {name for name, power in powers if power < 0}
+    never_zero = poles_of(field)
     never_below = field.radicands | field.presumed | {name for name, power in powers if power.denominator != 1}
 
     def signs(name: str) -> tuple[int, ...]:
@@ -43,6 +43,12 @@ def choices(field: Field, region: Region) -> Choices:
         return (1,) + (0,) * (name not in never_zero) + (-1,) * (below or name in field.either_sign)
 
     return {name: signs(name) for name in (*field.variables, *field.sums)}
+
+
+def poles_of(field: Field) -> frozenset[str]:
+    """Return the variables and sums at whose zeros some law has no value."""
+    terms = (monomial for f in (*field.derivatives.values(), *field.sums.values()) for monomial in f)
+    return field.divisors | {name for monomial in terms for name, n in monomial if n < 0}
 
 
 def has_both_signs(terms: Signomial) -> bool:
@@ -99,7 +105,7 @@ class _SignRules:
             if (support := _support(self._equations[k], left)) is None:
                 return False
             for name in _names(support):
-                if len(left[name]) > 1 and (kept := _kept(self._equations[k], left, name)) != left[name]:
+                if len(left[name]) > 1 and (kept := _possible_signs(self._equations[k], left, name)) != left[name]:
                     if not kept:
                         return False
                     left[name] = kept
@@ -127,7 +133,7 @@ def _signs(term: _SignedTerm, left: Choices) -> set[int]:
     return signs
 
 
-def _kept(equation: list[_SignedTerm], left: Choices, name: str) -> tuple[int, ...]:
+def _possible_signs(equation: list[_SignedTerm], left: Choices, name: str) -> tuple[int, ...]:
     """Return the signs of one name with which the equation can hold."""
     return tuple(sign for sign in left[name] if _support(equation, left | {name: (sign,)}) is not None)
 

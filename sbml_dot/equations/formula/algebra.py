@@ -72,13 +72,8 @@ class Algebra:
 
     def variables_in(self, names: Iterable[str]) -> set[str]:
         """Return the variables among `names`, and those that the sums among them hold."""
-        found: set[str] = set()
-        for name in names:
-            if name in self._variables:
-                found |= self._variables[name]
-            elif name not in self.constants.symbols:
-                found.add(name)
-        return found
+        symbols = self.constants.symbols
+        return {x for name in names if name not in symbols for x in self._variables.get(name, (name,))}
 
     def variables_of(self, f: Signomial) -> set[str]:
         """Return the variables that f depends on."""
@@ -107,11 +102,11 @@ class Algebra:
     def negate(self, value: Value) -> Value:
         """Return minus `value`."""
         if isinstance(value, Product):
-            return Product({monomial: -c for monomial, c in value.lead.items()}, value.factors)
+            return Product(_negated(value.lead), value.factors)
         if isinstance(value, Opaque) or not value:
             return value
         self.spend(len(value) - 1)
-        return {monomial: -c for monomial, c in value.items()}
+        return _negated(value)
 
     def multiply(self, left: Value, right: Value) -> Value:
         """Return the product. Zero times anything defined is zero, as when a constant turns a term off."""
@@ -122,7 +117,7 @@ class Algebra:
                 return value
         if isinstance(left, Opaque) or isinstance(right, Opaque) or not left or not right:
             return _zero((left, right))
-        (a, some), (b, others) = _factored(left), _factored(right)
+        (a, some), (b, others) = _factors_of(left), _factors_of(right)
         if len(some) + len(others) > limits.DEGREE:
             raise RefusalError("limit", f"multiplies more sums than the limit of {limits.DEGREE}")
         return Product(self.product(a, b), some + others)
@@ -133,7 +128,7 @@ class Algebra:
             return value
         if not value:
             return Opaque("undefined", "divides by zero")
-        term, factors = _factored(value)
+        term, factors = _factors_of(value)
         for terms, n in factors:
             term = self.product(term, self._term_power(self.as_term(terms), n))
         ((monomial, c),) = term.items()
@@ -152,7 +147,7 @@ class Algebra:
             return _UNIT
         if not base:
             return base
-        lead, factors = _factored(base)
+        lead, factors = _factors_of(base)
         if any(n * exponent > limits.DEGREE for _, n in factors):
             raise RefusalError("limit", f"raises a sum to a power past the limit of {limits.DEGREE}")
         if exponent.denominator != 1:
@@ -166,7 +161,7 @@ class Algebra:
             return value
         result, rest = value.lead, []
         for terms, n in value.factors:
-            if term := self._better_named(terms, n, result):
+            if term := self._as_named_factor(terms, n, result):
                 result = self.product(result, self._term_power(term, n))
             else:
                 rest.append((terms, n))
@@ -198,8 +193,8 @@ class Algebra:
         """Return a nonzero signomial as one term, by giving its sum a name."""
         if len(f) == 1:
             return f
-        unit, rest = self._normalised(f)
-        if term := self._known(rest):
+        unit, rest = self._split_content(f)
+        if term := self._named_sum(rest):
             return self.product(unit, term)
         if not self.constants.holds(rest):
             return self.product(unit, {((self._name(rest), 1),): ONE})
@@ -213,10 +208,7 @@ class Algebra:
 
     def is_positive(self, f: Signomial) -> bool:
         """Tell whether every term of f is positive where the variables are."""
-        return sign_of_terms(f) == 1 and not any(self._may_be_negative(item) for monomial in f for item in monomial)
-
-    def _may_be_negative(self, item: tuple[str, Exponent]) -> bool:
-        return item[0] in self.mixed and item[1] % 2 == 1
+        return sign_of_terms(f) == 1 and not any(x in self.mixed and n % 2 == 1 for m in f for x, n in m)
 
     def _term(self, monomial: Monomial, c: Fraction) -> Terms:
         return dict([self.constants.term(monomial, c)]) if self.constants.primes else {monomial: c}
@@ -239,7 +231,7 @@ class Algebra:
                 require_small(Fraction(self.constants.primes[name]), n * exponent)
         return self._term(raised(monomial, exponent), ONE if c is ONE else c**exponent)
 
-    def _normalised(self, f: Terms, keep_sign: bool = False) -> tuple[Terms, Terms]:
+    def _split_content(self, f: Terms, keep_sign: bool = False) -> tuple[Terms, Terms]:
         """Return f as a term times a sum that has no common monomial, and whose last coefficient is ±1."""
         self.spend(len(f))
         rows = [dict(monomial) for monomial in f]
@@ -253,7 +245,7 @@ class Algebra:
         last = abs(last) if keep_sign else last
         return ({common: ONE}, f) if last == 1 else ({common: last}, {m: c / last for m, c in f.items()})
 
-    def _known(self, rest: Terms) -> Terms | None:
+    def _named_sum(self, rest: Terms) -> Terms | None:
         """Return a normalised sum as ± its name, if it has one."""
         if name := self._names.get(frozenset(rest.items())):
             return {((name, 1),): ONE}
@@ -275,12 +267,12 @@ class Algebra:
                 self.mixed.add(name)
         return self._names[key]
 
-    def _better_named(self, terms: Terms, n: int, lead: Terms) -> Terms | None:
+    def _as_named_factor(self, terms: Terms, n: int, lead: Terms) -> Terms | None:
         """Return a factor as one term, if `lead` holds the same sum or the power would have many terms."""
         alike = [name for name, _ in next(iter(lead)) if self._lengths.get(name) == len(terms)]
         if alike:
-            unit, rest = self._normalised(terms)
-            if (term := self._known(rest)) and next(iter(term))[0][0] in alike:
+            unit, rest = self._split_content(terms)
+            if (term := self._named_sum(rest)) and next(iter(term))[0][0] in alike:
                 return self.product(unit, term)
         if n == 1 or math.comb(n + len(terms) - 1, n) <= len(terms) + _EXTRA_TERMS:
             return None
@@ -294,7 +286,7 @@ class Algebra:
         """Return a power that is not whole. Only positive factors come out from under it, since (a²)^½ is not a."""
         under = []
         for terms, n in factors:
-            if self._has_one_sign(terms) or self.constants.holds(self._normalised(terms)[1]):
+            if self._has_one_sign(terms) or self.constants.holds(self._split_content(terms)[1]):
                 lead = self.product(lead, self._term_power(self.as_term(terms), n))
             else:
                 under.append((terms, n))
@@ -325,12 +317,12 @@ class Algebra:
         whole = self._times_powers(_UNIT if positive else _negated(_UNIT), factors)
         monomial, c = next(iter(whole.items()))
         if not (len(whole) == len(monomial) == c == 1 and monomial[0][1] % 2):
-            unit, rest = self._normalised(whole, keep_sign=True)
+            unit, rest = self._split_content(whole, keep_sign=True)
             whole = self.product(unit, {((self._name(rest), 1),): ONE})
         return self._term_power(whole, power)
 
 
-def _factored(value: Terms | Product) -> tuple[Terms, tuple[tuple[Terms, int], ...]]:
+def _factors_of(value: Terms | Product) -> tuple[Terms, tuple[tuple[Terms, int], ...]]:
     if isinstance(value, Product):
         return value
     return (value, ()) if len(value) == 1 else (_UNIT, ((value, 1),))

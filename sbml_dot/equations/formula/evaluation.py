@@ -15,7 +15,6 @@ from .algebra import Algebra, Mark, Value, number_of
 from .expression import ONE, Apply, Expression, names_in
 from .refusals import TIME, Opaque, RefusalError, unset
 
-_OPERAND_COUNTS = {"minus": (1, 2), "divide": (2,), "power": (2,), "root": (2,), "delay": (2,)}
 # Stands until the expansion is repeated with those parameters as numbers.
 _NEEDS_NUMBERS = Opaque("undefined", "needs the value of a parameter")
 
@@ -73,8 +72,7 @@ class Evaluator:
         """Return the value of a name."""
         if name in self._values:
             return self._values[name]
-        definition = self._scope.definitions.get(name)
-        if definition is None or type(definition.formula) is Fraction:
+        if not self._needs(name):
             value = self._values[name] = self._define(name)
             return value
         # A stack of our own, since a chain of rules can be longer than Python's.
@@ -93,9 +91,9 @@ class Evaluator:
 
     def expand(self, formula: Expression) -> tuple[Terms | Opaque, frozenset[Mark]]:
         """Return a formula multiplied out, and its marks."""
-        return self._apart(self._flat, formula, {})
+        return self._with_own_marks(self._multiply_out, formula, {})
 
-    def _apart(self, work: Callable[..., T], *arguments: object) -> tuple[T | Opaque, frozenset[Mark]]:
+    def _with_own_marks(self, work: Callable[..., T], *arguments: object) -> tuple[T | Opaque, frozenset[Mark]]:
         """Work on one formula, with its own allowance and its own marks."""
         algebra = self._algebra
         algebra.budget += limits.WORK_PER_FORMULA
@@ -120,12 +118,12 @@ class Evaluator:
         if type(definition.formula) is Fraction:
             return self._scope.settle(name, {(): definition.formula} if definition.formula else {})
         clock.check()
-        value, marks = self._apart(self._settled, name, definition)
+        value, marks = self._with_own_marks(self._evaluate_definition, name, definition)
         if marks:
             self._marks[name] = marks
         return value
 
-    def _settled(self, name: str, definition: Definition) -> Value:
+    def _evaluate_definition(self, name: str, definition: Definition) -> Value:
         settle = self._scope.settle
         local = {
             key: settle(f"{name}.{key}", unset(f"{name}.{key}") if number is None else {(): number} if number else {})
@@ -133,13 +131,13 @@ class Evaluator:
         }
         return settle(name, self._evaluate(definition.formula, local))
 
-    def _flat(self, node: Expression, local: Local) -> Terms | Opaque:
+    def _multiply_out(self, node: Expression, local: Local) -> Terms | Opaque:
         value = self._evaluate(node, local)
         return value if isinstance(value, Opaque) else self._algebra.expanded(value)
 
     def _evaluate(self, node: Expression, local: Local) -> Value:
         if isinstance(node, str):
-            return self._named(node, local)
+            return self._look_up(node, local)
         if not isinstance(node, Apply):
             return {(): node} if node else {}
         operator, operands = node
@@ -149,7 +147,7 @@ class Evaluator:
             value = self._call(str(operands[0]), [self._argument(each, local) for each in operands[1:]])
         elif operator == "piecewise":
             value = self._choose(operands, local)
-        elif len(operands) not in _OPERAND_COUNTS.get(operator, (len(operands),)):
+        elif not numeric.takes(operator, len(operands)):
             value = Opaque("undefined", f"gives '{operator}' {len(operands)} operands")
         elif operator == "divide":
             value = self._divide(operands[0], operands[1], local)
@@ -160,7 +158,7 @@ class Evaluator:
             del marks[before:]
         return value
 
-    def _named(self, name: str, local: Local) -> Value:
+    def _look_up(self, name: str, local: Local) -> Value:
         if name not in local:
             value = self.value(name)
             if name in self._marks:
@@ -204,9 +202,6 @@ class Evaluator:
             return self._power(values[0], values[1])
         if operator == "root":
             return self._power(values[1], algebra.invert(values[0]))
-        return self._special(operator, values)
-
-    def _special(self, operator: str, values: list[Value]) -> Value:
         if operator == "time":
             return self._scope.time
         if operator == "nonfinite":
@@ -245,8 +240,6 @@ class Evaluator:
     def _function(self, name: str, values: list[Value]) -> Value:
         if name not in numeric.NAMES:
             return Opaque("non-polynomial", f"uses '{name}', which this reader does not evaluate")
-        if not numeric.takes(name, len(values)):
-            return Opaque("undefined", f"gives '{name}' {len(values)} operands")
         operands = self._operands(name, values)
         return operands if isinstance(operands, Opaque) else numeric.compute(name, operands, self._algebra)
 

@@ -36,14 +36,16 @@ LOGIC: dict[str, Callable[..., bool]] = {
 _WHOLE = ("floor", "ceiling", "factorial", "quotient", "rem")
 NAMES = frozenset({*RELATIONS, *LOGIC, *_WHOLE, *BALL_FUNCTIONS, "abs", "max", "min", "log", "exponentiale"} - {"plus"})
 
-_BINARY = ("power", "log", "quotient", "rem", "implies")
+_BINARY = ("divide", "power", "root", "delay", "log", "quotient", "rem", "implies")
 
 
 def takes(name: str, count: int) -> bool:
-    """Tell whether a function can have this many operands."""
-    if name in RELATIONS or name in ("and", "or", "xor", "max", "min"):
+    """Tell whether an operator can have this many operands."""
+    if name in _BINARY or name == "minus":
+        return count == 2 or (name, count) == ("minus", 1)
+    if name not in NAMES or name in RELATIONS or name in ("and", "or", "xor", "max", "min"):
         return count > 0 or name not in ("max", "min")
-    return count == (2 if name in _BINARY else 0 if name in ("pi", "exponentiale") else 1)
+    return count == (0 if name in ("pi", "exponentiale") else 1)
 
 
 def compute(name: str, operands: Sequence[Terms], algebra: Algebra) -> Value:
@@ -63,7 +65,7 @@ def compute(name: str, operands: Sequence[Terms], algebra: Algebra) -> Value:
     elif name == "abs":
         value = scaled(operands[0], constants.sign(operands[0]))
     elif name in _WHOLE:
-        value = _whole(name, operands, algebra)
+        value = _whole_function(name, operands, algebra)
     elif name in ("exp", "exponentiale"):
         value = _exp(operands[0] if operands else constant(1), algebra)
     elif name == "power":
@@ -71,11 +73,11 @@ def compute(name: str, operands: Sequence[Terms], algebra: Algebra) -> Value:
     elif name in ("ln", "log"):
         value = _log(operands, algebra)
     else:
-        value = _enclosed(name, operands, constants)
+        value = _by_enclosure(name, operands, constants)
     return Opaque("undefined", f"applies '{name}' where it has no finite value") if value is None else value
 
 
-def _whole(name: str, operands: Sequence[Terms], algebra: Algebra) -> Value | None:
+def _whole_function(name: str, operands: Sequence[Terms], algebra: Algebra) -> Value | None:
     first = operands[0]
     if name == "factorial":
         n = number_of(first)
@@ -150,7 +152,7 @@ def _ln(f: Terms, algebra: Algebra) -> Terms | None:
                 if name != e:
                     exponents[constants.primes[name]] = exponents.get(constants.primes[name], ZERO) + power
             return subtract(_ln_of_product(exponents, constants), constant(-dict(monomial).get(e, 0)))
-    return _enclosed("ln", [f], constants)
+    return _by_enclosure("ln", [f], constants)
 
 
 def _ln_of_product(exponents: dict[int, Fraction], constants: Constants) -> Terms:
@@ -164,7 +166,7 @@ def _ln_of_product(exponents: dict[int, Fraction], constants: Constants) -> Term
     return {((constants.name("ln", constant(max(base, 1 / base))), 1),): common if base > 1 else -common}
 
 
-def _enclosed(name: str, operands: Sequence[Terms], constants: Constants) -> Terms | None:
+def _by_enclosure(name: str, operands: Sequence[Terms], constants: Constants) -> Terms | None:
     """Return a function that is known only by its enclosures: a rational where they are exact, else ± a symbol."""
     turns = operands[0].get(((constants.name("pi"), 1),)) if name in ("sin", "cos") and len(operands[0]) == 1 else None
     for bits in PRECISIONS:

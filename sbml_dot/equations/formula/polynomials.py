@@ -27,9 +27,9 @@ def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
         if n.denominator != 1:
             return root_of(name, max(n, -n), algebra)
     if below := [name for name, n in powers if n < 0 and name in sums]:
-        quotient = _divided(f, below, algebra)
+        quotient = _exact_quotient(f, below, algebra)
         if quotient is None:
-            return Opaque("non-polynomial", f"divides by a sum that holds {_held(below[0], algebra)}")
+            return Opaque("non-polynomial", f"divides by a sum that holds {_variables_text(below[0], algebra)}")
         return polynomial_of(quotient, algebra)
     if any(name in sums for name, _ in powers):
         return polynomial_of(algebra.unfolded(f), algebra)
@@ -39,14 +39,14 @@ def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
 def root_of(name: str, exponent: int | Fraction | None, algebra: Algebra) -> Opaque:
     """Return the refusal of a power that is not whole."""
     power = "a power that" if exponent is None else f"the power {float(exponent):g}, which"
-    return Opaque("non-polynomial", f"raises {_held(name, algebra)} to {power} is not whole")
+    return Opaque("non-polynomial", f"raises {_variables_text(name, algebra)} to {power} is not whole")
 
 
-def _held(name: str, algebra: Algebra) -> str:
+def _variables_text(name: str, algebra: Algebra) -> str:
     return ", ".join(sorted(algebra.variables_in([name])))
 
 
-def _divided(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
+def _exact_quotient(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
     """Return f without sums, if their product divides the numerator over it."""
     sums = {name: algebra.sums[name] for name in below}
     if len(f) > _QUOTIENT_TERMS or not all(_may_cancel(name, f, algebra) for name in sums):

@@ -8,12 +8,12 @@ from typing import TypeVar
 from ...runtime import clock
 
 Entry = TypeVar("Entry")
+# Gives a combination of a row and a pivot row that lacks a column.
+Clearing = Callable[[dict[int, Entry], dict[int, Entry], int], dict[int, Entry]]
 
 
 def echelon_of(
-    rows: Iterable[dict[int, Entry]],
-    ease: Callable[[int, Entry], int | None],
-    cleared: Callable[[dict[int, Entry], dict[int, Entry], int], dict[int, Entry]],
+    rows: Iterable[dict[int, Entry]], ease: Callable[[int, Entry], int | None], clear_column: Clearing[Entry]
 ) -> list[tuple[int, dict[int, Entry]]]:
     """Return pivot columns with their rows, each row free of the columns before it. Short rows go first.
 
@@ -40,16 +40,15 @@ def echelon_of(
         column = min(choices)[2]
         echelon.append((column, pivot))
         for other in sorted(holders[column]):
-            left[other] = cleared(left[other], pivot, column)
+            left[other] = clear_column(left[other], pivot, column)
             for k in pivot:
                 (holders[k].add if k in left[other] else holders[k].discard)(other)
             heapq.heappush(queue, (len(left[other]), other))
     return echelon
 
 
-def reduced(
-    echelon: Sequence[tuple[int, dict[int, Entry]]],
-    cleared: Callable[[dict[int, Entry], dict[int, Entry], int], dict[int, Entry]],
+def back_substitute(
+    echelon: Sequence[tuple[int, dict[int, Entry]]], clear_column: Clearing[Entry]
 ) -> dict[int, dict[int, Entry]]:
     """Clear each pivot column from the rows before it too."""
     done: dict[int, dict[int, Entry]] = {}
@@ -57,5 +56,5 @@ def reduced(
         clock.check()
         done[column] = row
         for other in [k for k in row if k in done and k != column]:
-            done[column] = cleared(done[column], done[other], other)
+            done[column] = clear_column(done[column], done[other], other)
     return done

@@ -9,30 +9,30 @@ from ...algebra import signomials
 from ...algebra.signomials import Monomial, Signomial, Terms
 from ..formula.algebra import Algebra
 from ..formula.expression import ONE
-from .echelon import echelon_of, reduced
+from .echelon import back_substitute, echelon_of
 
 # Weights by position, each total under the position that no other holds.
 Basis = dict[int, dict[int, Terms]]
 
 
-def proved(
-    rows: Mapping[int, Signomial], own: int, related: set[Monomial], algebra: Algebra
+def prove_total(
+    rows: Mapping[int, Signomial], own: int, dependent_terms: set[Monomial], algebra: Algebra
 ) -> dict[int, Terms] | None:
     """Return the total of these rows that holds `own`, if an exact identity shows it."""
     symbols = algebra.constants.symbols
     lowest: dict[str, int] = {}
-    for name, n in (item for monomial in related for item in monomial if item[0] in algebra.sums):
+    for name, n in (item for monomial in dependent_terms for item in monomial if item[0] in algebra.sums):
         lowest[name] = min(lowest.get(name, 0), math.floor(n))
     denominator = {signomials.raised(tuple(sorted(lowest.items())), -1): ONE}
     columns: dict[tuple[bool, Monomial], dict[int, Terms]] = defaultdict(dict)
     for i, row in rows.items():
-        cancelling = {m: c for m, c in row.items() if signomials.split(m, symbols)[1] in related}
+        cancelling = {m: c for m, c in row.items() if signomials.split(m, symbols)[1] in dependent_terms}
         numerator = algebra.unfolded(algebra.product(cancelling, denominator))
         for over, terms in ((False, {m: c for m, c in row.items() if m not in cancelling}), (True, numerator)):
             for monomial, c in terms.items():
                 constant, rest = signomials.split(monomial, symbols)
                 columns[over, rest].setdefault(i, {})[constant] = c
-    echelon = _solved(columns.values(), algebra, never=own)
+    echelon = _reduce(columns.values(), algebra, never=own)
     total: dict[int, Terms] = {own: {(): ONE}}
     for column, pivot in echelon.items():
         weight = signomials.scaled(algebra.product(pivot.get(own, {}), total[own]), -1)
@@ -52,7 +52,7 @@ def _inverse(term: Terms, algebra: Algebra) -> Terms:
     return dict([algebra.constants.term(signomials.raised(monomial, -1), 1 / c)])
 
 
-def divided(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int, Terms]:
+def divide_row(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int, Terms]:
     """Divide a row by its entry in `column`, if that is one term."""
     if len(row[column]) > 1:
         return row
@@ -60,7 +60,7 @@ def divided(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int, T
     return {i: algebra.product(entry, inverse) for i, entry in row.items()}
 
 
-def _solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int) -> Basis:
+def _reduce(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int) -> Basis:
     """Return the reduced echelon form of rows whose entries are constants. It divides by single terms only."""
 
     def ease(column: int, entry: Terms) -> int | None:
@@ -70,11 +70,11 @@ def _solved(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int) -> B
         usable = len(entry) == 1 or (not algebra.constants.ids_in(entry) and algebra.constants.sign(entry))
         return len(entry) if usable else None
 
-    step = partial(cleared, algebra)
-    return reduced(echelon_of(rows, ease, step), step)
+    step = partial(clear_column, algebra)
+    return back_substitute(echelon_of(rows, ease, step), step)
 
 
-def cleared(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
+def clear_column(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
     """Return a combination of `row` and `pivot` that lacks `column`."""
     factor = signomials.scaled(row[column], -1)
     if len(pivot[column]) == 1:

@@ -12,10 +12,10 @@ from ...algebra import signomials
 from ...algebra.signomials import Monomial, Signomial
 from ...runtime import clock
 from ..formula.algebra import Algebra
-from .echelon import echelon_of, reduced
+from .echelon import back_substitute, echelon_of
 
 # An arb, or an acb where a sum under a root can be negative at a random point.
-RealOrComplexBall = Any
+_Ball = Any
 
 _ACCURACY_BITS = 40
 # Elimination would fill a matrix of such a size in, if its rows hold this many entries.
@@ -38,40 +38,41 @@ class Sampler:
         powers = {item for f in (*rows.values(), *sums.values()) for monomial in f for item in monomial}
         self._kind: Any = acb if any(x in algebra.mixed and n.denominator != 1 for x, n in powers) else arb
         symbols = algebra.constants.symbols
-        self._symbols: dict[str, RealOrComplexBall] = {
+        self._symbols: dict[str, _Ball] = {
             name: self._random() if symbolic and symbols[name].ids else self._kind(symbols[name].enclosure())
             for name in sorted({name for name, _ in powers if name in symbols})
         }
 
-    def kernel(self) -> dict[int, dict[int, RealOrComplexBall]]:
+    def kernel(self) -> dict[int, dict[int, _Ball]]:
         """Return vectors that span a space which holds every total, each under the position where it alone is 1."""
-        echelon: list[tuple[int, dict[int, RealOrComplexBall]]] = []
+        echelon: list[tuple[int, dict[int, _Ball]]] = []
         while len(echelon) < len(self._rows):
             rows = [row for _, row in echelon] + self._conditions()
-            if not echelon and self._kind is arb and _is_dense(rows) and _has_full_rank(rows, list(self._rows)):
+            is_dense = len(rows) in _DENSE_SIZES and sum(map(len, rows)) >= _DENSE_ENTRIES * len(rows)
+            if not echelon and self._kind is arb and is_dense and _has_full_rank(rows, list(self._rows)):
                 return {}
-            grown = echelon_of(rows, _ease, _cleared_balls)
+            grown = echelon_of(rows, _ease, _clear_column)
             if len(grown) <= len(echelon):
                 break
             echelon = grown
         free = self._rows.keys() - {column for column, _ in echelon}
         kernel = {i: {i: self._kind(1)} for i in sorted(free)}
-        for column, row in reduced(echelon, _cleared_balls).items() if free else ():
+        for column, row in back_substitute(echelon, _clear_column).items() if free else ():
             for i, ball in row.items():
                 if i != column and not ball.contains(0):
                     kernel[i][column] = -ball / row[column]
         return kernel
 
-    def confirms(self, kernel: Iterable[Mapping[int, RealOrComplexBall]]) -> bool:
+    def confirms(self, kernel: Iterable[Mapping[int, _Ball]]) -> bool:
         """Tell whether these vectors are totals at a new point too, and not what lack of precision left over."""
-        holders: dict[int, list[tuple[int, RealOrComplexBall]]] = defaultdict(list)
+        holders: dict[int, list[tuple[int, _Ball]]] = defaultdict(list)
         for k, weights in enumerate(kernel):
             for i, weight in weights.items():
                 if weight.rel_accuracy_bits() < _ACCURACY_BITS:
                     return False
                 holders[i].append((k, weight))
         for condition in self._conditions() if holders else ():
-            products: dict[int, RealOrComplexBall] = defaultdict(self._kind)
+            products: dict[int, _Ball] = defaultdict(self._kind)
             for i, ball in condition.items():
                 for k, weight in holders[i]:
                     products[k] += weight * ball
@@ -79,9 +80,9 @@ class Sampler:
                 return False
         return True
 
-    def related(self, weights: Mapping[int, RealOrComplexBall]) -> set[Monomial]:
+    def dependent_terms(self, weights: Mapping[int, _Ball]) -> set[Monomial]:
         """Return the monomials, without symbols, that a total leaves standing: they must cancel as functions."""
-        left: dict[Monomial, RealOrComplexBall] = defaultdict(self._kind)
+        left: dict[Monomial, _Ball] = defaultdict(self._kind)
         for i, weight in weights.items():
             for monomial, c in self._rows[i].items():
                 symbols, rest = signomials.split(monomial, self._symbols)
@@ -89,18 +90,18 @@ class Sampler:
                 left[rest] += math.prod(factors, start=weight * signomials.ball(c))
         return {monomial for monomial, ball in left.items() if not ball.contains(0)}
 
-    def _random(self) -> RealOrComplexBall:
+    def _random(self) -> _Ball:
         return self._kind(self._draw.uniform(0.5, 2))
 
-    def _conditions(self) -> list[dict[int, RealOrComplexBall]]:
+    def _conditions(self) -> list[dict[int, _Ball]]:
         """Return f and each x·∂f/∂x at a new point. A total is orthogonal to all of them."""
-        values: dict[str, RealOrComplexBall] = self._symbols | {name: self._random() for name in self._names}
+        values: dict[str, _Ball] = self._symbols | {name: self._random() for name in self._names}
         # The derivatives of each name's logarithm by the logarithms of the variables; "" is for the value itself.
-        slopes: dict[str, dict[str, RealOrComplexBall]] = {name: {name: 1} for name in self._names}
-        known: dict[Monomial, dict[str, RealOrComplexBall]] = {}
+        slopes: dict[str, dict[str, _Ball]] = {name: {name: 1} for name in self._names}
+        known: dict[Monomial, dict[str, _Ball]] = {}
 
-        def jet(f: Signomial) -> dict[str, RealOrComplexBall]:
-            total: dict[str, RealOrComplexBall] = {}
+        def jet(f: Signomial) -> dict[str, _Ball]:
+            total: dict[str, _Ball] = {}
             for monomial, c in f.items():
                 if monomial not in known:
                     powers = (signomials.enclose_power(values[name], n) for name, n in monomial)
@@ -118,16 +119,12 @@ class Sampler:
             parts = jet(terms)
             values[name] = parts.pop("")
             slopes[name] = {x: ball / values[name] for x, ball in parts.items()}
-        conditions: dict[str, dict[int, RealOrComplexBall]] = defaultdict(dict)
+        conditions: dict[str, dict[int, _Ball]] = defaultdict(dict)
         for i, row in self._rows.items():
             clock.check()
             for x, ball in jet(row).items():
                 conditions[x][i] = ball
         return list(conditions.values())
-
-
-def _is_dense(rows: Sequence[Mapping[int, RealOrComplexBall]]) -> bool:
-    return len(rows) in _DENSE_SIZES and sum(map(len, rows)) >= _DENSE_ENTRIES * len(rows)
 
 
 def _has_full_rank(rows: Sequence[Mapping[int, arb]], columns: Sequence[int]) -> bool:
@@ -153,13 +150,11 @@ def _has_full_rank(rows: Sequence[Mapping[int, arb]], columns: Sequence[int]) ->
     return bool(bound.sum(axis=1).max() < 0.5)
 
 
-def _ease(column: int, ball: RealOrComplexBall) -> int | None:
+def _ease(column: int, ball: _Ball) -> int | None:
     return None if ball.contains(0) else int(2 * ball.rel_accuracy_bits() < ctx.prec)
 
 
-def _cleared_balls(
-    row: dict[int, RealOrComplexBall], pivot: dict[int, RealOrComplexBall], column: int
-) -> dict[int, RealOrComplexBall]:
+def _clear_column(row: dict[int, _Ball], pivot: dict[int, _Ball], column: int) -> dict[int, _Ball]:
     factor, result = -row[column] / pivot[column], dict(row)
     for i, ball in pivot.items():
         result[i] = result[i] + factor * ball if i in result else factor * ball

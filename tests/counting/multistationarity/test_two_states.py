@@ -6,11 +6,18 @@ from math import prod
 import pytest
 
 import sbml_dot
-from sbml_dot.counting.multistationarity.two_states import at_most_one, at_most_one_root, conditions, decision
+from sbml_dot.counting.multistationarity import smt, two_states
+from sbml_dot.counting.multistationarity.two_states import at_most_one_root
+from sbml_dot.counting.multistationarity.verdict import prove_for_all
 from sbml_dot.counting.system import SignomialSystem, steady_system
 from sbml_dot.equations.vector_field import Field, Total
 from sbml_dot.errors import TimeLimitError
 from sbml_dot.runtime import clock
+
+
+def at_most_one(field, effort=two_states.EFFORT):
+    general = prove_for_all(field, effort)
+    return general.verdict != "open" and not general.signed
 
 
 def value(monomial, point):
@@ -55,8 +62,8 @@ def planted(seed):
 
 def test_two_planted_states_are_never_ruled_out(monkeypatch):
     asked = []
-    fixed = decision._block_is_fixed
-    monkeypatch.setattr(decision, "_block_is_fixed", lambda *given: asked.append(fixed(*given)) or asked[-1])
+    fixed = two_states._block_is_fixed
+    monkeypatch.setattr(two_states, "_block_is_fixed", lambda *given: asked.append(fixed(*given)) or asked[-1])
     for seed in range(100):
         field = planted(seed)
         assert not at_most_one(field), seed
@@ -127,9 +134,9 @@ def cycle(sites):
 
 @pytest.mark.parametrize(("level", "expected"), [([0], True), ([1], True), ([0, 1], False)])
 def test_any_one_entry_may_be_the_one_that_differs(level, expected):
-    solver = decision.Solver(10**6)
+    solver = smt.Z3Solver(10**6)
     solver.restart()
-    solver.add([*conditions.some_change([0, 1]), *(f"(assert (= u{i} 0))" for i in level)])
+    solver.add([*smt.some_change([0, 1]), *(f"(assert (= u{i} 0))" for i in level)])
     assert solver.satisfiable() is expected
 
 
@@ -151,7 +158,7 @@ def test_z3_is_stopped(error, monkeypatch):
     pigeons = range(30)
     endless = [f"(declare-const p{i} Int)(assert (< 0 p{i} 30))" for i in pigeons]
     endless += [f"(assert (not (= p{i} p{j})))" for i in pigeons for j in range(i)]
-    solver = decision.Solver(10**9)
+    solver = smt.Z3Solver(10**9)
     solver.restart()
     solver.add(endless)
 

@@ -1,11 +1,14 @@
-"""Which way a rate law can run, as far as the signs in its formula show."""
+"""The network as it is drawn, with each reaction in the directions that the signs in its law allow."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
 
+from ..crn.complexes import Complex
+from ..crn.network import Network, Reaction
 from .derivatives import Derivatives
 from .description import Description, Process
-from .formula.expression import Apply, Expression, walk
+from .formula.expression import ONE, ZERO, Apply, Expression, walk
+from .vector_field import closure
 
 # The signs that a value may have.
 _SignSet = frozenset[int]
@@ -31,15 +34,10 @@ def varying(description: Description) -> set[str]:
             users.setdefault(needed.rstrip("'"), []).append(name)
         if has_time(rule.formula):
             found.add(name)
-    pending = list(found)
-    while pending:
-        new = [name for name in users.pop(pending.pop(), ()) if name not in found]
-        found.update(new)
-        pending += new
-    return found
+    return closure(found, lambda name: users.get(name, ()))
 
 
-class Directions:
+class _Directions:
     """Follows signs through formulas. A constant that is zero or has no value counts as positive."""
 
     def __init__(self, derivatives: Derivatives) -> None:
@@ -82,7 +80,7 @@ class Directions:
             return self._of_call(str(operands[0]), tuple(self._of(each, local) for each in operands[1:]))
         if operator == "piecewise":
             operator, operands = "plus", operands[::2]
-        signs = _combined(operator, operands, [self._of(each, local) for each in operands])
+        signs = _signs_of_operator(operator, operands, [self._of(each, local) for each in operands])
         constant = self._as_constant(node, local) if signs == _EITHER else None
         value = None if constant is None else self._initial(constant)
         return _sign(value) if value else signs
@@ -111,7 +109,7 @@ def _sign(value: Fraction | None) -> _SignSet:
     return frozenset([-1]) if value is not None and value < 0 else _PLUS
 
 
-def _combined(operator: str, operands: tuple[Expression, ...], signs: list[_SignSet]) -> _SignSet:
+def _signs_of_operator(operator: str, operands: tuple[Expression, ...], signs: list[_SignSet]) -> _SignSet:
     if operator in _NEVER_NEGATIVE:
         return _PLUS
     if operator in _KEEPS_SIGNS:
@@ -129,3 +127,53 @@ def _combined(operator: str, operands: tuple[Expression, ...], signs: list[_Sign
     if operator == "root" and len(signs) == 2:
         return _PLUS if operands[0] == 2 else signs[1]
     return signs[0] if operator == "delay" and signs else _EITHER
+
+
+def drawn_network(derivatives: Derivatives, drop_outputs: bool) -> Network:
+    """Return the reactions as written, whatever their rates are: catalysts are in, and boundary species out.
+
+    An irreversible arrow counts one way. A reversible one counts both ways unless its law can never be negative,
+    since Antimony's -> marks every reaction reversible.
+    """
+    description, variables = derivatives.rules.description, set(derivatives.species(drop_outputs))
+    left_out = {*description.rate_rules, *description.assignment_rules, *set(derivatives.variables) - variables}
+    free = {k for k, q in description.quantities.items() if not (q.boundary or q.constant or k in left_out)}
+    directions = _Directions(derivatives)
+    reactions = []
+    for process in description.processes:
+        reactants, products = sides_of(process, free, derivatives.initial)
+        if reactants != products:
+            reactions.append(Reaction(reactants, products, id=process.id))
+            if process.reversible and directions.may_reverse(process):
+                reactions.append(Reaction(products, reactants, id=f"{process.id}_reverse"))
+    used = variables.union(*(side for r in reactions for side in (r.reactants, r.products)))
+    return Network(tuple(name for name in description.quantities if name in used), tuple(reactions))
+
+
+def drawn_complexes(derivatives: Derivatives, species: Iterable[str]) -> list[Complex]:
+    """Return both sides, over `species`, of each reaction that changes one of them."""
+    kept = set(species)
+    pairs = (sides_of(process, kept, derivatives.initial) for process in derivatives.rules.description.processes)
+    return [y for left, right in pairs if left != right for y in (left, right)]
+
+
+def sides_of(
+    process: Process, species: Container[str], initial: Callable[[Expression], Fraction | None]
+) -> tuple[Complex, Complex]:
+    """Return the reactants and the products over `species`, with the stoichiometries that they have at first."""
+
+    def side(references: Iterable[tuple[str, Expression]]) -> dict[str, Fraction]:
+        counts: dict[str, Fraction] = {}
+        for name, formula in references:
+            if name in species:
+                count = initial(formula)
+                count = ONE if count is None else count
+                counts[name] = counts[name] + count if name in counts else count
+        return counts
+
+    left, right = side(process.reactants), side(process.products)
+    # Old models write a product as a reactant with a negative count.
+    for one, other in ((left, right), (right, left)):
+        for name in [name for name, count in one.items() if count.numerator < 0]:
+            other[name] = other.get(name, ZERO) - one.pop(name)
+    return Complex(left), Complex(right)
