@@ -25,6 +25,11 @@ class State(Keyed):
     stability: Stability = "unknown"
     eigenvalues: tuple[complex, ...] = ()
 
+    @property
+    def zeros(self) -> tuple[str, ...]:
+        """The variables that are exactly zero."""
+        return tuple(name for name, value in self.values.items() if value == 0)
+
 
 @dataclass(frozen=True)
 class Family(Keyed):
@@ -56,3 +61,9 @@ class Census:
     def settled(self) -> bool:
         """Whether the bounds meet, or there are infinitely many."""
         return bool(self.families) or self.at_least == self.at_most
+
+    @property
+    def is_judged(self) -> bool:
+        """Whether the count is settled, and the stability of every state is known."""
+        known = sum(state.stability != "unknown" for state in self.states)
+        return self.settled and not self.families and known == self.at_least

@@ -111,7 +111,7 @@ def _census_of(survey: FaceCounts, found: list[list[State]]) -> Census:
             families.setdefault((face.zero, count.free), Family(face.zero, count.free, next(iter(states), None)))
         else:
             isolated += states
-    isolated.sort(key=lambda state: (list(state.values.values()).count(0), list(state.values.values())))
+    isolated.sort(key=lambda state: (len(state.zeros), list(state.values.values())))
     counts = [count for _, count in survey.counts]
     bounds = [count.at_most for count in counts if count.at_most is not None]
     return Census(

@@ -10,7 +10,7 @@ from ..algebra.signomials import Terms
 from ..runtime import clock, limits
 from .description import Description
 from .formula.algebra import Algebra, Mark, Value, Zero
-from .formula.evaluation import Evaluator, Scope
+from .formula.evaluation import Evaluator
 from .formula.expression import MINUS_ONE, ONE, Expression
 from .formula.polynomials import polynomial_of, root_of
 from .formula.refusals import TIME, Opaque, RefusalError, unset
@@ -158,7 +158,7 @@ class Derivatives:
     def _at_start(self) -> Evaluator:
         settle = partial(self._meaning.settle_start, frozenset(self.variables))
         functions = self.rules.description.functions
-        return Evaluator(self.algebra, Scope(self.rules.starts, functions, partial(self._missing, settle), settle, {}))
+        return Evaluator(self.algebra, self.rules.starts, functions, partial(self._missing, settle), settle, {})
 
     def _missing(self, settle: partial[Value], name: str) -> Value:
         if name in self.rules.description.quantities:
@@ -175,8 +175,8 @@ class Derivatives:
 
     def _expand(self) -> None:
         rules, outside = self.rules, partial(self._outside, frozenset(self.variables))
-        scope = Scope(rules.definitions, rules.description.functions, outside, self._meaning.settle, TIME)
-        self._now = Evaluator(self.algebra, scope)
+        functions, settle = rules.description.functions, self._meaning.settle
+        self._now = Evaluator(self.algebra, rules.definitions, functions, outside, settle, TIME)
         self._expansions: dict[str, Expansion] = {}
         self.terms = {}
         for name in self.variables:

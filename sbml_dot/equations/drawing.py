@@ -8,7 +8,7 @@ from functools import cache
 from ..crn.balance import Combination, NetChange, conservation_laws
 from ..crn.network import Reaction
 from .assembly import assemble
-from .description import Description, Process, power_law
+from .description import Process, power_law
 from .drawn_network import has_time, sides_of, varying
 from .formula.evaluation import Definition
 from .formula.expression import ONE, apply, names_in
@@ -34,7 +34,7 @@ def conserved(model: Model) -> list[Combination]:
 
 def unsteady(model: Model) -> set[str]:
     """Return the drawn species whose volume, conversion factor or stoichiometry may change in time."""
-    description = _description_in_force(model)
+    description = model.given.rules.description
     changing = varying(description)
     factors = [(name, yield_factor(description.quantities[name])) for name in model.drawn.species]
     factors += [pair for p in description.processes for pair in (*p.reactants, *p.products)]
@@ -45,7 +45,7 @@ def unsteady(model: Model) -> set[str]:
 
 def unvalued(model: Model) -> list[str]:
     """Return the constants that the model's formulas use and that have no value, as `--set` calls them."""
-    description = _description_in_force(model)
+    description = model.given.rules.description
     laws = {process.id: process.law for process in description.processes if process.law}
     ruled = {**description.rate_rules, **description.assignment_rules}
     starts = (Definition(q.initial) for q in description.quantities.values() if q.initial is not None)
@@ -69,7 +69,3 @@ def with_mass_action(model: Model) -> Model:
 
     processes = tuple(process if process.law else completed(process) for process in description.processes)
     return assemble(replace(description, processes=processes), model.origin, model.adjustments)
-
-
-def _description_in_force(model: Model) -> Description:
-    return model.description.with_values({**model.origin.state, **model.adjustments.set})

@@ -54,7 +54,10 @@ def _fault(derivatives: Derivatives, expansion: Expansion) -> Opaque | None:
     algebra = derivatives.algebra
     inner = (algebra.sums[z] for z in names_within(signomials.names_in(form), algebra.sums) if z in algebra.sums)
     if any(
-        max(n, -n) > limits.DEGREE and x not in algebra.constants.symbols for f in (form, *inner) for m in f for x, n in m
+        max(n, -n) > limits.DEGREE and x not in algebra.constants.symbols
+        for f in (form, *inner)
+        for m in f
+        for x, n in m
     ):
         return Opaque("limit", f"has an exponent past the limit of {limits.DEGREE}")
     return None
@@ -189,3 +192,17 @@ def _name_constants(field: Field, constants: Constants) -> Field:
         ),
         symbols=symbols,
     )
+
+
+def is_general(total: Total, given: Field, general: Field) -> bool:
+    """Tell whether a total at given values is a combination of those for all values, as far as enclosures tell."""
+    with workprec(PRECISIONS[1]):
+        values = {name: symbol.enclosure() for name, symbol in given.symbols.items()}
+        left = {name: signomials.enclose(weight, values) for name, weight in total.weights.items()}
+        values = {name: symbol.enclosure() for name, symbol in general.symbols.items()}
+        for other in general.totals:
+            if other.replaces in total.weights:
+                factor = left[other.replaces] / signomials.enclose(other.weights[other.replaces], values)
+                for name, weight in other.weights.items():
+                    left[name] = left.get(name, 0) - factor * signomials.enclose(weight, values)
+        return all(ball.contains(0) for ball in left.values())

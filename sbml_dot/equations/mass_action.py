@@ -1,22 +1,26 @@
 """Polynomial derivatives as the terms of mass action."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from ..algebra import signomials
 from ..algebra.signomials import Monomial
 from ..crn.complexes import Complex
+from ..crn.network import Conjugacy
 from ..crn.notation import monomial_text
 from ..crn.system import Flux, System
 from ..runtime import clock
 from . import obstacles
-from .derivatives import Derivatives
+from .derivatives import Derivatives, symbolic
 from .description import Obstacle
+from .drawn_network import drawn_complexes
 from .formula.constants import too_close
 from .formula.expression import ONE, ZERO
-from .formula.refusals import Opaque
+from .formula.refusals import Opaque, RefusalError
+from .implied_network import implied_network
 from .rules import yield_factor
 
 # Those of a double, and then as many as it takes to keep what is left of near-equal constants.
@@ -36,7 +40,7 @@ class Term(NamedTuple):
 TermChanges = dict[Term, dict[str, Fraction]]
 
 
-def changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
+def _changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
     """Return the exact coefficients of each term in each derivative. Every part must be a polynomial."""
     symbols = derivatives.algebra.constants.symbols
     changes: TermChanges = {}
@@ -50,22 +54,67 @@ def changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
     return changes
 
 
-class RoundedFluxes(NamedTuple):
-    """The fluxes with rational constants, and what was rounded in them, as `Kinetics` has it."""
+@dataclass(frozen=True)
+class Kinetics:
+    """The equations of a mass-action model, term by term.
+
+    Attributes:
+        fluxes: The terms of each reaction and rule.
+        inexact: The parts of the system whose constants are irrational, and were rounded. The true equations are
+            the system plus Σ ε_j·inexact_j, with every |ε_j| below 2e-15, and they have the system's terms and signs.
+        inexact_up_to_scale: The same, up to a scale for each variable and a positive factor for each monomial. The
+            scale takes up an irrational volume, so these are the parts that matter while c is free.
+    """
 
     fluxes: tuple[Flux, ...]
-    inexact: tuple[Flux, ...] = ()
-    inexact_up_to_scale: tuple[Flux, ...] = ()
+    inexact: tuple[Flux, ...]
+    inexact_up_to_scale: tuple[Flux, ...]
+    system: System = field(repr=False)
+    _derivatives: Derivatives = field(repr=False, compare=False)
+
+    @property
+    def own(self) -> Conjugacy:
+        """The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ."""
+        return self._implied[0]
+
+    @cached_property
+    def complexes(self) -> tuple[Complex, ...]:
+        """The model's own complexes, as drawn and as its laws imply."""
+        derivatives, (own, products), kept = self._derivatives, self._implied, set(self.system.species)
+        given = [Complex(term for term in y.terms if term[0] in kept) for y in derivatives.rules.description.complexes]
+        drawn = drawn_complexes(derivatives, self.system.species)
+        sources = (flux.source for flux in self.fluxes)
+        return tuple(dict.fromkeys((*drawn, *given, *sources, *products, *own.network.complexes)))
+
+    @cached_property
+    def _implied(self) -> tuple[Conjugacy, list[Complex]]:
+        return implied_network(self._derivatives, self.system, self.fluxes)
 
 
-def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> RoundedFluxes:
-    """Round the irrational constants.
+def mass_action_of(derivatives: Derivatives, species: Sequence[str]) -> tuple[Kinetics | None, list[Obstacle]]:
+    """Return the terms of the equations if these are polynomial, and what keeps them from being mass action."""
+    if found := obstacles.of_formulas(derivatives, species, lambda expansion: expansion.polynomial):
+        return None, found
+    changes = _changes_of(derivatives, species)
+    try:
+        fluxes, *inexact = _rounded_fluxes(derivatives, changes)
+    except RefusalError as error:
+        return None, [Obstacle(error.opaque.code, "model", f"A term of the equations {error.opaque.why}.")]
+    system = System.from_fluxes(species, fluxes)
+    found += _term_obstacles(system, derivatives, changes)
+    if not species:
+        found.append(obstacles.no_dynamics(bool(derivatives.variables)))
+    return Kinetics(fluxes, inexact[0], inexact[1], system, derivatives), found
+
+
+def _rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> tuple[tuple[Flux, ...], ...]:
+    """Round the irrational constants, and return the three kinds of fluxes that `Kinetics` has.
 
     Each is rounded once, so what cancels exactly cancels still, and every coefficient of the system keeps 13 digits.
     Raises RefusalError if no number of digits does that.
     """
     if not any(term.factor for term in changes):
-        return RoundedFluxes(tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()))
+        return tuple(Flux(term.origin, Complex(term.source), change) for term, change in changes.items()), (), ()
     parts: TermChanges = {}
     origins: dict[tuple[Monomial, Monomial], str] = {}
     for term, change in changes.items():
@@ -75,7 +124,7 @@ def rounded_fluxes(derivatives: Derivatives, changes: TermChanges) -> RoundedFlu
     fluxes: TermChanges = {}
     for term, change in changes.items():
         _add(fluxes.setdefault(term._replace(factor=()), {}), change, values[term.factor])
-    return RoundedFluxes(
+    return (
         tuple(Flux(term.origin, Complex(term.source), change) for term, change in fluxes.items() if change),
         tuple(_flux(term, change, values[term.factor]) for term, change in parts.items() if term.factor and change),
         _up_to_scale(derivatives, parts, values, digits),
@@ -123,7 +172,27 @@ def _rounded_factors(derivatives: Derivatives, parts: TermChanges) -> tuple[dict
     raise too_close()
 
 
-def general_fluxes(symbolic: Derivatives, species: Sequence[str]) -> tuple[Flux, ...] | None:
+def catalysts(given: Derivatives, drop_outputs: bool) -> tuple[str, ...]:
+    """Return the constant species that could be variables of the same polynomials, and are not 0 or less."""
+    rules, parts = given.rules, list(given.parts_of(given.species(drop_outputs)))
+    used = rules.used_by(part for part, _ in parts) - rules.definitions.keys()
+    names = [name for name, value in given.held().items() if name in used and (value is None or value > 0)]
+    expand = symbolic if any(isinstance(each.signomial, Opaque) for _, each in parts) else Derivatives
+
+    def keeping(names: list[str]) -> Derivatives | None:
+        kept = expand(rules, kept=given.kept.union(names))
+        forms = (each.polynomial for _, each in kept.parts_of(kept.species(drop_outputs)))
+        return None if any(isinstance(form, Opaque) for form in forms) else kept
+
+    if (kept := keeping(names) if names else None) is None:
+        chosen: list[str] = []
+        for name in names:
+            if (more := keeping([*chosen, name])) is not None:
+                chosen, kept = [*chosen, name], more
+    return () if kept is None else tuple(name for name in names if name in kept.kept and name in kept.inputs)
+
+
+def general_fluxes(general: Derivatives, species: Sequence[str]) -> tuple[Flux, ...] | None:
     """Return fluxes of which the equations are a positive combination for all positive values of the parameters.
 
     None unless the symbolic form shows that: it must be polynomial in the same variables, with no parameter that is
@@ -131,18 +200,18 @@ def general_fluxes(symbolic: Derivatives, species: Sequence[str]) -> tuple[Flux,
     constant because its terms cancel.
     """
     if (
-        symbolic.balanced
-        or not {"zero", "condition", "function"}.isdisjoint(symbolic.fixed.values())
-        or any(parameter.value is not None and parameter.value < 0 for parameter in symbolic.parameters)
-        or any(isinstance(each.polynomial, Opaque) for _, each in symbolic.parts_of(species))
+        general.balanced
+        or not {"zero", "condition", "function"}.isdisjoint(general.fixed.values())
+        or any(parameter.value is not None and parameter.value < 0 for parameter in general.parameters)
+        or any(isinstance(each.polynomial, Opaque) for _, each in general.parts_of(species))
     ):
         return None
-    changes = changes_of(symbolic, species)
-    values = {factor: symbolic.number({factor: ONE}) or ONE for factor in {term.factor for term in changes}}
+    changes = _changes_of(general, species)
+    values = {factor: general.number({factor: ONE}) or ONE for factor in {term.factor for term in changes}}
     return tuple(_flux(term, change, values[term.factor]) for term, change in changes.items())
 
 
-def term_obstacles(system: System, derivatives: Derivatives, changes: TermChanges) -> Iterator[Obstacle]:
+def _term_obstacles(system: System, derivatives: Derivatives, changes: TermChanges) -> Iterator[Obstacle]:
     """Yield the terms that no mass-action network has, and those past the limits."""
     crossing = system.cross_effects()
     listed = reversed(changes.items()) if crossing else ()

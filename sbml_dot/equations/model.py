@@ -1,25 +1,23 @@
 """What reading a source gives."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
-from ..crn.complexes import Complex
-from ..crn.network import Conjugacy, Network
+from ..crn.network import Network
 from ..crn.notation import listing, number_text, polynomial_text
 from ..crn.system import Flux, System
 from ..errors import UnsupportedError
-from . import obstacles
-from .derivatives import TurnedOff
+from .derivatives import Derivatives, TurnedOff, symbolic
 from .description import Description, Kind, Obstacle
-from .drawn_network import drawn_complexes
-from .forms import Forms
+from .drawn_network import drawn_network
+from .fields import FieldOrObstacles, field_of, is_general
 from .formula.expression import Expression
-from .implied_network import implied_network
-from .scan_family import Pencil, pencil_of
+from .mass_action import Kinetics, catalysts, general_fluxes, mass_action_of
+from .obstacles import of_formulas
 from .vector_field import Field, Total
 
 
@@ -69,49 +67,6 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Kinetics:
-    """The equations of a mass-action model, term by term.
-
-    Attributes:
-        fluxes: The terms of each reaction and rule.
-        inexact: The parts of the system whose constants are irrational, and were rounded. The true equations are
-            the system plus Σ ε_j·inexact_j, with every |ε_j| below 2e-15, and they have the system's terms and signs.
-        inexact_up_to_scale: The same, up to a scale for each variable and a positive factor for each monomial. The
-            scale takes up an irrational volume, so these are the parts that matter while c is free.
-    """
-
-    fluxes: tuple[Flux, ...]
-    inexact: tuple[Flux, ...]
-    inexact_up_to_scale: tuple[Flux, ...]
-    _system: System = dataclasses.field(repr=False)
-    _forms: Forms = dataclasses.field(repr=False, compare=False)
-
-    @property
-    def own(self) -> Conjugacy:
-        """The network that the laws imply. Its scale is 1 unless volumes or conversion factors differ."""
-        return self._implied[0]
-
-    @cached_property
-    def complexes(self) -> tuple[Complex, ...]:
-        """The model's own complexes, as drawn and as its laws imply."""
-        derivatives, (own, products), kept = self._forms.given, self._implied, set(self._system.species)
-        given = [Complex(term for term in y.terms if term[0] in kept) for y in derivatives.rules.description.complexes]
-        drawn = drawn_complexes(derivatives, self._system.species)
-        sources = (flux.source for flux in self.fluxes)
-        return tuple(dict.fromkeys((*drawn, *given, *sources, *products, *own.network.complexes)))
-
-    @cached_property
-    def _implied(self) -> tuple[Conjugacy, list[Complex]]:
-        return implied_network(self._forms.given, self._system, self.fluxes)
-
-    @property
-    def hides_terms(self) -> bool:
-        """Whether other positive rate constants could bring a flux that is not listed, or reverse one."""
-        general = self._forms.general_fluxes
-        return general is None or len(general) != len(self.fluxes)
-
-
-@dataclass(frozen=True)
 class Dynamics:
     """A system with its initial state, and the terms that its rate constants scale if those are known."""
 
@@ -122,7 +77,7 @@ class Dynamics:
 
 @dataclass(frozen=True, repr=False)
 class Model:
-    """A model, as `read` gives it.
+    """A model, as `read` gives it. Each form of its equations is worked out when it is first asked for.
 
     >>> import sbml_dot
     >>> sbml_dot.read("example:enzyme").outputs
@@ -131,27 +86,27 @@ class Model:
     Attributes:
         description: The model as written, before any adjustment.
         variables: What changes in time, in the model's order.
-        compartments: The size of each compartment that holds a variable and keeps its size.
-        system: The polynomial equations, or None if there are none.
-        kinetics: The equations as mass action, or None if there are obstacles.
-        obstacles: Every reason why the model is not autonomous mass action.
-        held_constant: The species and variables that were folded into the rate constants.
-        outputs: The variables that no rate depends on: left out under `drop_outputs`, else merely listed.
-        notes: Whole sentences on anything else that the user should know about the reading.
+        given: The derivatives at the model's values.
     """
 
     origin: Origin
     description: Description
-    variables: tuple[Variable, ...]
-    compartments: Mapping[str, Fraction]
-    system: System | None
-    kinetics: Kinetics | None
-    obstacles: tuple[Obstacle, ...]
-    held_constant: Mapping[str, Fraction | None]
-    outputs: tuple[str, ...]
     adjustments: Adjustments
-    notes: tuple[str, ...]
-    _forms: Forms = dataclasses.field(compare=False)
+    variables: tuple[Variable, ...]
+    given: Derivatives = dataclasses.field(compare=False)
+
+    @classmethod
+    def of(cls, origin: Origin, written: Description, adjustments: Adjustments, kept: Collection[str]) -> "Model":
+        """Derive the model that is `written`. The constant species `kept` are variables too."""
+        values = {written.resolve(name): value for name, value in adjustments.set.items()}
+        given = Derivatives(written.with_values({**origin.state, **values}), kept=kept)
+        quantities = (written.quantities[name] for name in given.species(adjustments.drop_outputs))
+        variables = tuple(Variable(q.id, q.name, q.kind, given.initial(q.id), q.compartment) for q in quantities)
+        return cls(origin, written, dataclasses.replace(adjustments, set=values), variables, given)
+
+    def at(self, values: Mapping[str, Fraction]) -> "Model":
+        """Return the model with these values set too."""
+        return self.of(self.origin, self.description, self.adjustments.then(Adjustments(values)), self.given.kept)
 
     @property
     def id(self) -> str:
@@ -163,15 +118,60 @@ class Model:
         """The model's name, or "" if it has none."""
         return self.description.name
 
-    @property
+    @cached_property
     def species(self) -> tuple[str, ...]:
         """The ids of the variables."""
         return tuple(variable.id for variable in self.variables)
+
+    @cached_property
+    def compartments(self) -> Mapping[str, Fraction]:
+        """The size of each compartment that holds a variable and keeps its size."""
+        volumes = dict.fromkeys(v.compartment for v in self.variables if v.compartment)
+        sizes = ((name, self.given.number(self.given.current(name).polynomial)) for name in volumes)
+        return {name: size for name, size in sizes if size is not None}
+
+    @cached_property
+    def held_constant(self) -> Mapping[str, Fraction | None]:
+        """The species and variables that were folded into the rate constants."""
+        return self.given.held()
+
+    @cached_property
+    def outputs(self) -> tuple[str, ...]:
+        """The variables that no rate depends on: left out under `drop_outputs`, else merely listed."""
+        return tuple(name for name in self.given.variables if name not in self.given.inputs)
 
     @property
     def names(self) -> dict[str, str]:
         """The name of each variable that has one other than its id."""
         return {v.id: v.name for v in self.variables if v.name.strip() and v.name != v.id}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Whole sentences on anything else that the user should know about the reading."""
+        rules = self.description.assignment_rules
+        notes = [f"--set replaces the rule for {name}." for name in self.adjustments.set if name in rules]
+        if self.kinetics and self.kinetics.inexact:
+            notes.append("Some constants are irrational, and were rounded to double precision.")
+        return *self.description.notes, *notes
+
+    @property
+    def system(self) -> System | None:
+        """The polynomial equations, or None if there are none."""
+        return terms.system if (terms := self._mass_action[0]) else None
+
+    @property
+    def kinetics(self) -> Kinetics | None:
+        """The equations as mass action, or None if there are obstacles."""
+        return None if self.obstacles else self._mass_action[0]
+
+    @cached_property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        """Every reason why the model is not autonomous mass action."""
+        terms, found = self._mass_action
+        if terms and found and self.given.rules.reached(self.frozen, at_start=True) & {*self.outputs} & {*self.species}:
+            # A species that looks unused only because a formula reads it once is no output.
+            found = [dataclasses.replace(obstacle, remedy=None) for obstacle in found]
+        return *self._blockers, *found
 
     @property
     def mass_action(self) -> bool:
@@ -195,79 +195,105 @@ class Model:
     @property
     def dynamics(self) -> Dynamics:
         """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
-        fluxes = None if self.required_kinetics.hides_terms else self.required_kinetics.fluxes
-        return Dynamics(self.required_system, fluxes, {v.id: v.initial for v in self.variables})
+        fluxes, general = self.required_kinetics.fluxes, self.general_fluxes
+        # Other rate constants could bring a flux that is not listed, or reverse one.
+        hidden = general is None or len(general) != len(fluxes)
+        return Dynamics(self.required_system, None if hidden else fluxes, {v.id: v.initial for v in self.variables})
 
-    @property
+    @cached_property
     def drawn(self) -> Network:
         """The reactions as they are written, without rates; the catalysts are in its complexes."""
-        return self._forms.drawn
+        return drawn_network(self.given, self.adjustments.drop_outputs)
 
     @property
     def field(self) -> Field | None:
         """The equations as signomials, at the model's values; None if there are `field_obstacles`."""
-        return self._forms.field[0]
+        return None if self._blockers else self._field[0]
 
     @property
     def field_obstacles(self) -> tuple[Obstacle, ...]:
         """Every reason why the model is not an autonomous system of sums, quotients and real powers."""
-        return self._forms.field[1]
+        return self._blockers + self._field[1]
 
     @property
     def has_signomial_laws(self) -> bool:
         """Whether the laws are of the kind that `field` takes, events aside. It costs far less than `field`."""
-        faults = obstacles.of_formulas(self._forms.given, self.species, lambda expansion: expansion.signomial)
+        faults = of_formulas(self.given, self.species, lambda expansion: expansion.signomial)
         return bool(self.variables) and not faults and all(o.code == "events" for o in self.description.obstacles)
 
-    @property
+    @cached_property
     def symbolic(self) -> Field | None:
         """The equations as signomials in the parameters too, each of which keeps its sign; None if there are none.
 
         What varies is the `ids` of its symbols. A parameter that has no value is taken to be positive.
         """
-        return self._forms.symbolic
+        field = None if self._blockers else self._general_field
+        given = self.field
+        if field is None or given is None:
+            return field
+        # A variable that only these values hold still must be held where the symbolic form has states.
+        still = [given.held.get(name) for name in field.variables if name not in given.derivatives]
+        covered = set(given.variables) <= set(field.variables) and all(value and value > 0 for value in still)
+        return field if covered else None
 
-    @property
+    @cached_property
     def general_fluxes(self) -> tuple[Flux, ...] | None:
         """Fluxes of which the equations are a positive combination whatever the rate constants; None unless proved."""
-        return self._forms.general_fluxes
+        if (
+            self._blockers
+            or not self.species
+            or (*self._general.species(self.adjustments.drop_outputs),) != self.species
+        ):
+            return None
+        return general_fluxes(self._general, self.species)
 
-    @property
+    @cached_property
     def accidental_totals(self) -> tuple[Total, ...] | None:
         """The totals of `field` that exist only at these values; None if that is not known."""
-        return self._forms.accidental_totals
+        given = self.field
+        if given is None or not given.totals:
+            return None if given is None else ()
+        general = self._general_field
+        if general is None or not set(given.variables) <= set(general.variables):
+            return None
+        return tuple(total for total in given.totals if not is_general(total, given, general))
 
-    @property
+    @cached_property
     def catalysts(self) -> tuple[str, ...]:
         """The constant species that the laws hold as whole powers, and whose values are not zero or negative."""
-        return self._forms.catalysts
+        return catalysts(self.given, self.adjustments.drop_outputs)
 
     @property
     def turned_off(self) -> tuple[TurnedOff, ...]:
         """The reactions and rate rules from which a value of zero takes terms."""
-        return tuple(self._forms.given.turned_off())
+        return tuple(self.given.turned_off())
 
     @property
     def balanced(self) -> tuple[str, ...]:
         """The species that are held constant because their terms cancel, not because they have none."""
-        return tuple(name for name in self.held_constant if name in self._forms.given.balanced)
+        return tuple(name for name in self.held_constant if name in self.given.balanced)
 
-    @property
+    @cached_property
     def frozen(self) -> tuple[str, ...]:
         """The parameters in use that are computed once, from the initial state."""
-        return self._forms.frozen
+        rules, moving = self.given.rules, set(self.given.variables)
+        ruled = {*rules.description.rate_rules, *rules.description.assignment_rules}
+        computed = [
+            q.id
+            for q in rules.description.quantities.values()
+            if not isinstance(q.initial, Fraction | None) and not q.compartment and q.id not in ruled
+        ]
+        used = rules.used_by(part for part, _ in self.given.parts_of(self.species)) if computed else set()
+        return tuple(name for name in computed if name in used and rules.reached([name], at_start=True) & moving)
 
     def initial(self, formula: Expression) -> Fraction | None:
         """Return the value of an id or a formula at time zero, if it has one; rounded if it is not rational."""
-        return self._forms.given.initial(formula)
+        return self.given.initial(formula)
 
     def field_at(self, values: Mapping[str, Fraction]) -> tuple[Field | None, tuple[Obstacle, ...]]:
         """Return `field` and `field_obstacles` with these values set too, at less cost than reading again."""
-        return self._forms.at({self.description.resolve(name): value for name, value in values.items()}).field
-
-    def pencil(self, name: str, sample: Fraction) -> Pencil | None:
-        """Return the fields for all positive values of one id, such as `sample`, if they are all of one form."""
-        return pencil_of(self._forms, self.description.resolve(name), sample)
+        moved = self.at(values)
+        return moved.field, moved.field_obstacles
 
     def ode_text(self) -> str:
         """Return the exact equations, one to a line. Raises UnsupportedError if they are not polynomial."""
@@ -284,6 +310,29 @@ class Model:
         if self.adjustments.drop_outputs and self.outputs:
             notes.append(f"Outputs were dropped, and nothing here is about them: {listing(self.outputs, 20)}.")
         return notes
+
+    @property
+    def _blockers(self) -> tuple[Obstacle, ...]:
+        """The obstacles that need no algebra to see, and that stand in the way of every form."""
+        return tuple(
+            o for o in self.description.obstacles if not (self.adjustments.ignore_events and o.code == "events")
+        )
+
+    @cached_property
+    def _mass_action(self) -> tuple[Kinetics | None, list[Obstacle]]:
+        return mass_action_of(self.given, self.species)
+
+    @cached_property
+    def _field(self) -> FieldOrObstacles:
+        return field_of(self.given, self.adjustments.drop_outputs)
+
+    @cached_property
+    def _general(self) -> Derivatives:
+        return symbolic(self.given.rules, self.given.kept)
+
+    @cached_property
+    def _general_field(self) -> Field | None:
+        return field_of(self._general, self.adjustments.drop_outputs)[0]
 
     def _unsupported(self) -> UnsupportedError:
         first = self.obstacles[0]

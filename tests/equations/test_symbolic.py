@@ -112,6 +112,5 @@ def test_all_rates_follows_from_the_symbolic_form(law):
 @pytest.mark.parametrize(("law", "hidden"), [("a", False), ("a - b", True), ("ln(a)", True)])
 def test_dynamics_gives_the_fluxes_unless_they_hide_terms(law, hidden):
     model = sbml_dot.read(BIRTH_AND_DEATH.format(law))
-    assert model.kinetics.hides_terms == hidden
     assert model.dynamics.fluxes == (None if hidden else model.kinetics.fluxes)
     assert (model.dynamics.system, model.dynamics.initial) == (model.system, {"X": 1})

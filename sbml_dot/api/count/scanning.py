@@ -17,7 +17,7 @@ from ...counting.strategy import Proof
 from ...counting.system import Count, steady_system
 from ...equations.formula.parsing import parse_number
 from ...equations.model import Adjustments, Model
-from ...equations.scan_family import Pencil
+from ...equations.scan_family import ScanFamily, scan_family
 from ...equations.vector_field import Field
 from ...errors import OptionError, TimeLimitError
 from ...io import reading
@@ -106,12 +106,12 @@ class _Counter:
     def __init__(self, result: SteadyStates, model: Model, span: Span, general: AllParameters) -> None:
         self._result, self._model, self._id, self._general = result, model, span.id, general
         self._count = partial(census, region=result.region, seed=result.options.seed)
-        self._pencil: Pencil | None = None
+        self._pencil: ScanFamily | None = None
         self._eliminated: Eliminated | None = None
         if span.high > 0:
             with suppress(TimeLimitError), clock.limit(clock.remaining() * _PREPARATION_SHARE):
                 clock.announce("preparing the scan")
-                self._pencil = model.pencil(span.id, span.high * _UNLIKELY)
+                self._pencil = scan_family(model, span.id, span.high * _UNLIKELY)
                 if self._pencil and result.region == "positive":
                     self._eliminated = Eliminated.of(steady_system(self._pencil.field))
 
@@ -124,7 +124,7 @@ class _Counter:
                 # A state of unknown stability is a sign of a special value, at which the model may be another.
                 if is_judged(found) or found.stop in ("time-limit", "interrupted"):
                     return found
-        field, _ = self._model.field_at({self._id: value})
+        field = self._model.at({self._id: value}).field
         if field is None or any(total.value is None for total in field.totals):
             return Census()
         theorem = Theorem(field, lambda: reading.read(self._model, Adjustments({self._id: value})))

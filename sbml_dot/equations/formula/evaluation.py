@@ -34,22 +34,6 @@ class Definition:
         return [name for name in names_in(self.formula) if name not in self.local]
 
 
-@dataclass(frozen=True)
-class Scope:
-    """What the names of a formula mean.
-
-    Attributes:
-        outside: Gives the value of a name that has no definition.
-        settle: Takes an id and the value of its definition, and returns what the id is to stand for.
-    """
-
-    definitions: Mapping[str, Definition]
-    functions: Mapping[str, Definition]
-    outside: Callable[[str], Value]
-    settle: Callable[[str, Value], Value]
-    time: Value
-
-
 class _Argument(NamedTuple):
     """The value of a function's argument with its marks, which count only where the function uses it."""
 
@@ -60,13 +44,23 @@ class _Argument(NamedTuple):
 Local = Mapping[str, Value | _Argument]
 
 
+@dataclass
 class Evaluator:
-    """Gives each name its value, once."""
+    """Gives each name its value, once.
 
-    def __init__(self, algebra: Algebra, scope: Scope) -> None:
-        self._algebra, self._scope = algebra, scope
-        self._values: dict[str, Value] = {}
-        self._marks: dict[str, frozenset[Mark]] = {}
+    Attributes:
+        outside: Gives the value of a name that has no definition.
+        settle: Takes an id and the value of its definition, and returns what the id is to stand for.
+    """
+
+    algebra: Algebra
+    definitions: Mapping[str, Definition]
+    functions: Mapping[str, Definition]
+    outside: Callable[[str], Value]
+    settle: Callable[[str, Value], Value]
+    time: Value
+    _values: dict[str, Value] = field(default_factory=dict)
+    _marks: dict[str, frozenset[Mark]] = field(default_factory=dict)
 
     def value(self, name: str) -> Value:
         """Return the value of a name."""
@@ -95,7 +89,7 @@ class Evaluator:
 
     def _with_own_marks(self, work: Callable[..., T], *arguments: object) -> tuple[T | Opaque, frozenset[Mark]]:
         """Work on one formula, with its own allowance and its own marks."""
-        algebra = self._algebra
+        algebra = self.algebra
         algebra.budget += limits.WORK_PER_FORMULA
         outer, algebra.marks = algebra.marks, []
         try:
@@ -108,15 +102,15 @@ class Evaluator:
             algebra.marks = outer
 
     def _needs(self, name: str) -> Sequence[str]:
-        definition = self._scope.definitions.get(name)
+        definition = self.definitions.get(name)
         return definition.needs if definition and type(definition.formula) is not Fraction else ()
 
     def _define(self, name: str) -> Value:
-        definition = self._scope.definitions.get(name)
+        definition = self.definitions.get(name)
         if definition is None:
-            return self._scope.outside(name)
+            return self.outside(name)
         if type(definition.formula) is Fraction:
-            return self._scope.settle(name, {(): definition.formula} if definition.formula else {})
+            return self.settle(name, {(): definition.formula} if definition.formula else {})
         clock.check()
         value, marks = self._with_own_marks(self._evaluate_definition, name, definition)
         if marks:
@@ -124,16 +118,13 @@ class Evaluator:
         return value
 
     def _evaluate_definition(self, name: str, definition: Definition) -> Value:
-        settle = self._scope.settle
-        local = {
-            key: settle(f"{name}.{key}", unset(f"{name}.{key}") if number is None else {(): number} if number else {})
-            for key, number in definition.local.items()
-        }
-        return settle(name, self._evaluate(definition.formula, local))
+        ids = ((key, f"{name}.{key}", number) for key, number in definition.local.items())
+        local = {key: self.settle(x, unset(x) if n is None else {(): n} if n else {}) for key, x, n in ids}
+        return self.settle(name, self._evaluate(definition.formula, local))
 
     def _multiply_out(self, node: Expression, local: Local) -> Terms | Opaque:
         value = self._evaluate(node, local)
-        return value if isinstance(value, Opaque) else self._algebra.expanded(value)
+        return value if isinstance(value, Opaque) else self.algebra.expanded(value)
 
     def _evaluate(self, node: Expression, local: Local) -> Value:
         if isinstance(node, str):
@@ -141,7 +132,7 @@ class Evaluator:
         if not isinstance(node, Apply):
             return {(): node} if node else {}
         operator, operands = node
-        marks = self._algebra.marks
+        marks = self.algebra.marks
         before = len(marks)
         if operator == "call":
             value = self._call(str(operands[0]), [self._argument(each, local) for each in operands[1:]])
@@ -162,16 +153,16 @@ class Evaluator:
         if name not in local:
             value = self.value(name)
             if name in self._marks:
-                self._algebra.marks += self._marks[name]
+                self.algebra.marks += self._marks[name]
             return value
         given = local[name]
         if isinstance(given, _Argument):
-            self._algebra.marks += given.marks
+            self.algebra.marks += given.marks
             return given.value
         return given
 
     def _argument(self, node: Expression, local: Local) -> Value | _Argument:
-        marks = self._algebra.marks
+        marks = self.algebra.marks
         before = len(marks)
         value = self._evaluate(node, local)
         if len(marks) == before:
@@ -181,7 +172,7 @@ class Evaluator:
         return argument
 
     def _divide(self, top: Expression, bottom: Expression, local: Local) -> Value:
-        algebra = self._algebra
+        algebra = self.algebra
         numerator = self._evaluate(top, local)
         before = len(algebra.marks)
         denominator = self._evaluate(bottom, local)
@@ -191,7 +182,7 @@ class Evaluator:
         return algebra.multiply(numerator, algebra.invert(denominator))
 
     def _operate(self, operator: str, values: list[Value]) -> Value:
-        algebra = self._algebra
+        algebra = self.algebra
         if operator == "times":
             return reduce(algebra.multiply, values) if values else {(): ONE}
         if operator == "plus":
@@ -203,11 +194,11 @@ class Evaluator:
         if operator == "root":
             return self._power(values[1], algebra.invert(values[0]))
         if operator == "time":
-            return self._scope.time
+            return self.time
         if operator == "nonfinite":
             return Opaque("undefined", "holds a value that is infinite or not a number")
         if operator == "delay":
-            undelayed = self._scope.time != TIME or self._is_constant(values[0]) or values[1] == {}
+            undelayed = self.time != TIME or self._is_constant(values[0]) or values[1] == {}
             return values[0] if undelayed else Opaque("time-dependent", "has a delay")
         if operator == "drift":
             still = self._is_constant(values[0])
@@ -215,10 +206,10 @@ class Evaluator:
         return self._function(operator, values)
 
     def _is_constant(self, value: Value) -> bool:
-        return not isinstance(value, Opaque) and self._algebra.constants.holds(self._algebra.expanded(value))
+        return not isinstance(value, Opaque) and self.algebra.constants.holds(self.algebra.expanded(value))
 
     def _power(self, base: Value, exponent: Value) -> Value:
-        algebra = self._algebra
+        algebra = self.algebra
         if isinstance(exponent, Opaque):
             return base if isinstance(base, Opaque) else exponent
         exponent = algebra.expanded(exponent)
@@ -241,7 +232,7 @@ class Evaluator:
         if name not in numeric.NAMES:
             return Opaque("non-polynomial", f"uses '{name}', which this reader does not evaluate")
         operands = self._operands(name, values)
-        return operands if isinstance(operands, Opaque) else numeric.compute(name, operands, self._algebra)
+        return operands if isinstance(operands, Opaque) else numeric.compute(name, operands, self.algebra)
 
     def _operands(self, function: str, values: list[Value]) -> list[Terms] | Opaque:
         """Return the operands of a function, if all are constant."""
@@ -250,13 +241,13 @@ class Evaluator:
         for value in values:
             if isinstance(value, Opaque):
                 return value
-            operands.append(self._algebra.expanded(value))
-            if held := ", ".join(sorted(self._algebra.variables_of(operands[-1]))):
+            operands.append(self.algebra.expanded(value))
+            if held := ", ".join(sorted(self.algebra.variables_of(operands[-1]))):
                 why = f"switches on the value of {held}" if switches else f"applies '{function}' to {held}"
                 return Opaque("non-polynomial", why)
         # Of these functions, only exp has one sign whatever its operand is.
         fixing: Fixing = "condition" if switches or function in numeric.LOGIC else "function"
-        fixed = [function != "exp" and self._algebra.constants.fix(operand, fixing) for operand in operands]
+        fixed = [function != "exp" and self.algebra.constants.fix(operand, fixing) for operand in operands]
         return _NEEDS_NUMBERS if any(fixed) else operands
 
     def _choose(self, operands: tuple[Expression, ...], local: Local) -> Value:
@@ -264,19 +255,19 @@ class Evaluator:
             tested = self._operands("piecewise", [self._evaluate(condition, local)])
             if isinstance(tested, Opaque):
                 return tested
-            if self._algebra.constants.sign(tested[0]):
+            if self.algebra.constants.sign(tested[0]):
                 return self._evaluate(piece, local)
         if len(operands) % 2:
             return self._evaluate(operands[-1], local)
         return Opaque("undefined", "has a piecewise function of which no piece applies")
 
     def _call(self, name: str, arguments: list[Value | _Argument]) -> Value:
-        function = self._scope.functions.get(name)
+        function = self.functions.get(name)
         if function is None:
             return Opaque("undefined", f"calls {name}, which the model does not define")
         if len(arguments) != len(function.local):
             return Opaque("undefined", f"gives {name} {len(arguments)} arguments, not {len(function.local)}")
-        self._algebra.spend(10)
+        self.algebra.spend(10)
         return self._evaluate(function.formula, dict(zip(function.local, arguments, strict=True)))
 
 

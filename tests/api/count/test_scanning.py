@@ -5,6 +5,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot.api.count import scanning
+from sbml_dot.equations.scan_family import scan_family
 from tests.records import check_record
 from tests.samples import CUBIC, ISOLA
 
@@ -159,7 +160,7 @@ def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
 )
 def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, name, once):
     read = sbml_dot.read(model)
-    assert (read.pencil(name, Fraction(37, 11)) is not None) == once
+    assert (scan_family(read, name, Fraction(37, 11)) is not None) == once
     for point in sbml_dot.steady_states(read, scan=(name, 0.5, 3.5), points=3).scan.points:
         fresh = sbml_dot.steady_states(read, set={name: point.value})
         assert (point.at_least, point.at_most) == (fresh.at_least, fresh.at_most)
@@ -172,5 +173,5 @@ def test_what_was_eliminated_for_positive_values_is_not_used_below_zero():
 
 
 def test_a_scan_eliminates_once(monkeypatch):
-    monkeypatch.setattr(sbml_dot.Model, "field_at", None)
+    monkeypatch.setattr("sbml_dot.api.count.scanning.census", None)
     assert len(scan("example:toggle-switch", "aU=2:8").scan.changes) == 2
