@@ -40,7 +40,7 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
     >>> all_parameters(sbml_dot.read("example:futile-cycle")).verdict
     'at-most-one'
     """
-    if census and (census.at_least > 1 or census.families):
+    if census and census.has_several:
         return AllParameters("several", states=tuple(state.values for state in census.states))
     try:
         clock.announce("examining other values of the parameters")

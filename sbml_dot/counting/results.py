@@ -63,6 +63,11 @@ class Census:
         return bool(self.families) or self.at_least == self.at_most
 
     @property
+    def has_several(self) -> bool:
+        """Whether there are proved to be two states or more."""
+        return self.at_least > 1 or bool(self.families)
+
+    @property
     def is_judged(self) -> bool:
         """Whether the count is settled, and the stability of every state is known."""
         known = sum(state.stability != "unknown" for state in self.states)

@@ -10,10 +10,9 @@ from ..equations.vector_field import Field
 from ..errors import TimeLimitError
 from ..runtime import clock
 from .multistationarity.two_states import at_most_one_root
-from .regions.faces import Face, FaceRoot
+from .regions.faces import Face, FaceCounts, FaceRoot
 from .regions.shapes import count_any
 from .regions.signs import has_both_signs
-from .regions.survey import FaceCounts
 from .results import Census, Family, Region, State
 from .stability import stability
 from .strategy import Proof, count_roots

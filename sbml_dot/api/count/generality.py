@@ -16,13 +16,9 @@ def all_parameters_of(findings: CountFindings, search: bool = False) -> AllParam
     if model is None or (findings.status == "undecided" and census is None):
         return OPEN
     positive = census and _positive_part(census, findings.region)
-    general = None if positive and _has_several(positive) else _from_scan(findings)
+    general = None if positive and positive.has_several else _from_scan(findings)
     general = general or all_parameters(model, positive, search=search, seed=findings.options.seed)
     return replace(general, set={**model.adjustments.set, **general.set}) if general.set else general
-
-
-def _has_several(census: Census) -> bool:
-    return census.at_least > 1 or bool(census.families)
 
 
 def _positive_part(census: Census, region: Region) -> Census:

@@ -18,8 +18,7 @@ from ...errors import TimeLimitError
 from ...runtime import clock
 from ...runtime.arrays import Array, Mask
 from ..roots.pivoting import solve
-from .pairs import Pair, SeparatedPair
-from .tidying import ZERO, Candidate
+from .pairs import ZERO, Candidate, Pair, SeparatedPair
 
 STARTS = 360
 # The linear algebra is dense.

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import partial
 
 from ...algebra import signomials
@@ -32,7 +32,16 @@ def prove_total(
             for monomial, c in terms.items():
                 constant, rest = signomials.split(monomial, symbols)
                 columns[over, rest].setdefault(i, {})[constant] = c
-    echelon = _reduce(columns.values(), algebra, never=own)
+
+    def ease(column: int, entry: Terms) -> int | None:
+        if column == own:
+            return None
+        # A sum could be zero: at other values of its parameters, or for all that its enclosures show.
+        usable = len(entry) == 1 or (not algebra.constants.ids_in(entry) and algebra.constants.sign(entry))
+        return len(entry) if usable else None
+
+    step = partial(clear_column, algebra)
+    echelon = back_substitute(echelon_of(columns.values(), ease, step), step)
     total: dict[int, Terms] = {own: {(): ONE}}
     for column, pivot in echelon.items():
         weight = signomials.scaled(algebra.product(pivot.get(own, {}), total[own]), -1)
@@ -58,20 +67,6 @@ def divide_row(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int
         return row
     inverse = _inverse(row[column], algebra)
     return {i: algebra.product(entry, inverse) for i, entry in row.items()}
-
-
-def _reduce(rows: Iterable[dict[int, Terms]], algebra: Algebra, never: int) -> Basis:
-    """Return the reduced echelon form of rows whose entries are constants. It divides by single terms only."""
-
-    def ease(column: int, entry: Terms) -> int | None:
-        if column == never:
-            return None
-        # A sum could be zero: at other values of its parameters, or for all that its enclosures show.
-        usable = len(entry) == 1 or (not algebra.constants.ids_in(entry) and algebra.constants.sign(entry))
-        return len(entry) if usable else None
-
-    step = partial(clear_column, algebra)
-    return back_substitute(echelon_of(rows, ease, step), step)
 
 
 def clear_column(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:

@@ -41,11 +41,9 @@ def stop_message(stop: str, seconds: float, work: str = "the count") -> str:
 def method(findings: CountFindings) -> str | None:
     """Return the sentence on what the upper bound, or the continuum, rests on."""
     census = findings.census
-    if census is None:
-        return None
-    if census.families:
+    if census and census.families:
         return f"Infinitely many are shown by {METHODS['continuum']}."
-    if census.at_most is None:
+    if census is None or census.at_most is None:
         return None
     ways = "; and by ".join(METHODS[name] for name in census.methods) or "the signs of the terms"
     return f"{'Further' if census.at_most else 'Such'} states are ruled out by {ways}."
