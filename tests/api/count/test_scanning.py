@@ -173,5 +173,7 @@ def test_what_was_eliminated_for_positive_values_is_not_used_below_zero():
 
 
 def test_a_scan_eliminates_once(monkeypatch):
-    monkeypatch.setattr("sbml_dot.api.count.scanning.census", lambda *_, **__: pytest.fail("counted afresh"))
+    at, asked = sbml_dot.Model.at, []
+    monkeypatch.setattr(sbml_dot.Model, "at", lambda model, values: asked.append(values) or at(model, values))
     assert len(scan("example:toggle-switch", "aU=2:8").scan.changes) == 2
+    assert len(asked) == 1
