@@ -21,6 +21,9 @@ Monomial = tuple[tuple[str, int | Fraction], ...]
 Signomial = Mapping[Monomial, Fraction]
 Exponent = int | Fraction
 Terms = dict[Monomial, Fraction]
+# The same terms in FLINT's rationals, for the long exact steps of a count. They are faster, but cannot be pickled.
+Row = dict[Monomial, fmpq]
+Coefficient = TypeVar("Coefficient", Fraction, fmpq)
 Ball = TypeVar("Ball", arb, acb)
 
 
@@ -41,44 +44,34 @@ def constant(number: int | Fraction) -> Terms:
 
 def named(name: str, exponent: Exponent = 1) -> Terms:
     """Return a power of one name as a signomial."""
-    return {raised(((name, 1),), exponent): _ONE}
+    return {((name, 1),) if exponent == 1 else raised(((name, 1),), exponent): _ONE}
 
 
-def merged(left: Monomial, right: Monomial) -> Monomial:
-    """Return the product of two monomials."""
-    if not left or not right:
-        return left or right
-    if left[-1][0] < right[0][0]:
+def merged(left: Monomial, right: Monomial, power: Exponent = 1) -> Monomial:
+    """Return left·right^power."""
+    if power == 1 and (not left or not right or left[-1][0] < right[0][0]):
         return left + right
-    if right[-1][0] < left[0][0]:
-        return right + left
     exponents = dict(left)
     for name, n in right:
-        if name not in exponents:
-            exponents[name] = n
-        elif total := exponents[name] + n:
+        if total := exponents.pop(name, 0) + n * power:
             exponents[name] = total.numerator if total.denominator == 1 else total
-        else:
-            del exponents[name]
     return tuple(sorted(exponents.items()))
 
 
 def raised(monomial: Monomial, exponent: Exponent) -> Monomial:
     """Return a power of a monomial."""
-    powers = ((name, n * exponent) for name, n in monomial)
-    return tuple((name, n.numerator if n.denominator == 1 else n) for name, n in powers if n)
+    return merged((), monomial, exponent)
 
 
 def split(monomial: Monomial, names: Collection[str]) -> tuple[Monomial, Monomial]:
     """Return the factor that holds `names`, and the factor that holds the others."""
-    return tuple(item for item in monomial if item[0] in names), tuple(
-        item for item in monomial if item[0] not in names
-    )
+    inner = tuple(item for item in monomial if item[0] in names)
+    return inner, () if len(inner) == len(monomial) else tuple(item for item in monomial if item[0] not in names)
 
 
-def collected(terms: Iterable[tuple[Monomial, Fraction]]) -> Terms:
+def collected(terms: Iterable[tuple[Monomial, Coefficient]]) -> dict[Monomial, Coefficient]:
     """Return the sum of terms, leaving out what cancels."""
-    total: Terms = {}
+    total: dict[Monomial, Coefficient] = {}
     for monomial, c in terms:
         total[monomial] = total[monomial] + c if monomial in total else c
     return total if all(total.values()) else {monomial: c for monomial, c in total.items() if c}
@@ -149,25 +142,6 @@ def negated(f: Signomial, names: Collection[str]) -> Terms:
 def derivative(f: Signomial, name: str) -> Terms:
     """Return ∂f/∂name, with every other name held fixed, sums too."""
     return {merged(m, ((name, -1),)): c * n for m, c in f.items() for other, n in m if other == name}
-
-
-def gradient(f: Signomial, inner: Mapping[str, Mapping[str, Signomial]]) -> dict[str, Terms]:
-    """Return the nonzero ∂f/∂x by the chain rule. `inner` gives each name's gradient; other names are constants."""
-    parts: dict[str, list[Terms]] = {}
-    for name in names_in(f):
-        if name in inner:
-            outer = derivative(f, name)
-            for x, slope in inner[name].items():
-                parts.setdefault(x, []).append(multiply(outer, slope))
-    return {x: total for x, listed in parts.items() if (total := add(*listed))}
-
-
-def gradients(variables: Iterable[str], sums: Mapping[str, Signomial]) -> dict[str, dict[str, Terms]]:
-    """Return the gradient of each variable and each sum, as `gradient` takes them."""
-    known = {x: {x: constant(1)} for x in variables}
-    for name, terms in sums.items():
-        known[name] = gradient(terms, known)
-    return known
 
 
 def names_in(*signomials: Signomial) -> list[str]:

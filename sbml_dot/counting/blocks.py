@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import networkx as nx
 
+from ..algebra.signomials import Row, merged
 from ..runtime import clock
 from .presolve import Rows
-from .rows import Row, product, varying
+from .rows import varying
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ def blocks_of(system: Rows) -> list[Block]:
     held = [sorted(order[name] for name in varying(row) if name in order) for row in system.equations]
     matched = _matching(held, len(order))
     if matched is None:
-        return [whole(system)]
+        return [Block(system.unknowns, system.equations, system.implied)]
     graph = nx.DiGraph()
     graph.add_nodes_from(range(len(order)))
     graph.add_edges_from((other, unknown) for unknown, i in enumerate(matched) for other in held[i])
@@ -54,11 +55,6 @@ def blocks_of(system: Rows) -> list[Block]:
     ]
 
 
-def whole(system: Rows) -> Block:
-    """Return the system as one block."""
-    return Block(system.unknowns, system.equations, system.implied)
-
-
 def _matching(held: Sequence[Sequence[int]], count: int) -> list[int] | None:
     """Return an equation of its own for each unknown, if that uses them all."""
     if len(held) != count:
@@ -74,4 +70,4 @@ def _within(row: Row, block: int, home: dict[str, int]) -> Row:
     """Divide out the common factors that belong to other blocks, which this one need not wait for."""
     left = varying(row)
     common = tuple(item for item in next(iter(row)) if item[0] not in left and home.get(item[0], block) != block)
-    return {product(monomial, common, -1): c for monomial, c in row.items()} if common else row
+    return {merged(monomial, common, -1): c for monomial, c in row.items()} if common else row

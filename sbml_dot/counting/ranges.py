@@ -2,11 +2,11 @@
 
 import math
 
-from flint import arb
-
+from ..algebra.rounding import outward
 from ..errors import InternalError
+from ..exact.logarithms import logarithm
 from ..runtime.precision import workprec
-from .rows import PRECISIONS, log_size, row_of, tight
+from .rows import PRECISIONS, row_of, tight
 from .system import SignomialSystem
 
 # A little more than log 1e100.
@@ -21,17 +21,17 @@ def ranges_of(system: SignomialSystem) -> dict[str, tuple[float, float]]:
     ranges = dict.fromkeys(system.variables, (-REACH, REACH))
     for name, symbol in system.symbols.items():
         with workprec(PRECISIONS[0]):
-            log: arb = tight(symbol).log()
+            log = tight(symbol).log()
             if not log.is_finite():
                 raise InternalError("a constant that must be positive could not be enclosed")
-            ranges[name] = (float(log.lower()), float(log.upper()))
+            ranges[name] = outward(log)
     for name, terms in system.sums.items():
         lows, highs = [], []
         for monomial, c in row_of(terms).items():
             if c > 0:
                 ends = [sorted(end * float(n) for end in ranges[factor]) for factor, n in monomial]
-                lows.append(log_size(c) + sum(low for low, _ in ends))
-                highs.append(log_size(c) + sum(high for _, high in ends))
+                lows.append(logarithm(c) + sum(low for low, _ in ends))
+                highs.append(logarithm(c) + sum(high for _, high in ends))
         low = max(lows) if lows and len(lows) == len(terms) else min([-REACH, *lows])
         high = max([low, *highs]) + math.log(len(terms) + 1)
         # Far more than rounding can take away.

@@ -4,15 +4,14 @@ import math
 import zlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from fractions import Fraction
 
 from flint import arb, fmpq
 
-from ..algebra.signomials import Monomial, Signomial, Symbol, enclose
-from ..exact.elimination import rational
+from ..algebra.signomials import Monomial, Signomial, Symbol, enclose, split
+from ..algebra.signomials import Row as Row
+from ..exact.elimination import Vector, rational
+from ..exact.positivity import stiemke_alternative
 from ..runtime.precision import workprec
-
-Row = dict[Monomial, fmpq]
 
 # Each is tried in turn, until a ball is tight enough for its purpose.
 PRECISIONS = (128, 256, 512, 1024)
@@ -23,23 +22,10 @@ def row_of(signomial: Signomial) -> Row:
     return {monomial: rational(c) for monomial, c in signomial.items()}
 
 
-def product(left: Monomial, right: Monomial, power: int | Fraction = 1) -> Monomial:
-    """Return left·right^power."""
-    exponents = dict(left)
-    for name, n in right:
-        exponents[name] = exponents.get(name, 0) + n * power
-    return tuple(sorted((name, n if n.denominator > 1 else int(n)) for name, n in exponents.items() if n))
-
-
-def subtracted(row: Row, factor: fmpq, other: Row) -> Row:
+def minus_multiple(row: Row, factor: fmpq, other: Row) -> Row:
     """Return row − factor·other."""
-    result = dict(row)
-    for monomial, c in other.items():
-        if value := result.get(monomial, 0) - factor * c:
-            result[monomial] = value
-        else:
-            del result[monomial]
-    return result
+    result = row | {monomial: row.get(monomial, 0) - factor * c for monomial, c in other.items()}
+    return {monomial: c for monomial, c in result.items() if c}
 
 
 def is_one_sided(row: Row) -> bool:
@@ -53,19 +39,13 @@ def varying(row: Iterable[Monomial]) -> set[str]:
     return {name for name, _ in set.union(*monomials) - set.intersection(*monomials)} if monomials else set()
 
 
-def grouped(row: Row, unknowns: Collection[str]) -> dict[Monomial, Row]:
+def group_by_unknowns(row: Row, unknowns: Collection[str]) -> dict[Monomial, Row]:
     """Return the coefficient of each monomial in the unknowns, as a row in the other names."""
     groups: dict[Monomial, Row] = {}
     for monomial, c in row.items():
-        inner = tuple(item for item in monomial if item[0] in unknowns)
-        outer = () if len(inner) == len(monomial) else tuple(item for item in monomial if item[0] not in unknowns)
+        inner, outer = split(monomial, unknowns)
         groups.setdefault(inner, {})[outer] = c
     return groups
-
-
-def log_size(number: fmpq) -> float:
-    """Return log |number|, roughly, also where the number is past a double's range."""
-    return math.log(abs(int(number.p))) - math.log(int(number.q))
 
 
 def probe(monomial: Monomial) -> float:
@@ -100,9 +80,23 @@ def tight(symbol: Symbol, accuracy: int = 60) -> arb:
     return ball
 
 
+def logs_of(symbols: Mapping[str, Symbol]) -> dict[str, float]:
+    """Return the logarithm of each symbol, roughly."""
+    return {name: float(tight(symbol).log()) for name, symbol in symbols.items()}
+
+
 def sign_of(row: Row, symbols: Mapping[str, Symbol]) -> int | None:
     """Return the sign of a row of symbols, or None if enclosures cannot tell it from zero."""
     if is_one_sided(row):
         return 1 if next(iter(row.values())) > 0 else -1
     ball = tight(RowConstant(row, symbols))
     return 1 if ball > 0 else -1 if ball < 0 else None
+
+
+def has_positive_kernel(equations: Iterable[Signomial]) -> bool:
+    """Whether some positive number for each monomial satisfies the equations. If not, they have no positive root."""
+    columns: dict[Monomial, Vector] = {}
+    for i, equation in enumerate(equations):
+        for monomial, c in equation.items():
+            columns.setdefault(monomial, {})[i] = rational(c)
+    return stiemke_alternative(list(columns.values())) is None

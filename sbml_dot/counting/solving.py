@@ -1,23 +1,22 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
-import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from ..algebra.signomials import Symbol, enclose
+from ..algebra.signomials import Symbol, enclose, floats_at
 from ..errors import InternalError
 from ..runtime import clock
+from .block_roots import MOST_UNKNOWNS, BlockRoots, Guess
 from .blocks import blocks_of
-from .parts import MOST_UNKNOWNS, BlockRoots, Guess
-from .presolve import simplified
+from .presolve import presolve
 from .ranges import ranges_of
-from .roots.flow import settling_point
-from .roots.guesses import further_guesses
-from .roots.proved import BlockRoot, Coordinate, WholeRoot
-from .system import Count, Method, SignomialSystem
+from .roots.guesses import further_guesses, settling_point
+from .roots.known import BlockRoot, Coordinate, WholeRoot
+from .rows import is_one_sided
+from .system import Count, Method, Root, SignomialSystem
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
@@ -28,15 +27,16 @@ class Solver:
 
     def __init__(self, system: SignomialSystem, seed: int = 0, starts: Iterable[Guess] = ()) -> None:
         self._system = system
-        self._rows = simplified(system)
-        self._blocks = [] if self._rows.contradictory else blocks_of(self._rows)
+        self._rows = presolve(system)
+        empty = any(map(is_one_sided, (*self._rows.equations, *self._rows.implied)))
+        self._blocks = [] if empty else blocks_of(self._rows)
         self._guesses = [_with_sums(system, guess) for guess in (*starts, system.start)]
         self._random = np.random.default_rng(seed)
         self._parts: dict[tuple[int, tuple[BlockRoot, ...]], BlockRoots] = {}
         self._checked: set[WholeRoot] = set()
         self._open: list[BlockRoots] = []
         self._turn = 0
-        self.count = Count(0, 0, methods=("elimination",)) if self._rows.contradictory else Count()
+        self.count = Count(0, 0, methods=("elimination",)) if empty else Count()
 
     @property
     def doubtful(self) -> bool:
@@ -55,7 +55,7 @@ class Solver:
 
     def look(self, tries: int) -> None:
         """Run Newton's method on every block that is open."""
-        if not self._rows.contradictory:
+        if self.count.at_most is None:
             for part in self._open:
                 part.look(self._guesses, tries, self._random)
             self._update(tries)
@@ -154,13 +154,14 @@ class Solver:
 
 def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:
     """Add rough values of the sums to a guess."""
-    if not system.sums:
-        return guess
-    values = {**{name: float(symbol.enclosure()) for name, symbol in system.symbols.items()}, **guess}
-    for name, terms in system.sums.items():
-        try:
-            parts = (c * math.prod(abs(values.get(x, 1)) ** float(n) for x, n in m) for m, c in terms.items())
-            values[name] = math.fsum(parts)
-        except (ArithmeticError, ValueError):
-            values[name] = 1.0
-    return values
+    values = floats_at({name: abs(guess.get(name, 1.0)) for name in system.variables}, system.sums, system.symbols)
+    return {**guess, **{name: values[name] for name in system.sums}}
+
+
+def find_roots(system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:
+    """Return the distinct positive roots that Newton's method reaches from the `starts` and `tries` random points."""
+    solver = Solver(system, seed, starts)
+    solver.look(tries)
+    if not solver.count.roots:
+        solver.follow_flow()
+    return list(solver.count.roots)

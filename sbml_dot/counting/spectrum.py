@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import acb_mat, arb, arb_mat, ctx
 
+from ..algebra.rounding import sum_error
 from ..runtime import clock
 from ..runtime.arrays import Array
 from .results import Stability
@@ -27,7 +28,6 @@ _LARGEST = 1500
 # About the seconds of one step that cannot be interrupted, for each n³ and each word of precision.
 _BALL_COST = 1e-7
 _DOUBLE_COST = 1e-8
-_EPSILON = 2.0**-52
 
 
 @dataclass(frozen=True)
@@ -92,10 +92,7 @@ def _eigenvalues(block: SparseMatrix, doubles: Array) -> list[complex]:
 
 def _side_in_balls(matrix: arb_mat, shift: float) -> Stability:
     n = matrix.nrows()
-    diagonal = arb_mat(n, n)
-    for i in range(n):
-        diagonal[i, i] = shift
-    power = (diagonal - matrix).solve(diagonal + matrix, nonstop=True)
+    power = (shift - matrix).solve(shift + matrix, nonstop=True)
     for _ in range(ctx.prec):
         clock.check()
         trace = abs(power.trace())
@@ -130,12 +127,12 @@ def _side_in_doubles(block: SparseMatrix, doubles: Array) -> Stability:
     radii = np.zeros((n, n))
     for place, entry in block.entries.items():
         radii[place] = 2 * float(entry.rad())
-    similar, identity, slack = scales / scales[:, None], np.eye(n), 4 * (n + 4) * _EPSILON
+    similar, unit, slack = scales / scales[:, None], np.eye(n), 4 * sum_error(n + 4)
     a = doubles * similar
     try:
         triangle, basis = linalg.schur(a)
         clock.check()
-        p = basis @ linalg.lapack.dtrsyl(triangle, triangle, -identity, trana="T")[0] @ basis.T
+        p = basis @ linalg.lapack.dtrsyl(triangle, triangle, -unit, trana="T")[0] @ basis.T
         p = (p + p.T) / 2
         heights, directions = np.linalg.eigh(p)
     except np.linalg.LinAlgError:
@@ -149,5 +146,5 @@ def _side_in_doubles(block: SparseMatrix, doubles: Array) -> Stability:
     elif not directions[:, 0] @ p @ directions[:, 0] < -2 * slack * size * norm(directions[:, 0]) ** 2:
         return "unknown"
     half = p @ a
-    error = norm(half + half.T + identity) + 2 * size * (slack * norm(a) + norm(radii * similar))
+    error = norm(half + half.T + unit) + 2 * size * (slack * norm(a) + norm(radii * similar))
     return side if error < 0.5 and size < 1e100 else "unknown"

@@ -46,7 +46,7 @@ def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]
             known, sides = sides, {}
             for names in _blocks(rows):
                 key = frozenset(names)
-                sides[key] = known[key] if key in known and known[key][0] != "unknown" else _judged(rows, names)
+                sides[key] = known[key] if key in known and known[key][0] != "unknown" else _block_spectrum(rows, names)
         open_size = max((len(key) for key, (side, _) in sides.items() if side == "unknown"), default=0)
         if not open_size or any(side == "unstable" for side, _ in sides.values()):
             break
@@ -100,7 +100,7 @@ def _blocks(rows: Mapping[str, Gradient]) -> list[list[str]]:
     return list(map(sorted, nx.strongly_connected_components(nx.from_dict_of_lists(rows, nx.DiGraph))))
 
 
-def _judged(rows: Mapping[str, Gradient], names: list[str]) -> tuple[Stability, list[complex]]:
+def _block_spectrum(rows: Mapping[str, Gradient], names: list[str]) -> tuple[Stability, list[complex]]:
     index = {name: i for i, name in enumerate(names)}
     entries = {(index[row], index[name]): v for row in names for name, v in rows[row].items() if name in index}
     return spectrum(SparseMatrix(len(names), entries))

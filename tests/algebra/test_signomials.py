@@ -31,12 +31,6 @@ def test_negation_needs_whole_exponents():
         signomials.negated(ROOT, "x")
 
 
-def test_a_gradient_goes_through_the_sums():
-    inner = signomials.gradients("xy", {"z": add(constant(1), multiply(X, Y))})
-    slopes = signomials.gradient(multiply(X, named("z", -1)), inner)
-    assert {name: text(f) for name, f in slopes.items()} == {"x": "-x*y*z^-2 + z^-1", "y": "-x^2*z^-2"}
-
-
 def test_an_enclosure_holds_zero_and_is_not_finite_where_there_is_no_value():
     assert signomials.enclose(add(ROOT, named("y", 2)), {"x": arb(0), "y": arb(0, 1)}).contains(1)
     assert not signomials.enclose(ROOT, {"x": arb(-1)}).is_finite()

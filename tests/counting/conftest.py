@@ -2,7 +2,7 @@ import pytest
 
 from sbml_dot.counting import strategy as ladder
 from sbml_dot.counting.pruning import highs, relaxation
-from sbml_dot.counting.roots.collection import Collection
+from sbml_dot.counting.roots.known import KnownRoots
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def search_alone(monkeypatch):
 @pytest.fixture
 def no_guesses(monkeypatch, search_alone):
     """Newton's method finds nothing, so a root that the search discards is lost."""
-    monkeypatch.setattr(Collection, "look", lambda *_: False)
+    monkeypatch.setattr(KnownRoots, "look", lambda *_: False)
 
 
 @pytest.fixture(params=["compiled", "highs"])

@@ -9,12 +9,12 @@ from flint import arb, ctx, fmpq, fmpq_poly
 from sbml_dot.algebra.signomials import add
 from sbml_dot.counting import solving
 from sbml_dot.counting.blocks import Block
-from sbml_dot.counting.presolve import simplified
+from sbml_dot.counting.presolve import presolve
 from sbml_dot.counting.pruning import highs, relaxation
 from sbml_dot.counting.pruning.search import BoxSearch
 from sbml_dot.counting.roots.direct import direct_roots
-from sbml_dot.counting.roots.finding import find_roots
 from sbml_dot.counting.rows import RowConstant, row_of
+from sbml_dot.counting.solving import find_roots
 from sbml_dot.counting.strategy import combined, count_roots
 from sbml_dot.counting.system import Count, SignomialSystem
 from sbml_dot.errors import InternalError, TimeLimitError
@@ -197,7 +197,7 @@ def test_powers_of_an_eliminated_coefficient_cancel(search_alone):
 
 
 def test_a_fault_in_simplifying_gives_no_count(monkeypatch):
-    monkeypatch.setattr(solving, "simplified", lambda _: simplified(system(x - 2)))
+    monkeypatch.setattr(solving, "presolve", lambda _: presolve(system(x - 2)))
     with pytest.raises(InternalError, match="fails the model's own equations"):
         count_roots(system(x - 1))
 

@@ -1,5 +1,5 @@
 """Exact methods, for repeated roots, continua, and systems with more or fewer equations than unknowns."""
 
-from .strategy import count_exactly
+from .elimination import count_exactly
 
 __all__ = ["count_exactly"]

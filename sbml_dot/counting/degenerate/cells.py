@@ -8,7 +8,7 @@ from itertools import combinations
 
 from flint import fmpq
 
-from .points import Chart, SparsePolynomial, isolated, plain, surely_nonzero
+from .points import Chart, SparsePolynomial, isolate_roots, plain, surely_nonzero
 from .ring import Polynomial, Ring, UndecidedError, distinct, one_signed
 
 
@@ -26,7 +26,7 @@ def samples(ring: Ring, polynomials: Iterable[Polynomial], unknowns: Sequence[in
     # The projection holds for these values of the symbols only if no polynomial in them alone is zero.
     if not all(surely_nonzero(ring, p) for p in cuts if not ring.held(p)):
         raise UndecidedError
-    return _lifted(Chart.of(ring), levels, {})
+    return _lift(Chart.of(ring), levels, {})
 
 
 def shadow(ring: Ring, equation: Polynomial, conditions: Iterable[Polynomial], x: int) -> list[Polynomial]:
@@ -47,13 +47,13 @@ def _cuts(ring: Ring, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
     return distinct(factor for factor in factors if not one_signed(factor))
 
 
-def _lifted(
+def _lift(
     chart: Chart, levels: Sequence[tuple[int, list[SparsePolynomial]]], sample: Mapping[int, fmpq]
 ) -> Iterator[dict[int, fmpq]]:
     if not levels:
         yield dict(sample)
         return
     x, cuts = levels[0]
-    found = isolated(chart, cuts, x, sample)
+    found = isolate_roots(chart, cuts, x, sample)
     for value in [found[0][0], *(high for _, high in found)] if found else [fmpq(1)]:
-        yield from _lifted(chart, levels[1:], {**sample, x: value})
+        yield from _lift(chart, levels[1:], {**sample, x: value})

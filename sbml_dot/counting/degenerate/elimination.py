@@ -11,18 +11,49 @@ import numpy as np
 from flint import fmpq
 
 from ...algebra.signomials import Symbol
+from ...errors import InternalError
 from ...exact.elimination import rational
+from ...runtime import isolation
 from ...runtime.precision import workprec
 from ..system import Count, SignomialSystem
-from .branches import Case, leaves
+from .cases import Case, leaves
 from .cells import samples, shadow
-from .points import Chart, ExactPoint, isolated, plain
-from .ring import Budget, Polynomial, Ring, UndecidedError
+from .points import LEAST_BITS, Chart, ExactPoint, isolate_roots, plain
+from .ring import Budget, Polynomial, Ring, TooLargeError, UndecidedError
+from .slices import continuum_by_slice
 
+# Some tens of milliseconds at the most.
+QUICK = Budget(degree=80, words=4000, total=40_000)
+# Memory is the limit here: the clock ends the child process.
+FULL = Budget(degree=1500, words=10**7, total=math.inf, precision=2**16)
 _GUESSES = 12
 
 
-def eliminated(system: SignomialSystem, budget: Budget, seed: int = 0) -> Count:
+def count_exactly(system: SignomialSystem, *, seed: int = 0, quick: bool = False) -> Count | None:
+    """Return the number of positive roots, or a proof that there are infinitely many; None if neither is found.
+
+    The system may have any number of equations, and the answer needs no range. Raises TimeLimitError.
+
+    Args:
+        quick: Give up on whatever would take more than some milliseconds.
+    """
+    count = _attempt(system, QUICK, seed)
+    if count or quick:
+        return count
+    try:
+        return continuum_by_slice(system, seed) or isolation.run(_attempt, system, FULL, seed)
+    except InternalError:
+        return None
+
+
+def _attempt(system: SignomialSystem, budget: Budget, seed: int) -> Count | None:
+    try:
+        return eliminate(system, budget, seed)
+    except (TooLargeError, UndecidedError):
+        return None
+
+
+def eliminate(system: SignomialSystem, budget: Budget, seed: int = 0) -> Count:
     """Return the exact count. Raises TooLargeError, UndecidedError and TimeLimitError."""
     ring = Ring(system, budget)
     roots: list[ExactPoint] = []
@@ -42,7 +73,7 @@ def eliminated(system: SignomialSystem, budget: Budget, seed: int = 0) -> Count:
 
 
 class Piece:
-    """A branch with at most one equation, which is solved for one unknown. The others that are left are free."""
+    """A case with at most one equation, which is solved for one unknown. The others that are left are free."""
 
     def __init__(self, ring: Ring, leaf: Case) -> None:
         self._ring, self._leaf, self._chart = ring, leaf, Chart.of(ring, leaf.steps)
@@ -54,14 +85,13 @@ class Piece:
         self._conditions = list(map(plain, leaf.conditions)) if self.free or ring.symbols else []
 
     def points(
-        self, sample: Mapping[int, fmpq], hasty: bool = False, symbols: Mapping[int, Symbol] | None = None
+        self, sample: Mapping[int, fmpq], bits: int = 0, symbols: Mapping[int, Symbol] | None = None
     ) -> list[ExactPoint]:
-        """Return the roots with these values of the free unknowns, and of the symbols if not the ring's own."""
-        chart = self._chart.hasty() if hasty else self._chart
-        chart = chart.at(symbols) if symbols else chart
+        """Return the roots at a `sample` of the free unknowns. `bits` and `symbols` replace the ring's own."""
+        chart = replace(self._chart, most_bits=bits or self._chart.most_bits, symbols=symbols or self._chart.symbols)
         candidates = [ExactPoint(chart, sample)]
         if (x := self.solved) is not None:
-            found = isolated(chart, self._equations, x, sample)
+            found = isolate_roots(chart, self._equations, x, sample)
             candidates = [ExactPoint(chart, sample, (x, self._equations[0], bracket)) for bracket in found]
         return [point for point in candidates if point.is_positive(self._conditions)]
 
@@ -69,7 +99,7 @@ class Piece:
         """Return a root around which the free unknowns can vary, or None if there is proved to be none."""
         for sample in self._guesses(start, seed):
             with suppress(UndecidedError):
-                if found := self.points(sample, hasty=True):
+                if found := self.points(sample, bits=LEAST_BITS):
                     return found[0]
         cuts: Sequence[Polynomial] = self._leaf.conditions
         if self.solved is not None:

@@ -1,10 +1,11 @@
 """Eliminate once for every value of a system's symbols, and then count at each value by isolating roots."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ...algebra.signomials import Symbol
 from ..system import Count, SignomialSystem
-from .branches import Case, leaves
+from .cases import Case, leaves
 from .elimination import Piece
 from .points import Chart, ExactPoint, plain
 from .ring import Budget, Ring, TooLargeError, UndecidedError
@@ -37,7 +38,7 @@ class Eliminated:
         """Return the count at these values of the symbols; None if they are special, as at a fold."""
         values = {i: symbols[self._ring.names[i]] for i in self._ring.symbols}
         try:
-            ExactPoint(Chart.of(self._ring).at(values), {}).is_positive(self._assumed)
+            ExactPoint(replace(Chart.of(self._ring), symbols=values), {}).is_positive(self._assumed)
             roots = tuple(root for piece in self._pieces for root in piece.points({}, symbols=values))
         except UndecidedError:
             return None

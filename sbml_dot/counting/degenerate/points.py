@@ -1,5 +1,7 @@
 """Exact points: rational values, at most one root of a polynomial, and the steps that give the other unknowns."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -12,7 +14,7 @@ from ...exact.elimination import rational
 from ...runtime import clock
 from ...runtime.precision import workprec
 from .ring import Polynomial, Ring, UndecidedError
-from .univariate import brackets, refined, sign
+from .univariate import brackets, refine_root, sign
 
 # A polynomial that can be pickled: each coefficient with its generators and their exponents.
 SparsePolynomial = tuple[tuple[int, tuple[tuple[int, int], ...]], ...]
@@ -43,14 +45,6 @@ class Chart:
         """Build the chart that undoes these steps."""
         undoing = tuple((x, plain(p), plain(q)) for x, p, q in reversed(steps))
         return cls(ring.names, ring.powers, ring.symbols, undoing, ring.precision)
-
-    def at(self, symbols: Mapping[int, Symbol]) -> "Chart":
-        """Return the chart with other values for its symbols."""
-        return replace(self, symbols=symbols)
-
-    def hasty(self) -> "Chart":
-        """Return the chart that tries one precision only."""
-        return replace(self, most_bits=LEAST_BITS)
 
     def precisions(self) -> Iterator[int]:
         """Yield the precisions to try in turn."""
@@ -90,7 +84,7 @@ class ExactPoint:
             with workprec(precision):
                 if precision > bits and (values := self._left()) is not None:
                     for x, p, q in self.chart.steps:
-                        values[x] = evaluated(p, values) / evaluated(q, values)
+                        values[x] = value_of(p, values) / value_of(q, values)
                     balls = {
                         self.chart.names[i]: value ** rational(1 / self.chart.powers[i])
                         for i, value in sorted(values.items())
@@ -106,9 +100,9 @@ class ExactPoint:
             with workprec(precision):
                 if (values := self._left()) is None:
                     continue
-                clear = all(sign(evaluated(p, values)) for p in conditions)
+                clear = all(sign(value_of(p, values)) for p in conditions)
                 for x, p, q in self.chart.steps:
-                    values[x] = evaluated(p, values) / evaluated(q, values)
+                    values[x] = value_of(p, values) / value_of(q, values)
                     if values[x] <= 0:
                         return False
                     clear = clear and values[x] > 0
@@ -128,7 +122,7 @@ class ExactPoint:
             if self.algebraic:
                 x, terms, (low, high) = self.algebraic
                 ends = arb(low), arb(high)
-                root = refined(section(terms, x, values), ends) if all(end.is_exact() for end in ends) else None
+                root = refine_root(section(terms, x, values), ends) if all(end.is_exact() for end in ends) else None
                 self._known[ctx.prec] = None if root is None else {**values, x: root}
         known = self._known[ctx.prec]
         return None if known is None else dict(known)
@@ -139,33 +133,21 @@ def plain(p: Polynomial) -> SparsePolynomial:
     return tuple((int(c), tuple((i, int(e)) for i, e in enumerate(row) if e)) for row, c in p.terms())
 
 
-def evaluated(terms: SparsePolynomial, values: Mapping[int, arb]) -> arb:
+def value_of(terms: SparsePolynomial, values: Mapping[int, arb]) -> arb:
     """Return the value of a polynomial."""
     clock.check()
-    total = arb(0)
-    for c, monomial in terms:
-        value = arb(c)
-        for i, e in monomial:
-            value *= values[i] ** e
-        total += value
-    return total
+    return sum((math.prod((values[i] ** e for i, e in monomial), start=arb(c)) for c, monomial in terms), arb(0))
 
 
 def section(terms: SparsePolynomial, x: int, values: Mapping[int, arb]) -> arb_poly:
     """Return the polynomial in x that is left when every other generator has its value."""
-    coefficients: dict[int, arb] = {}
+    coefficients: dict[int, arb] = defaultdict(arb)
     for c, monomial in terms:
-        value, degree = arb(c), 0
-        for i, e in monomial:
-            if i == x:
-                degree = e
-            else:
-                value *= values[i] ** e
-        coefficients[degree] = coefficients[degree] + value if degree in coefficients else value
-    return arb_poly([coefficients.get(degree, 0) for degree in range(max(coefficients) + 1)])
+        coefficients[dict(monomial).get(x, 0)] += math.prod((values[i] ** e for i, e in monomial if i != x), start=c)
+    return arb_poly([coefficients[degree] for degree in range(max(coefficients) + 1)])
 
 
-def isolated(
+def isolate_roots(
     chart: Chart, factors: Sequence[SparsePolynomial], x: int, sample: Mapping[int, fmpq]
 ) -> list[tuple[fmpq, fmpq]]:
     """Return a bracket for each positive root in x of a product. Raises UndecidedError unless they are all simple."""
@@ -184,8 +166,8 @@ def surely_nonzero(ring: Ring, p: Polynomial) -> bool:
     chart, held = Chart.of(ring), ring.held(p)
     if not held:
         with workprec(1024):
-            return bool(sign(evaluated(plain(p), chart.balls({}))))
+            return bool(sign(value_of(plain(p), chart.balls({}))))
     try:
-        return not isolated(chart.hasty(), [plain(p)], held[0], {})
+        return not isolate_roots(replace(chart, most_bits=LEAST_BITS), [plain(p)], held[0], {})
     except UndecidedError:
         return False

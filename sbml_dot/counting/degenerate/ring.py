@@ -63,9 +63,9 @@ class Ring:
         self.assumed: list[Polynomial] | None = None
         self._budget, self._spent = budget, 0
         self._index = {name: i for i, name in enumerate(self.names)}
-        self.equations = [self._cleared(terms) for terms in signomials if terms]
+        self.equations = [self._polynomial(terms) for terms in signomials if terms]
 
-    def _cleared(self, terms: Signomial) -> Polynomial:
+    def _polynomial(self, terms: Signomial) -> Polynomial:
         rows = []
         for monomial in terms:
             rows.append(row := [0] * len(self.gens))
@@ -120,7 +120,7 @@ class Ring:
             self._spend(max(degrees), terms, _bits(p) + _bits(q))
         return p * q
 
-    def substituted(self, p: Polynomial, x: int, numerator: Polynomial, denominator: Polynomial) -> Polynomial:
+    def substitute(self, p: Polynomial, x: int, numerator: Polynomial, denominator: Polynomial) -> Polynomial:
         """Return the numerator of p at x = numerator/denominator."""
         *rest, value = self.coefficients(p, x)
         scale = self.context.constant(1)

@@ -11,20 +11,19 @@ from fractions import Fraction
 import numpy as np
 from flint import arb_mat
 
+from ...algebra.logarithmic import LogSystem
+from ...algebra.newton import descend
 from ...algebra.signomials import constant, floats_at, named, subtract
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
-from ..roots.finding import find_roots
-from ..roots.newton import Balances
-from ..rows import is_one_sided, row_of, tight
+from ..block_roots import MOST_UNKNOWNS
+from ..rows import is_one_sided, logs_of, row_of
+from ..solving import find_roots
 from ..stability import jacobian
 from ..system import Count, Root, SignomialSystem
 
 _TRIES = 8
-# Unknowns. Each step solves dense equations.
-_LARGEST = 300
-_NUDGE = 1e-5
 _BITS = 256
 
 
@@ -32,19 +31,18 @@ def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
     """Return a proof that there are infinitely many positive roots, if one is found."""
     spare = len(system.variables) - len(system.equations)
     rows = [row_of(terms) for terms in (*system.equations, *system.sum_equations())]
-    if spare <= 0 or not rows or not all(rows) or any(map(is_one_sided, rows)) or len(system.unknowns) > _LARGEST:
+    if spare <= 0 or not rows or not all(rows) or any(map(is_one_sided, rows)) or len(system.unknowns) > MOST_UNKNOWNS:
         return None
-    logs = {name: float(tight(symbol).log()) for name, symbol in system.symbols.items()}
-    balances, size = Balances(system.unknowns, rows, logs), len(system.unknowns)
+    equations, size = LogSystem(system.unknowns, rows, logs_of(system.symbols)), len(system.unknowns)
     guess = floats_at({name: system.start.get(name) or 1.0 for name in system.variables}, system.sums, system.symbols)
     centre = np.log([guess[name] if 0 < guess[name] < math.inf else 1.0 for name in system.unknowns])
     starts = centre + np.arange(_TRIES)[:, None] * np.random.default_rng(seed).normal(size=(_TRIES, size))
-    points, errors = balances.descend(starts, steps=150)
+    points, errors = descend(equations, starts, steps=150)
     near = [point for point in points[errors < 1e-2] if np.abs(point).max() < 200]
     for point in sorted(near, key=lambda point: np.abs(point - centre).max())[:3]:
         values = dict(zip(system.variables, map(float, np.exp(point)), strict=False))
-        ahead, behind = (balances.evaluate(point + step * np.eye(size))[0] for step in (_NUDGE, -_NUDGE))
-        free = [system.variables[i] for i in _coordinates((ahead - behind).T, len(system.variables), spare)]
+        (slopes,) = equations.jacobians(equations.residuals(point[None])[1])
+        free = [system.variables[i] for i in _coordinates(slopes, len(system.variables), spare)]
         fixed = [subtract(named(name), constant(Fraction(f"{values[name]:.12g}"))) for name in free]
         square = replace(system, equations=(*system.equations, *fixed), start=values)
         for root in find_roots(square, seed=seed, starts=[values], tries=1):

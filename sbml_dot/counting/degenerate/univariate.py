@@ -49,7 +49,7 @@ def brackets(polynomial: arb_poly) -> list[Bracket] | None:
     return found
 
 
-def refined(polynomial: arb_poly, bracket: Bracket) -> arb | None:
+def refine_root(polynomial: arb_poly, bracket: Bracket) -> arb | None:
     """Return a ball around the root in a bracket, good to half the working precision."""
     low, high = bracket
     slope, before, tolerance = polynomial.derivative(), sign(polynomial(low)), arb(2) ** -(ctx.prec // 2)

@@ -2,8 +2,8 @@
  *
  *     E v = f,   lower <= v <= upper,   and cuts  a v[i] + b v[j] >= c.
  *
- * It does the job of relaxation.py's HiGHS calls, many times faster. Like them it only guesses multipliers, which
- * proofs.py checks, so no fault or rounding here can give a wrong count.
+ * It does the job of highs.py, many times faster. Like HiGHS it only guesses multipliers, which
+ * bounds.py checks, so no fault or rounding here can give a wrong count.
  */
 #define PY_SSIZE_T_CLEAN
 #define Py_LIMITED_API 0x030B0000
@@ -12,12 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-
-#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-#define WIDE __attribute__((target_clones("arch=haswell", "default")))
-#else
-#define WIDE
-#endif
 
 #define LANES 8
 #define FEASIBLE 1e-9
@@ -52,7 +46,7 @@ static inline double along(const Cut *cut, const double *v) { return cut->a * v[
 static inline double *edge(const Program *p, int k) { return p->edges + (size_t)k * p->stride; }
 
 /* Add a multiple of one vector to another, and return the squared length of the sum. */
-WIDE static double add(double *__restrict to, double factor, const double *__restrict from, int length) {
+static double add(double *__restrict to, double factor, const double *__restrict from, int length) {
     double squares[LANES] = {0}, total = 0;
     for (int i = 0; i < length; i += LANES)
         for (int k = 0; k < LANES; k++) {

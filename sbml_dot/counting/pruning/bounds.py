@@ -10,23 +10,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.rounding import ROUNDING, UNDERFLOW, sum_error
 from ...runtime.arrays import Array, Indices
-from .boxes import ROUNDING, Box, entropy, logistic, softplus
+from .boxes import Box, entropy, logistic, softplus
 from .curves import Curves
-
-# More than products that underflow can lose.
-_UNDERFLOW = 1e-280
 
 
 class Claims(NamedTuple):
-    """Rows of multipliers λ, each meant to bound sign·(u, d)[place] from below. A sign of 0 claims an empty box."""
+    """Rows of multipliers λ, each meant to bound sign·(u, d)[place] from below. A sign of 0 claims an empty box.
+
+    `places` and `signs` are (claims,), and `multipliers` is (claims, rows of E).
+    """
 
     places: Indices
     signs: Array
     multipliers: Array
 
 
-def tightened(curves: Curves, box: Box, claims: Claims) -> Box | None:
+def tighten(curves: Curves, box: Box, claims: Claims) -> Box | None:
     """Return a box with every root that `box` holds; None if it holds none.
 
     At a root v = (u, s, d), c·v = λ·f + (c − λE)·v for any λ. The last term is a sum over the unknowns and the
@@ -40,7 +41,7 @@ def tightened(curves: Curves, box: Box, claims: Claims) -> Box | None:
         bounds = multipliers @ curves.right + _least(box, residues)
         allowance = _allowance(curves)
         errors = allowance * (curves.magnitudes @ box.magnitudes + np.abs(curves.right)) + curves.right_error
-        bounds -= np.abs(multipliers) @ errors + allowance * box.magnitudes[places] * np.abs(signs) + _UNDERFLOW
+        bounds -= np.abs(multipliers) @ errors + allowance * box.magnitudes[places] * np.abs(signs) + UNDERFLOW
     sound = np.isfinite(bounds)
     if (sound & (signs == 0) & (bounds > 0)).any():
         return None
@@ -48,13 +49,29 @@ def tightened(curves: Curves, box: Box, claims: Claims) -> Box | None:
     below, above = sound & (signs == 1), sound & (signs == -1)
     np.maximum.at(lower, places[below], bounds[below])
     np.minimum.at(upper, places[above], -bounds[above])
-    smaller = Box(n, lower, upper)
-    return None if smaller.is_empty() else smaller
+    return None if (lower > upper).any() else Box(n, lower, upper)
+
+
+def extend(box: Box, curves: Curves) -> Box:
+    """Return the box with an interval for each further curve, from its definition."""
+    n, size, old = box.count, curves.size, len(box.left)
+    low, high = np.zeros(n + size), np.zeros(n + size)
+    low[: n + old] = np.concatenate([box.lower[:n], box.heights[0]])
+    high[: n + old] = np.concatenate([box.upper[:n], box.heights[1]])
+    lower, upper = np.resize(box.lower, n + size), np.resize(box.upper, n + size)
+    for k in range(old, size):
+        row, sizes = curves.matrix[k, : n + size], curves.magnitudes[k, : n + size]
+        middle = row @ (low + high) / 2 - curves.right[k]
+        scale = sizes @ (np.abs(low) + np.abs(high) + 1) + abs(curves.right[k])
+        radius = sizes @ (high - low) / 2 + curves.right_error[k] + ROUNDING * (n + size + 4) * scale
+        lower[n + k], upper[n + k] = middle - radius, middle + radius
+        low[n + k], high[n + k] = np.logaddexp(0, [lower[n + k], upper[n + k]])
+    return Box(n, lower, upper)
 
 
 def _allowance(curves: Curves) -> float:
     """Bound the relative error of sums over the rows and then the columns of E, with a few other operations."""
-    return sum(curves.matrix.shape) * 2.3e-16 + 8 * ROUNDING
+    return sum_error(sum(curves.matrix.shape)) + 8 * ROUNDING
 
 
 def _least(box: Box, residues: Array) -> Array:
@@ -71,7 +88,7 @@ def _least(box: Box, residues: Array) -> Array:
 
 
 def chord_slopes(box: Box, low: Array, high: Array) -> tuple[Array, Array]:
-    """Bound the slope of each curve's chord from a d in the box to a d between `low` and `high`.
+    """Bound the slope of each curve's chord from a d in the box to a d between `low` and `high`, each (curves,).
 
     The slope of a convex curve's chord rises with either end.
     """
@@ -93,6 +110,7 @@ def sensitivity(curves: Curves, low: Array, high: Array, inverse: Array) -> floa
     The chord of each curve between them must have a slope from `low` to `high`. Their difference Δ has M·Δ = e, where
     M is E with each s replaced by its slope times d. So |Δ| ≤ B·|Δ| + |inverse|·|e| for any B ≥ |I − inverse·M|,
     which bounds Δ if some w > 0 has B·w < w. Without such a w, the result is infinite.
+    `low` and `high` are (curves,), and `inverse` is (unknowns + curves, rows of E).
     """
     n, size = len(curves.unknowns), curves.size
     middle, radius = (low + high) / 2, (high - low) / 2 + ROUNDING

@@ -1,16 +1,11 @@
 """Intervals for the logarithms u and the arguments d of the curves."""
 
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from flint import arb
 
 from ...runtime.arrays import Array
-from .curves import Curves
-
-# The relative error allowed for one rounded operation or one call of exp or log: some 20 units in the last place.
-ROUNDING = 4e-15
 
 
 def softplus(d: Array) -> Array:
@@ -24,7 +19,7 @@ def logistic(d: Array) -> Array:
 
 
 class Box:
-    """Bounds `lower` ≤ (u, d) ≤ `upper`, for `count` unknowns."""
+    """Bounds `lower` ≤ (u, d) ≤ `upper`, each (count + curves,). `left` and `right` are those of d."""
 
     def __init__(self, count: int, lower: Array, upper: Array) -> None:
         self.count, self.lower, self.upper = count, lower, upper
@@ -60,10 +55,6 @@ class Box:
         sizes = np.maximum(np.abs(self.lower), np.abs(self.upper)) + 1
         return np.concatenate([sizes, sizes[self.count :]])
 
-    def is_empty(self) -> bool:
-        """Whether some bounds have crossed."""
-        return bool((self.lower > self.upper).any())
-
     def halves(self, place: int, cut: float) -> tuple["Box", "Box"]:
         """Return the parts below and above a value of one coordinate."""
         below, above = self.upper.copy(), self.lower.copy()
@@ -75,30 +66,7 @@ class Box:
         ends = zip(self.lower[: self.count].tolist(), self.upper[: self.count].tolist(), strict=True)
         return [arb(low).union(arb(high)) for low, high in ends]
 
-    def extended(self, curves: Curves) -> "Box":
-        """Return the box with an interval for each further curve, from its definition."""
-        n, size, old = self.count, curves.size, len(self.left)
-        low, high = np.zeros(n + size), np.zeros(n + size)
-        low[: n + old] = np.concatenate([self.lower[:n], self.heights[0]])
-        high[: n + old] = np.concatenate([self.upper[:n], self.heights[1]])
-        lower, upper = np.resize(self.lower, n + size), np.resize(self.upper, n + size)
-        for k in range(old, size):
-            row, sizes = curves.matrix[k, : n + size], curves.magnitudes[k, : n + size]
-            middle = row @ (low + high) / 2 - curves.right[k]
-            scale = sizes @ (np.abs(low) + np.abs(high) + 1) + abs(curves.right[k])
-            radius = sizes @ (high - low) / 2 + curves.right_error[k] + ROUNDING * (n + size + 4) * scale
-            lower[n + k], upper[n + k] = middle - radius, middle + radius
-            low[n + k], high[n + k] = np.logaddexp(0, [lower[n + k], upper[n + k]])
-        return Box(n, lower, upper)
-
 
 def entropy(slope: Array) -> Array:
     """Return the least of softplus(d) − slope·d over all d, for slopes from 0 to 1."""
     return -slope * np.log(np.maximum(slope, 1e-300)) - (1 - slope) * np.log(np.maximum(1 - slope, 1e-300))
-
-
-def outward(balls: Sequence[arb]) -> tuple[Array, Array]:
-    """Return doubles below and above each ball."""
-    middles = np.array([float(ball) for ball in balls])
-    radii = 2 * np.array([float(ball.rad()) for ball in balls]) + ROUNDING * (np.abs(middles) + 1)
-    return middles - radii, middles + radii

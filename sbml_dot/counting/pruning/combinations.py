@@ -8,10 +8,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...algebra.signomials import Monomial
+from ...algebra.logarithmic import LogSystem
+from ...algebra.signomials import Monomial, Row, merged
 from ...runtime import clock
-from ...runtime.arrays import Array, Indices
-from ..rows import Row, log_size, probe, product, subtracted
+from ...runtime.arrays import Array, Indices, largest
+from ..rows import minus_multiple, probe
 
 
 class Combiner:
@@ -19,53 +20,38 @@ class Combiner:
 
     def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], logs: Mapping[str, float]) -> None:
         self._rows = sorted(filter(None, rows), key=len)
-        self._monomials = [monomial for row in self._rows for monomial in row]
-        self._owners = np.repeat(np.arange(len(self._rows)), [len(row) for row in self._rows])
-        coefficients = [c for row in self._rows for c in row.values()]
-        self._sizes = np.array([log_size(c) for c in coefficients])
-        self._signs = np.array([1 if c > 0 else -1 for c in coefficients])
+        self._terms = LogSystem(unknowns, self._rows, logs)
+        self._monomials, self._owners = self._terms.monomials, self._terms.owners
         self._probes = np.array([probe(monomial) for monomial in self._monomials])
-        self._offsets = np.zeros(len(coefficients))
-        self._exponents = np.zeros((len(coefficients), len(unknowns)))
-        place = {name: i for i, name in enumerate(unknowns)}
-        for j, monomial in enumerate(self._monomials):
-            for name, n in monomial:
-                if name in place:
-                    self._exponents[j, place[name]] = n
-                else:
-                    self._offsets[j] += float(n) * logs[name]
 
     def violated(self, point: Array, threshold: float, most: int) -> list[Row]:
         """Return the shortest combinations whose sides differ at `point` by more than `threshold`, in logarithms.
 
         If the equations give none as they are, each is divided by its largest term first.
         """
-        logs = self._exponents @ point + self._offsets + self._sizes
-        if found := self._eliminated(logs, None, threshold, most):
+        logs = self._terms.exponents @ point + self._terms.offsets
+        if found := self._violated(logs, None, threshold, most):
             return found
         ends = np.cumsum([len(row) for row in self._rows]) - 1
-        return self._eliminated(logs, np.lexsort((logs, self._owners))[ends], threshold, most)
+        return self._violated(logs, np.lexsort((logs, self._owners))[ends], threshold, most)
 
-    def _eliminated(self, logs: Array, leads: Indices | None, threshold: float, most: int) -> list[Row]:
+    def _violated(self, logs: Array, leads: Indices | None, threshold: float, most: int) -> list[Row]:
         probes = self._probes if leads is None else self._probes - self._probes[leads][self._owners]
         _, examples, columns = np.unique(probes.round(9), return_index=True, return_inverse=True)
         logs = logs if leads is None else logs - logs[leads][self._owners]
-        offsets = np.full(len(examples), -np.inf)
-        np.maximum.at(offsets, columns, logs)
+        offsets = largest(logs, columns, len(examples))
         matrix = np.zeros((len(self._rows), len(examples)))
-        matrix[self._owners, columns] = self._signs * np.exp(logs - offsets[columns])
+        matrix[self._owners, columns] = self._terms.signs * np.exp(logs - offsets[columns])
         pivots, sources, misses = _eliminate(matrix, offsets)
         lengths = np.count_nonzero(matrix, axis=1)
-        chosen = sorted(
-            (r for r in np.flatnonzero(misses > threshold).tolist() if sources[r]), key=lambda r: lengths[r]
-        )
+        chosen = sorted((r for r in np.flatnonzero(misses > threshold).tolist() if sources[r]), key=lengths.__getitem__)
         if not chosen:
             return []
         divisors = [()] * len(self._rows) if leads is None else [self._monomials[j] for j in leads]
-        cleared = [product(self._monomials[j], divisors[self._owners[j]], -1) for j in examples[pivots]]
-        return self._made(chosen[:most], divisors, cleared, sources)
+        cleared = [merged(self._monomials[j], divisors[self._owners[j]], -1) for j in examples[pivots]]
+        return self._combine(chosen[:most], divisors, cleared, sources)
 
-    def _made(
+    def _combine(
         self, chosen: list[int], divisors: Sequence[Monomial], cleared: Sequence[Monomial], sources: list[list[int]]
     ) -> list[Row]:
         needed = set(chosen)
@@ -76,10 +62,10 @@ class Combiner:
             clock.check()
             row = self._rows[r]
             if divisors[r]:
-                row = {product(monomial, divisors[r], -1): c for monomial, c in row.items()}
+                row = {merged(monomial, divisors[r], -1): c for monomial, c in row.items()}
             for source in sources[r]:
                 if (monomial := cleared[source]) in row and monomial in made[source]:
-                    row = subtracted(row, row[monomial] / made[source][monomial], made[source])
+                    row = minus_multiple(row, row[monomial] / made[source][monomial], made[source])
             made[r] = row
         return [made[r] for r in chosen if made[r]]
 

@@ -15,11 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb, fmpq
 
+from ...algebra.rounding import outward
+from ...algebra.signomials import Row
 from ...exact.elimination import rational
+from ...exact.logarithms import logarithm
 from ...runtime import clock
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
-from ..rows import PRECISIONS, Row, log_size
+from ..rows import PRECISIONS
 
 # A name, or the number k for the value 1 + e^d of the k-th curve.
 Factor = str | int
@@ -48,6 +51,7 @@ class Curves:
     Attributes:
         ratios: e^d for each curve, in unknowns, constants and earlier curves.
         balances: For each equation, one side over the other, which is 1.
+        matrix, magnitudes: E and |E|, (curves + equations, unknowns + 2·curves).
         right, right_error: f, and a bound on how far each entry is from the truth.
     """
 
@@ -67,7 +71,7 @@ class Curves:
             for row in rows
             for up in (True, False)
         ]
-        merged = self._merged(sides)
+        merged = self._merge_sides(sides)
         self.balances += [left.over(right) for left, right in zip(merged[::2], merged[1::2], strict=True)]
         self._tabulate(base, old, equations)
 
@@ -75,10 +79,6 @@ class Curves:
     def size(self) -> int:
         """The number of curves."""
         return len(self.ratios)
-
-    def with_rows(self, rows: Sequence[Row]) -> "Curves":
-        """Return the system with more equations. Its first curves are these."""
-        return Curves(self.unknowns, self._log_of, rows, self)
 
     def at(self, logs: Sequence[arb]) -> tuple[list[arb], list[arb]]:
         """Enclose each d, and the logarithm of each balance, given the logarithms of the unknowns."""
@@ -97,7 +97,7 @@ class Curves:
         return self._probes.setdefault(factor, math.sin(len(self._probes) ** 2 + 1))
 
     def _term(self, monomial: Sequence[tuple[str, int | Fraction]], coefficient: fmpq) -> PositiveTerm:
-        probe = log_size(coefficient) + sum(float(n) * self._probe(name) for name, n in monomial)
+        probe = logarithm(coefficient) + sum(float(n) * self._probe(name) for name, n in monomial)
         return PositiveTerm(coefficient, frozenset(monomial), probe)
 
     def _sum(self, one: PositiveTerm, other: PositiveTerm) -> PositiveTerm:
@@ -116,7 +116,7 @@ class Curves:
             self._known[key] = [*alike, k]
         return small.over(PositiveTerm(fmpq(1), frozenset([(k, -1)]), -self._probe(k)))
 
-    def _merged(self, sides: list[list[PositiveTerm]]) -> list[PositiveTerm]:
+    def _merge_sides(self, sides: list[list[PositiveTerm]]) -> list[PositiveTerm]:
         """Add up each side. Ratios that have a curve go first, then the commonest, then the simplest."""
         alive: list[dict[int, PositiveTerm]] = [{} for _ in sides]
         pairs: dict[float, list[tuple[int, int, int]]] = defaultdict(list)
@@ -172,5 +172,5 @@ class Curves:
                         self.matrix[r, n + factor if isinstance(factor, int) else self._place[factor]] = exponent
                 constant = self._constant(terms[r])
                 self.right[r] = -float(constant)
-                self.right_error[r] = 2 * float((constant + self.right[r]).abs_upper())
+                self.right_error[r] = outward(abs(constant + self.right[r]))[1]
         self.magnitudes: Array = np.abs(self.matrix)

@@ -1,4 +1,4 @@
-"""Minimise and maximise coordinates over the linear relaxation of a box. The answers are only claims."""
+"""Guess multipliers: by linear programs over the relaxation of a box, or as Newton's method does. They are claims."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,6 +19,8 @@ except ImportError:
 
 # It fills in the goals' outcomes, the multipliers and the points. highs.extremes describes the arguments.
 solver: Callable[[Array, Array, Array, Array, Array, Array, Array, Array, float], None] = _compiled or highs.extremes
+
+IS_COMPILED = _compiled is not None
 
 _SLACK = 1e-9
 # A bound is left alone once a point comes within this share of its interval.
@@ -66,3 +68,39 @@ def _cuts(box: Box) -> Array:
     cuts[0, :, 2:] *= -1
     cuts[..., 4] -= _SLACK
     return cuts.reshape(-1, 5)
+
+
+def left_inverse(curves: Curves, slopes: Array, errors: Array) -> Array | None:
+    """Return multipliers that solve for each of (u, d), if s = slopes·d.
+
+    With more equations than unknowns there is a choice. It goes to those that the `errors` in s disturb least.
+    """
+    n, size = len(curves.unknowns), curves.size
+    height = len(curves.balances)
+    d_by_u, d_by_s = curves.matrix[:size, :n], curves.matrix[:size, n : n + size]
+    on_u, on_s = curves.matrix[size:, :n], curves.matrix[size:, n : n + size]
+    with np.errstate(all="ignore"):
+        try:
+            unwound = np.linalg.inv(np.eye(size) - d_by_s * slopes)
+            through = (on_s * slopes) @ unwound
+            jacobian = on_u + through @ d_by_u
+            noise = (on_s + through @ d_by_s) * (errors / errors.max(initial=1e-300))
+            bordered = np.zeros((height + n, height + n))
+            bordered[:height, :height] = noise @ noise.T + 1e-9 * np.eye(height)
+            bordered[:height, height:], bordered[height:, :height] = jacobian, jacobian.T
+            for_u = np.linalg.inv(bordered)[height:, :height]
+        except np.linalg.LinAlgError:
+            return None
+        on_balances = np.vstack([for_u, unwound @ d_by_u @ for_u])
+        on_definitions = on_balances @ through
+        on_definitions[n:] -= unwound
+    return np.hstack([on_definitions, on_balances])
+
+
+def newton_claims(curves: Curves, box: Box) -> Claims | None:
+    """Return a claim on each bound of the box, from its secants."""
+    inverse = left_inverse(curves, box.secants, box.gaps)
+    if inverse is None:
+        return None
+    places = np.arange(len(inverse))
+    return Claims(np.tile(places, 2), np.repeat([1.0, -1.0], len(places)), np.vstack([inverse, -inverse]))

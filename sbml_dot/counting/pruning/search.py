@@ -1,125 +1,191 @@
-"""The search over the boxes of one block."""
+"""Branch and prune: every root of a block within the ranges is known, or is in a box that is pending or undecided.
 
-from collections.abc import Mapping
+Contractors shrink a box while they gain much. The steps of `BoxSearch` are then tried in turn, until one applies.
+"""
+
+from collections.abc import Callable, Mapping
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from flint import arb
 
+from ...algebra.rounding import outward
 from ...runtime.arrays import Array
 from ..roots import clusters
-from ..roots.collection import Collection
-from ..rows import Row, is_one_sided
-from .bounds import tightened
+from ..roots.known import KnownRoots
+from ..roots.krawczyk import Certificate
+from ..rows import is_one_sided
+from .bounds import chord_slopes, extend, sensitivity, tighten
 from .boxes import Box, softplus
 from .combinations import Combiner
 from .curves import Curves
-from .forms import Form
-from .linearisation import newton_claims
-from .relaxation import extremes
+from .relaxation import extremes, left_inverse, newton_claims
 
 # A box's gap is the most by which a secant misses its curve. Below the first, Newton steps are worth a try. Below the
 # second, doubles cannot tell the two apart.
 _NEARLY_STRAIGHT, _STRAIGHT = 0.7, 1e-7
-# Programs are solved again while they leave less than this share of the gaps.
-_WORTH_REPEATING = 0.85
+# Newton steps, and linear programs, are repeated while they leave less than this share of the gaps.
+_NEWTON_GAIN, _PROGRAM_GAIN = 0.5, 0.85
+# A root is looked for, by so many steps, where the residual is this small, and else in every so many boxes.
+_ROOT_STEPS, _NEAR_ROOT, _LOOK_EVERY = 20, 0.3, 8
+# So many combinations are added at once, if their residuals are so many times the equations'.
+_COMBINATIONS, _FAR_WORSE = 2, 3
 _MOST_CURVES = 1500
-_CLUSTER_PIECES = 3000
+# A box that is no wider than this, in logarithms, is bisected in balls, into so many pieces at the most.
+_CLUSTER_WIDTH, _CLUSTER_PIECES = 0.5, 3000
+
+
+class Outcome(Enum):
+    """How a box ends, if no others take its place."""
+
+    NO_NEW_ROOT = auto()
+    UNDECIDED = auto()
+
+
+class RootOnCurves(NamedTuple):
+    """A known root.
+
+    Attributes:
+        low, high: Bounds on each d, (curves,).
+        imbalance: The most by which it may fail an equation. An implied one need not hold at a root of the block alone.
+        room: No other root is this near to it in every logarithm.
+    """
+
+    low: Array
+    high: Array
+    imbalance: float
+    room: float
+
+
+class Form:
+    """The block's equations, with the combinations that one part of the search has added."""
+
+    def __init__(self, curves: Curves, known: KnownRoots) -> None:
+        self.curves, self._known, self.system = curves, known, known.log_system(curves.rows)
+        self._roots: list[RootOnCurves] = []
+
+    def holds_no_new_root(self, box: Box) -> bool:
+        """Whether any root in the box is proved to be so near a known one that it is that one."""
+        self._roots += map(self._locate, self._known.certificates[len(self._roots) :])
+        reach = box.right - box.left + 1e-3
+        for low, high, imbalance, room in self._roots:
+            if ((low < box.right + reach) & (high > box.left - reach)).all():
+                least, most = chord_slopes(box, low, high)
+                inverse = left_inverse(self.curves, (least + most) / 2, most - least)
+                if inverse is not None and sensitivity(self.curves, least, most, inverse) * imbalance < room:
+                    return True
+        return False
+
+    def _locate(self, root: Certificate) -> RootOnCurves:
+        logs = self._known.sharp_logs(root)
+        arguments, balances = self.curves.at(logs)
+        low, high = np.array([outward(d) for d in arguments]).reshape(-1, 2).T
+        imbalance = sum((balance.abs_upper() for balance in balances), arb(0))
+        rooms = (box.rad() - (log - box.mid()).abs_upper() for log, box in zip(logs, root.box, strict=True))
+        return RootOnCurves(low, high, outward(2 * imbalance)[1], min(outward(room / 2)[0] for room in rooms))
 
 
 class Node(NamedTuple):
-    """A box that may hold a root that is not known."""
+    """A box that may hold a root that is not known, with points (u, s, d) of its relaxation once it is contracted."""
 
     form: Form
     box: Box
+    points: Array = np.zeros((0, 0))
 
 
 class BoxSearch:
-    """Every root within the ranges is in `found`, or in a box that is `pending` or was `abandoned`."""
+    """The search over the boxes of one block."""
 
-    def __init__(self, found: Collection, ranges: Mapping[str, tuple[float, float]]) -> None:
-        self._found = found
-        curves = Curves(found.block.unknowns, found.log_of, found.rows)
-        lower, upper = np.array([ranges[name] for name in found.block.unknowns]).T
-        self.pending = [Node(Form(curves, found), Box(len(lower), lower, upper).extended(curves))]
-        self.abandoned = 0
-        self._visits = 0
+    def __init__(self, known: KnownRoots, ranges: Mapping[str, tuple[float, float]]) -> None:
+        self._known = known
+        curves = Curves(known.block.unknowns, known.log_of, known.rows)
+        lower, upper = np.array([ranges[name] for name in known.block.unknowns]).T
+        self.pending = [Node(Form(curves, known), extend(Box(len(lower), lower, upper), curves))]
+        self.undecided = self._visits = 0
 
     def step(self) -> None:
         """Replace one box by what is left of it. If this is interrupted, the box stays."""
         self._visits += 1
-        self.pending[-1:] = self._visit(*self.pending[-1])
+        steps: list[Callable[[Node], Outcome | list[Node] | None]]
+        steps = [self._find_root, self._combine_equations, self._settle_in_balls, _bisect]
+        node = _contract(self.pending[-1])
+        outcome = next(filter(None, (step(node) for step in steps))) if node else Outcome.NO_NEW_ROOT
+        self.undecided += outcome is Outcome.UNDECIDED
+        self.pending[-1:] = [] if isinstance(outcome, Outcome) else outcome
+
+    def _find_root(self, node: Node) -> list[Node] | None:
+        if not len(node.points):
+            return None
+        centre, miss = _centre(node)
+        promising = miss < _NEAR_ROOT or self._visits % _LOOK_EVERY == 0
+        return [node] if promising and self._known.look(node.form.system, centre[None], _ROOT_STEPS) else None
+
+    def _combine_equations(self, node: Node) -> Outcome | list[Node] | None:
+        """Where a combination is far worse met than the equations are, splitting would be slow to show it."""
+        curves = node.form.curves
+        if not len(node.points) or curves.size >= _MOST_CURVES:
+            return None
+        centre, miss = _centre(node)
+        violated = self._combiner.violated(centre, _FAR_WORSE * miss + 0.01, _COMBINATIONS)
+        if not (rows := [row for row in map(self._known.gather, violated) if row not in curves.rows]):
+            return None
+        if any(map(is_one_sided, rows)):
+            return Outcome.NO_NEW_ROOT
+        curves = Curves(curves.unknowns, self._known.log_of, rows, curves)
+        return [Node(Form(curves, self._known), extend(node.box, curves))]
+
+    def _settle_in_balls(self, node: Node) -> Outcome | None:
+        if node.box.gaps.max(initial=0) >= _STRAIGHT:
+            return None
+        known, curves, n = self._known, node.form.curves, node.box.count
+        if (box := tighten(curves, node.box, extremes(curves, node.box, np.arange(n)).claims)) is None:
+            return Outcome.NO_NEW_ROOT
+        small = known.square and (box.upper - box.lower)[:n].max() < _CLUSTER_WIDTH
+        settled = small and clusters.is_settled(known.equations, box.balls(), known.prove, _CLUSTER_PIECES)
+        return Outcome.NO_NEW_ROOT if settled else Outcome.UNDECIDED
 
     @cached_property
     def _combiner(self) -> Combiner:
-        rows = self._found.block.equations
-        return Combiner(self._found.block.unknowns, rows, self._found.float_logs(rows))
-
-    def _visit(self, form: Form, box: Box) -> list[Node]:
-        pruned = _pruned(form, box)
-        if pruned is None:
-            return []
-        box, points = pruned
-        if len(points):
-            centre = points[:, : box.count].mean(axis=0)
-            miss = np.abs(form.balances.evaluate(centre[None])[0]).max()
-            if (miss < 0.3 or self._visits % 8 == 0) and self._found.look(form.balances, centre[None], 20):
-                return [Node(form, box)]
-            # Where a combination is far worse met than the equations are, splitting would be slow to show it.
-            rows = self._combiner.violated(centre, 3 * miss + 0.01, 2) if form.curves.size < _MOST_CURVES else []
-            if rows := [row for row in map(self._found.gathered, rows) if row not in form.curves.rows]:
-                return self._with_rows(form, box, rows)
-        if box.gaps.max(initial=0) < _STRAIGHT:
-            self.abandoned += not self._is_settled_in_balls(form, box)
-            return []
-        return [Node(form, half) for half in _halves(box, points)]
-
-    def _with_rows(self, form: Form, box: Box, rows: list[Row]) -> list[Node]:
-        if any(map(is_one_sided, rows)):
-            return []
-        curves = form.curves.with_rows(rows)
-        return [Node(Form(curves, self._found), box.extended(curves))]
-
-    def _is_settled_in_balls(self, form: Form, box: Box) -> bool:
-        smaller = tightened(form.curves, box, extremes(form.curves, box, np.arange(box.count)).claims)
-        if smaller is None:
-            return True
-        small = self._found.square and (smaller.upper - smaller.lower)[: box.count].max() < 0.5
-        return small and clusters.is_settled(self._found.equations, smaller.balls(), self._found.prove, _CLUSTER_PIECES)
+        block = self._known.block
+        return Combiner(block.unknowns, block.equations, self._known.float_logs(block.equations))
 
 
-def _pruned(form: Form, box: Box) -> tuple[Box, Array] | None:
-    """Tighten a box until that gains little. Return it with points of its relaxation; None if it is settled."""
-    while True:
-        contracted = _contracted(form, box) if box.gaps.max(initial=0) < _NEARLY_STRAIGHT else box
-        if contracted is None:
-            return None
-        gaps = contracted.gaps
-        places = (
-            box.count + np.flatnonzero(gaps >= gaps.max() / 100) if gaps.max(initial=0) > 0 else np.arange(box.count)
-        )
-        claims, points = extremes(form.curves, contracted, places)
-        smaller = tightened(form.curves, contracted, claims)
-        if smaller is None:
-            return None
-        if not smaller.gaps.sum() < gaps.sum() * _WORTH_REPEATING:
-            return smaller, points
+def _centre(node: Node) -> tuple[Array, float]:
+    """Return the mean u of the points, and the largest residual there."""
+    centre = node.points[:, : node.box.count].mean(axis=0)
+    return centre, np.abs(node.form.system.residuals(centre[None])[0]).max()
+
+
+def _contract(node: Node) -> Node | None:
+    """Apply Newton steps and linear programs until that gains little. Return None if the box holds no new root."""
+    form, box = node.form, node.box
+    while start := _contract_by_newton(form, box) if box.gaps.max(initial=0) < _NEARLY_STRAIGHT else box:
+        gaps, n = start.gaps, start.count
+        places = n + np.flatnonzero(gaps >= gaps.max() / 100) if gaps.max(initial=0) > 0 else np.arange(n)
+        claims, points = extremes(form.curves, start, places)
+        if (smaller := tighten(form.curves, start, claims)) is None:
+            break
+        if not smaller.gaps.sum() < gaps.sum() * _PROGRAM_GAIN:
+            return Node(form, smaller, points)
         box = smaller
+    return None
 
 
-def _contracted(form: Form, box: Box) -> Box | None:
-    """Take Newton steps while they gain much. Return None if the box is settled."""
+def _contract_by_newton(form: Form, box: Box) -> Box | None:
     while not form.holds_no_new_root(box):
         claims = newton_claims(form.curves, box)
-        smaller = tightened(form.curves, box, claims) if claims else box
-        if smaller is None or not smaller.gaps.sum() < box.gaps.sum() / 2:
+        smaller = tighten(form.curves, box, claims) if claims else box
+        if smaller is None or not smaller.gaps.sum() < box.gaps.sum() * _NEWTON_GAIN:
             return smaller
         box = smaller
     return None
 
 
-def _halves(box: Box, points: Array) -> tuple[Box, Box]:
+def _bisect(node: Node) -> list[Node]:
     """Split the curve that the relaxation misses most: at its bend, or else where its secant is furthest."""
+    form, box, points = node
     n, size = box.count, len(box.left)
     scores = box.gaps / 1000
     if len(points):
@@ -130,5 +196,5 @@ def _halves(box: Box, points: Array) -> tuple[Box, Box]:
     cut = 0.0 if left < -1 and right > 1 else np.log(slope / (1 - slope))
     if not left < cut < right:
         cut = (left + right) / 2
-    below, above = box.halves(n + k, cut)
-    return (below, above) if len(points) and points[:, n + size + k].mean() > cut else (above, below)
+    halves = [Node(form, half) for half in box.halves(n + k, cut)]
+    return halves if len(points) and points[:, n + size + k].mean() > cut else halves[::-1]

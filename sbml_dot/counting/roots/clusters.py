@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from flint import arb, arb_mat
 
 from ...runtime.precision import workprec
-from .balls import BallEquations, approximate_solution, identity
+from .krawczyk import BallEquations, approximate_solution, identity
 
 BallBox = list[arb]
 # Given a point, it returns the logarithms of a root near it that is proved and counted.
@@ -27,8 +27,8 @@ def is_settled(equations: BallEquations, box: BallBox, find: Finder, pieces: int
             if not pending:
                 break
             box = pending.pop()
-            linear = _preconditioned(equations, box)
-            smaller = _contracted(box, *linear) if linear else box
+            linear = _precondition(equations, box)
+            smaller = _contract(box, *linear) if linear else box
             if smaller is None or (linear and _is_regular(linear[1]) and _is_known(equations, smaller, find)):
                 continue
             widest = max(range(len(box)), key=lambda i: smaller[i].rad())
@@ -48,16 +48,16 @@ def _is_known(equations: BallEquations, box: BallBox, find: Finder) -> bool:
     root = find([ball.mid() for ball in box])
     if root is None:
         return False
-    linear = _preconditioned(equations, [ball.union(log) for ball, log in zip(box, root, strict=True)])
+    linear = _precondition(equations, [ball.union(log) for ball, log in zip(box, root, strict=True)])
     return linear is not None and _is_regular(linear[1])
 
 
-def _preconditioned(equations: BallEquations, box: BallBox) -> tuple[list[arb], list[list[arb]]] | None:
+def _precondition(equations: BallEquations, box: BallBox) -> tuple[list[arb], list[list[arb]]] | None:
     """Enclose Y f(centre) and Y J(box), for a Y that makes all columns but the weakest those of the identity."""
     size = len(box)
     monomials = equations.monomials([ball.mid() for ball in box])
     scales = equations.scales(monomials)
-    values, jacobian = equations.linearised(monomials, scales)
+    values, jacobian = equations.linearise(monomials, scales)
     unit = identity(size)
     nearly = approximate_solution(jacobian + unit * _NARROWEST**2, unit)
     if nearly is None:
@@ -74,7 +74,7 @@ def _preconditioned(equations: BallEquations, box: BallBox) -> tuple[list[arb], 
     return (inverse * values).entries(), ((inverse * coefficients) * slopes).tolist()
 
 
-def _contracted(box: BallBox, values: list[arb], slopes: list[list[arb]]) -> BallBox | None:
+def _contract(box: BallBox, values: list[arb], slopes: list[list[arb]]) -> BallBox | None:
     """Return the part of the box that can hold a root, by the mean value theorem; None if there is none."""
     offsets = [ball - ball.mid() for ball in box]
     for i in [*range(len(box))] * 2:

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from flint import arb, arb_mat
 
-from ...algebra.signomials import Monomial, Symbol, ball, enclose_power
+from ...algebra.signomials import Exponent, Monomial, Row, Symbol, ball, enclose_power, merged
 from ...runtime.precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Row, RowConstant, constant_value, grouped, product, sign_of, tight
-from .proved import Balls
+from ..rows import PRECISIONS, RowConstant, constant_value, group_by_unknowns, sign_of, tight
+from .known import Balls
 
 Enclosure = Callable[[], Balls]
 
@@ -20,28 +21,32 @@ _WIDEST_RANGE = 1e5
 def direct_roots(block: Block, symbols: Mapping[str, Symbol]) -> list[Enclosure] | None:
     """Return all positive roots of a square block, each as the function that encloses it; None if that takes more."""
     names = set(block.unknowns)
-    rows = [grouped(row, names) for row in block.equations]
+    rows = [group_by_unknowns(row, names) for row in block.equations]
     if len(rows) == 1 and len(rows[0]) == 2:
         return _of_two_terms(block.unknowns[0], rows[0], symbols)
     linear = [_as_linear(row) for row in rows]
     return None if None in linear else _of_linear(block.unknowns, [row for row in linear if row], symbols)
 
 
-def sign_changes(block: Block, symbols: Mapping[str, Symbol]) -> int | None:
+def descartes_bound(block: Block, symbols: Mapping[str, Symbol]) -> int | None:
     """Return Descartes's bound on the positive roots of one equation in one unknown. It holds for real powers too."""
     if len(block.unknowns) != 1 or len(block.equations) != 1:
         return None
-    terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
-    signs = [sign_of(c, symbols) for _, c in terms]
-    return None if None in signs else sum(signs[i] != signs[i - 1] for i in range(1, len(signs)))
+    signs = [sign_of(c, symbols) for _, c in _by_degree(block)]
+    return None if None in signs else sum(one != other for one, other in pairwise(signs))
+
+
+def _by_degree(block: Block) -> list[tuple[Exponent, Row]]:
+    return sorted(
+        (_degree(monomial), c) for monomial, c in group_by_unknowns(block.equations[0], block.unknowns).items()
+    )
 
 
 def root_range(block: Block, symbols: Mapping[str, Symbol]) -> tuple[float, float] | None:
     """Bound the logarithms of all roots of one equation in one unknown: beyond them, one term outweighs the rest."""
-    if sign_changes(block, symbols) in (None, 0):
+    if descartes_bound(block, symbols) in (None, 0):
         return None
-    terms = sorted(grouped(block.equations[0], block.unknowns).items(), key=lambda term: _degree(term[0]))
-    sizes = [(_degree(monomial), abs(tight(RowConstant(c, symbols))).log()) for monomial, c in terms]
+    sizes = [(degree, abs(tight(RowConstant(c, symbols))).log()) for degree, c in _by_degree(block)]
     ends = []
     for side, (degree, size) in ((-1, sizes[0]), (1, sizes[-1])):
         reaches = [
@@ -76,7 +81,7 @@ def _as_linear(row: dict[Monomial, Row]) -> dict[str, Row] | None:
     exponents = [dict(monomial) for monomial in row]
     names = {name for each in exponents for name in each}
     common = tuple((name, min(each.get(name, 0) for each in exponents)) for name in names)
-    terms = {product(monomial, common, -1): c for monomial, c in row.items()}
+    terms = {merged(monomial, common, -1): c for monomial, c in row.items()}
     if any(len(monomial) > 1 or _degree(monomial) not in (0, 1) for monomial in terms):
         return None
     return {monomial[0][0] if monomial else "": c for monomial, c in terms.items()}

@@ -5,10 +5,17 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from ...algebra.logarithmic import LogSystem, PivotedSystem
+from ...algebra.newton import solve
+from ...runtime import clock
+from ...runtime.arrays import Array
+from ..rows import logs_of, row_of
 from ..system import SignomialSystem
-from .pivoting import Pivoted, solve
 
 _SAME = 1e-5
+_STEPS = 600
+# Relative to the largest variable. Zeros start at this size, and anything smaller may be rounded up.
+_NEGLIGIBLE = 1e-13
 
 
 def further_guesses(
@@ -20,10 +27,10 @@ def further_guesses(
     to lie. `known` gives every unknown, sums too.
     """
     names, size = system.unknowns, len(system.unknowns)
-    equations = Pivoted([*system.equations, *system.sum_equations()], [*names, *system.symbols])
+    equations = PivotedSystem([*system.equations, *system.sum_equations()], [*names, *system.symbols])
     if equations.height != size:
         return []
-    constants = [float(symbol.enclosure().log()) for symbol in system.symbols.values()]
+    constants = list(logs_of(system.symbols).values())
     freedom = np.concatenate([np.ones(size), np.zeros(len(constants))])
     logs = {name: math.log(value) for name, value in system.start.items() if value > 0}
     typical = float(np.median(list(logs.values()) or [0.0]))
@@ -42,3 +49,60 @@ def further_guesses(
         if point is not None and all(np.abs(point - root).max() > _SAME for root in roots):
             roots.append(point)
     return [dict(zip(names, np.exp(root[:size].clip(max=700)).tolist(), strict=True)) for root in roots[given:]]
+
+
+class _Rates:
+    """The derivatives, as a function of the variables alone."""
+
+    def __init__(self, system: SignomialSystem) -> None:
+        self._size = len(system.variables)
+        rows = [row_of(each) for each in (*(system.flow[name] for name in system.variables), *system.sums.values())]
+        self._terms = LogSystem(system.unknowns, rows, logs_of(system.symbols))
+        depths: dict[str, int] = {}
+        for name, terms in system.sums.items():
+            depths[name] = 1 + max((depths.get(x, 0) for monomial in terms for x, _ in monomial), default=0)
+        self._depth = max(depths.values(), default=0)
+
+    def __call__(self, x: Array) -> tuple[Array, Array]:
+        """Return the derivatives and their Jacobian by the logarithms. They are not finite where a sum is negative."""
+        n = self._size
+        values = np.concatenate([x, np.ones(len(self._terms.incidence) - n)])
+        for _ in range(self._depth + 1):
+            terms = np.exp(self._terms.exponents @ np.log(np.abs(values)) + self._terms.offsets)
+            results = self._terms.incidence @ terms
+            values[n:] = results[n:]
+        slopes = (self._terms.incidence * terms) @ self._terms.exponents
+        inner = slopes[n:] / np.where(values[n:] > 0, values[n:], np.nan)[:, None]
+        by_variables = inner[:, :n]
+        for _ in range(self._depth - 1):
+            by_variables = inner[:, :n] + inner[:, n:] @ by_variables
+        return results[:n], slopes[:n, :n] + slopes[:n, n:] @ by_variables
+
+
+def settling_point(system: SignomialSystem) -> dict[str, float]:
+    """Follow the system's `flow` by ever longer implicit steps. They damp oscillations, and so may end at any state.
+
+    Reference: C. T. Kelley and D. E. Keyes, SIAM J. Numer. Anal. 35 (1998), 508-523.
+    """
+    x = np.abs([system.start.get(name, 1.0) for name in system.variables])
+    floor = _NEGLIGIBLE * (x.max() or 1)
+    x = np.maximum(x, floor)
+    with np.errstate(all="ignore"):
+        rates = _Rates(system)
+        values, slopes = rates(x)
+        length = 1e-3 / np.abs(np.diagonal(slopes) / x).max(initial=1e-9)
+        for _ in range(_STEPS):
+            clock.check()
+            try:
+                change = np.linalg.solve(np.diag(x / length) - slopes, values)
+            except np.linalg.LinAlgError:
+                break
+            trial = x * np.maximum(1 + change, 0.1)
+            new_values, new_slopes = rates(trial)
+            if not (((change > -0.9) | (x < 10 * floor)).all() and np.isfinite(new_slopes).all()):
+                length /= 3
+                continue
+            x, values, slopes, length = trial, new_values, new_slopes, length * 2
+            if length * np.abs(np.diagonal(slopes) / x).min() > 1e3 and np.abs(change).max() < 1e-6:
+                break
+    return dict(zip(system.variables, x.tolist(), strict=True))

@@ -6,19 +6,93 @@ then X holds exactly one root, and it lies in K.
 Reference: A. Neumaier, Interval Methods for Systems of Equations (1990), theorem 5.1.8.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from flint import arb, arb_mat, ctx
 
+from ...algebra.signomials import Monomial, Row, Symbol
+from ...exact.elimination import rational
+from ...runtime import clock
 from ...runtime.precision import workprec
-from ..rows import PRECISIONS
-from .balls import BallEquations, approximate_solution, identity
+from ..rows import PRECISIONS, constant_value, group_by_unknowns
 
 _NEWTON_STEPS = 80
 # In logarithms. Newton's method that steps further than this was not started near a root.
 _LONGEST_STEP = 3
 _WIDEST_ENCLOSURE = arb(2) ** -60
+
+
+class BallEquations:
+    """f(u) = C·exp(A u), with a row of C for each equation and a row of A for each monomial."""
+
+    def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], symbols: Mapping[str, Symbol]) -> None:
+        self.unknowns = tuple(unknowns)
+        self._symbols = symbols
+        place = {name: i for i, name in enumerate(unknowns)}
+        columns: dict[Monomial, int] = {}
+        self._rows = [
+            [(columns.setdefault(monomial, len(columns)), c) for monomial, c in group_by_unknowns(row, place).items()]
+            for row in rows
+        ]
+        self._exponents = [[(place[name], rational(n)) for name, n in monomial] for monomial in columns]
+        self._enclosed: dict[int, list[list[tuple[int, arb]]]] = {}
+
+    def monomials(self, u: Sequence[arb]) -> list[arb]:
+        """Enclose exp(A u)."""
+        clock.check()
+        return [sum((u[i] * n for i, n in exponents), arb(0)).exp() for exponents in self._exponents]
+
+    def scales(self, monomials: Sequence[arb]) -> list[arb]:
+        """Return for each equation an exact positive number that brings its terms to about 1."""
+        sizes = (sum((c * monomials[j]).abs_upper() for j, c in row) for row in self._coefficients())
+        return [(1 / size).mid() if size > 0 and size.is_finite() else arb(1) for size in map(arb, sizes)]
+
+    def linearise(self, monomials: Sequence[arb], scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
+        """Enclose the scaled f and its Jacobian."""
+        size = len(self.unknowns)
+        values, jacobian = [], arb_mat(len(self._rows), size)
+        for r, (row, scale) in enumerate(zip(self._coefficients(), scales, strict=True)):
+            value, slopes = arb(0), dict[int, arb]()
+            for j, c in row:
+                term = c * monomials[j] * scale
+                value += term
+                for i, n in self._exponents[j]:
+                    slopes[i] = slopes.get(i, 0) + term * n
+            values.append(value)
+            for i, slope in slopes.items():
+                jacobian[r, i] = slope
+        return arb_mat(len(values), 1, values), jacobian
+
+    def factors(self, monomials: Sequence[arb], scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
+        """Enclose the scaled C, and diag(monomials)·A. Their product is the Jacobian."""
+        left, right = arb_mat(len(self._rows), len(monomials)), arb_mat(len(monomials), len(self.unknowns))
+        for r, (row, scale) in enumerate(zip(self._coefficients(), scales, strict=True)):
+            for j, c in row:
+                left[r, j] = c * scale
+        for j, exponents in enumerate(self._exponents):
+            for i, n in exponents:
+                right[j, i] = monomials[j] * n
+        return left, right
+
+    def _coefficients(self) -> list[list[tuple[int, arb]]]:
+        if ctx.prec not in self._enclosed:
+            self._enclosed[ctx.prec] = [[(j, constant_value(c, self._symbols)) for j, c in row] for row in self._rows]
+        return self._enclosed[ctx.prec]
+
+
+def identity(size: int) -> arb_mat:
+    """Return the identity matrix."""
+    return arb_mat(size, size) + 1
+
+
+def approximate_solution(matrix: arb_mat, right: arb_mat) -> arb_mat | None:
+    """Return exact numbers near matrix⁻¹·right, which prove nothing; None if the matrix seems singular."""
+    try:
+        solution = matrix.mid().solve(right.mid(), algorithm="approx").mid()
+    except ZeroDivisionError:
+        return None
+    return solution if all(entry.is_finite() for entry in solution.entries()) else None
 
 
 class Certificate(NamedTuple):
@@ -28,7 +102,7 @@ class Certificate(NamedTuple):
     box: list[arb]
 
 
-def certified(equations: BallEquations, start: Sequence[float | arb], effort: int = 3) -> Certificate | None:
+def certify(equations: BallEquations, start: Sequence[float | arb], effort: int = 3) -> Certificate | None:
     """Return the proof of a root near `start`, tried at the first `effort` precisions."""
     point = [arb(value).mid() for value in start]
     for bits in PRECISIONS[:effort]:
@@ -43,7 +117,7 @@ def certified(equations: BallEquations, start: Sequence[float | arb], effort: in
     return None
 
 
-def refined(equations: BallEquations, known: Certificate) -> list[arb]:
+def refine(equations: BallEquations, known: Certificate) -> list[arb]:
     """Enclose the same root as tightly as the working precision allows."""
     point = newton(equations, [ball.mid() for ball in known.logs])
     proof = krawczyk(equations, point) if point else None
@@ -59,7 +133,7 @@ def newton(equations: BallEquations, point: list[arb]) -> list[arb] | None:
     for _ in range(_NEWTON_STEPS):
         monomials = equations.monomials(point)
         scales = scales or equations.scales(monomials)
-        values, jacobian = equations.linearised(monomials, scales)
+        values, jacobian = equations.linearise(monomials, scales)
         step = approximate_solution(jacobian, values)
         if step is None:
             return point
@@ -82,7 +156,7 @@ def krawczyk(equations: BallEquations, centre: Sequence[arb]) -> Certificate | N
     size = len(centre)
     monomials = equations.monomials(centre)
     scales = equations.scales(monomials)
-    values, jacobian = equations.linearised(monomials, scales)
+    values, jacobian = equations.linearise(monomials, scales)
     unit = identity(size)
     inverse = approximate_solution(jacobian, unit)
     if inverse is None:
@@ -90,7 +164,7 @@ def krawczyk(equations: BallEquations, centre: Sequence[arb]) -> Certificate | N
     steps = (inverse * values).entries()
     radius = max(arb(2) ** (-ctx.prec // 2), *(step.abs_upper() * 8 for step in steps))
     box = [arb(value, radius) for value in centre]
-    _, slopes = equations.linearised(equations.monomials(box), scales)
+    _, slopes = equations.linearise(equations.monomials(box), scales)
     offsets = arb_mat(size, 1, [ball - value for ball, value in zip(box, centre, strict=True)])
     spread = ((unit - inverse * slopes) * offsets).entries()
     logs = [value - step + more for value, step, more in zip(centre, steps, spread, strict=True)]

@@ -9,9 +9,8 @@ from flint import arb, ctx, fmpq
 from sbml_dot.algebra.signomials import enclose
 from sbml_dot.counting.degenerate import count_exactly
 from sbml_dot.counting.degenerate.cells import samples
-from sbml_dot.counting.degenerate.elimination import eliminated
+from sbml_dot.counting.degenerate.elimination import FULL, eliminate
 from sbml_dot.counting.degenerate.ring import Budget, Ring, TooLargeError, UndecidedError
-from sbml_dot.counting.degenerate.strategy import FULL
 from sbml_dot.counting.system import SignomialSystem
 from sbml_dot.errors import TimeLimitError
 from sbml_dot.runtime import clock
@@ -74,7 +73,7 @@ def assert_roots_solve(given, count):
     ],
 )
 def test_isolated_roots_are_counted_exactly(equations, expected):
-    count = eliminated(given := system(*equations), FULL)
+    count = eliminate(given := system(*equations), FULL)
     assert (count.at_least, count.at_most, len(set(points(count))), count.ranged) == (*[expected] * 3, False)
     assert_roots_solve(given, count)
 
@@ -97,13 +96,13 @@ def test_isolated_roots_are_counted_exactly(equations, expected):
     ],
 )
 def test_a_continuum_has_an_example_and_free_variables(equations, free):
-    count = eliminated(given := system(*equations), FULL)
+    count = eliminate(given := system(*equations), FULL)
     assert (count.continuum, count.at_most, len(count.free), len(count.roots)) == (True, None, free, 1)
     assert_roots_solve(given, count)
 
 
 def test_a_variable_that_is_fixed_is_not_called_free():
-    assert eliminated(system(x * x - 2, y * y + z * z - 7), FULL).free in [("y",), ("z",)]
+    assert eliminate(system(x * x - 2, y * y + z * z - 7), FULL).free in [("y",), ("z",)]
 
 
 def test_powers_that_are_not_whole():
@@ -141,7 +140,7 @@ def test_planted_roots_of_any_multiplicity():
         f, g = math.prod(u - r for r in us), math.prod(v - r for r in vs)
         planted = {(r + a * (s - b * r * r), s - b * r * r) for r in us for s in vs}
         truth = sorted((float(p), float(q)) for p, q in planted if p > 0 and q > 0)
-        count = eliminated(system(f + (x - 2) * g, g + (y - 1) * (f + (x - 2) * g)), FULL)
+        count = eliminate(system(f + (x - 2) * g, g + (y - 1) * (f + (x - 2) * g)), FULL)
         assert count.at_most == len(truth)
         assert sorted(points(count)) == [pytest.approx(point, rel=1e-14) for point in truth]
         repeated += us[0] == us[1] and bool(truth)
@@ -162,6 +161,6 @@ def test_what_is_too_large_for_this_process_goes_to_a_child():
 def test_the_budget_and_the_clock_are_obeyed():
     given = system(x**5 + y**4 - 3 * x * y, x**4 * y**3 + y**5 - x * x - 1)
     with pytest.raises(TooLargeError):
-        eliminated(given, Budget(degree=10, words=10**6, total=10**6))
+        eliminate(given, Budget(degree=10, words=10**6, total=10**6))
     with clock.limit(0), pytest.raises(TimeLimitError):
         count_exactly(given)

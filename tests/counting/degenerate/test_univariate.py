@@ -2,7 +2,7 @@ import random
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from sbml_dot.counting.degenerate.univariate import brackets, refined
+from sbml_dot.counting.degenerate.univariate import brackets, refine_root
 
 
 def test_planted_roots_over_sixty_decades():
@@ -16,7 +16,7 @@ def test_planted_roots_over_sixty_decades():
             polynomial *= fmpq_poly([-root, 1])
         with ctx.workprec(512):
             balls = arb_poly(polynomial)
-            found = [refined(balls, bracket) for bracket in brackets(balls)]
+            found = [refine_root(balls, bracket) for bracket in brackets(balls)]
             positive = sorted(root for root in roots if root > 0)
             assert all(ball.overlaps(arb(root)) for ball, root in zip(found, positive, strict=True))
             assert min(ball.rel_accuracy_bits() for ball in found) > 250

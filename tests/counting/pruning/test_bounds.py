@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 from flint import arb, ctx, fmpq
 
+from sbml_dot.algebra.rounding import ROUNDING
 from sbml_dot.counting.blocks import Block
-from sbml_dot.counting.pruning.bounds import Claims, chord_slopes, sensitivity, tightened
-from sbml_dot.counting.pruning.boxes import ROUNDING, Box, entropy, logistic, softplus
+from sbml_dot.counting.pruning.bounds import Claims, chord_slopes, extend, sensitivity, tighten
+from sbml_dot.counting.pruning.boxes import Box, entropy, logistic, softplus
 from sbml_dot.counting.pruning.curves import Curves
-from sbml_dot.counting.pruning.forms import Form
-from sbml_dot.counting.pruning.linearisation import left_inverse, newton_claims
-from sbml_dot.counting.pruning.relaxation import extremes
-from sbml_dot.counting.roots.collection import Collection
+from sbml_dot.counting.pruning.relaxation import extremes, left_inverse, newton_claims
+from sbml_dot.counting.pruning.search import Form
+from sbml_dot.counting.roots.known import KnownRoots
 from sbml_dot.counting.rows import row_of
 from tests.counting.planted_roots import through, two_points
 from tests.counting.polynomials import signomial, x, y
@@ -32,7 +32,7 @@ def planted_pairs(count):
 
 def around(curves, root, radius):
     u = np.array([float(ball) for ball in root[: len(curves.unknowns)]])
-    return Box(len(u), u - radius - 1e-14, u + radius / 3 + 1e-14).extended(curves)
+    return extend(Box(len(u), u - radius - 1e-14, u + radius / 3 + 1e-14), curves)
 
 
 def inside(root, box):
@@ -58,8 +58,8 @@ def test_a_root_stays_in_its_box_down_to_rounding(lp_solver):
     for curves, (root, _) in planted_pairs(25):
         box = around(curves, root, 0.01)
         for _ in range(6):
-            box = tightened(curves, box, extremes(curves, box, np.arange(len(box.lower))).claims)
-            box = tightened(curves, box, newton_claims(curves, box))
+            box = tighten(curves, box, extremes(curves, box, np.arange(len(box.lower))).claims)
+            box = tighten(curves, box, newton_claims(curves, box))
             assert inside(root, box)
         narrow += (box.upper - box.lower).max() < 1e-8
     assert narrow >= 10
@@ -73,9 +73,9 @@ def test_no_multipliers_discard_a_root():
             places, signs, good = newton_claims(curves, box)
             for noise in (0, 1e-3, 1):
                 multipliers = good + noise * generator.normal(size=good.shape)
-                smaller = tightened(curves, box, Claims(places, signs, multipliers))
+                smaller = tighten(curves, box, Claims(places, signs, multipliers))
                 assert inside(root, smaller)
-                assert tightened(curves, box, Claims(places, 0 * signs, multipliers)) is not None
+                assert tighten(curves, box, Claims(places, 0 * signs, multipliers)) is not None
                 cut += (smaller.lower > box.lower).any()
     assert cut >= 50
 
@@ -97,10 +97,10 @@ def test_the_chords_between_two_roots_are_never_regular():
 def test_a_root_that_fails_an_implied_equation_vouches_for_no_box(start, alone):
     # x is 1 or 2, and only 2 meets the implied equation, which has no other root.
     equation, implied = (row_of(signomial(f)) for f in ((x - 1) * (x - 2), x**2 + x - 6))
-    found = Collection(Block(("x",), (equation,), (implied,)), {})
+    found = KnownRoots(Block(("x",), (equation,), (implied,)), {})
     assert found.prove([math.log(start)])
     curves = Curves(("x",), found.log_of, found.rows)
-    box = Box(1, np.log([0.99 * start]), np.log([2.01])).extended(curves)
+    box = extend(Box(1, np.log([0.99 * start]), np.log([2.01])), curves)
     assert Form(curves, found).holds_no_new_root(box) is alone
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import sbml_dot
-from sbml_dot.counting.roots.guesses import further_guesses
+from sbml_dot.counting.roots.guesses import further_guesses, settling_point
 from sbml_dot.counting.system import steady_system
 
 
@@ -18,3 +18,14 @@ def test_the_neighbours_of_a_known_root_are_found():
 def test_a_fast_step_does_not_hide_the_slow_ones():
     (found,) = guesses("dx/dt = 1 - x^2 + 1e7 (y - x); dy/dt = 3 - y - 2 y^3 + 1e7 (x - y)", [])
     assert found == pytest.approx({"x": 1, "y": 1})
+
+
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        ("dx/dt = 1e6*(y - x); dy/dt = 1e6*(x - y) + 0.001 - 0.003*y/(4 + y); x(0) = 0; y(0) = 0", {"x": 2, "y": 2}),
+        ("dx/dt = y - x/(1 + 1/(1 + x)); dy/dt = x/(1 + 1/(1 + x)) - y; x(0) = 3.5; y(0) = 0", {"x": 2, "y": 1.5}),
+    ],
+)
+def test_the_steps_reach_a_stiff_state_and_keep_the_totals(text, state):
+    assert settling_point(steady_system(sbml_dot.read(text).field)) == pytest.approx(state, rel=1e-4)

@@ -5,13 +5,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ..algebra.logarithmic import LogSystem
 from ..algebra.signomials import Symbol
 from .blocks import Block
 from .pruning.search import BoxSearch
-from .roots.collection import Collection
-from .roots.direct import direct_roots, root_range, sign_changes
-from .roots.newton import Balances
-from .roots.proved import BlockRoot
+from .roots.direct import descartes_bound, direct_roots, root_range
+from .roots.known import BlockRoot, KnownRoots
+from .rows import is_one_sided
 
 Guess = Mapping[str, float]
 
@@ -19,7 +19,7 @@ Guess = Mapping[str, float]
 MOST_UNKNOWNS = 300
 _MOST_TERMS = 1200
 _MOST_ENTRIES = 4_000_000
-_MOST_ABANDONED = 20
+_MOST_UNDECIDED = 20
 
 
 class BlockRoots:
@@ -33,7 +33,7 @@ class BlockRoots:
         self._block, self._symbols, self._upstream = block, symbols, upstream
         self._ranged = True
         self._roots: list[BlockRoot] = []
-        self._found: Collection | None = None
+        self._found: KnownRoots | None = None
         self._search: BoxSearch | None = None
         self._bound: int | None = None
         self.looked = False
@@ -44,8 +44,8 @@ class BlockRoots:
         if direct is not None:
             self._roots, self._bound = [BlockRoot(enclose, upstream) for enclose in direct], len(direct)
             return
-        self._found = Collection(block, symbols)
-        self._bound = 0 if self._found.contradictory else sign_changes(block, symbols)
+        self._found = KnownRoots(block, symbols)
+        self._bound = 0 if any(map(is_one_sided, self._found.rows)) else descartes_bound(block, symbols)
         self.too_large = sum(len(row) - 2 for row in self._found.rows) > _MOST_TERMS
 
     @property
@@ -64,19 +64,19 @@ class BlockRoots:
     @property
     def searched(self) -> bool:
         """Whether there is proved to be no other root within the range."""
-        return self._search is not None and not self._search.pending and not self._search.abandoned
+        return self._search is not None and not self._search.pending and not self._search.undecided
 
     @property
     def doubtful(self) -> bool:
         """Whether there are signs of a root that is not regular."""
-        return bool(self._found and (self._found.doubts or not self._found.square)) or self._abandoned > 0
+        return bool(self._found and (self._found.doubts or not self._found.square)) or self._undecided > 0
 
     @property
     def workable(self) -> bool:
         """Whether more search could settle the block, or find more of its roots."""
         if self._found is None or self.bounded or self.too_large:
             return False
-        return self._search is None or (bool(self._search.pending) and self._abandoned < _MOST_ABANDONED)
+        return self._search is None or (bool(self._search.pending) and self._undecided < _MOST_UNDECIDED)
 
     def look(self, guesses: Sequence[Guess], tries: int, random: np.random.Generator) -> None:
         """Run Newton's method from the guesses, and from random points around the last."""
@@ -87,7 +87,7 @@ class BlockRoots:
         starts = np.array([self._found.guess(guess) for guess in guesses])
         others = starts[-1] + random.uniform(1, 6, (tries, 1)) * random.standard_normal((tries, starts.shape[1]))
         if most := _MOST_ENTRIES // (max(len(rows), starts.shape[1]) * sum(map(len, rows))):
-            self._found.look(self._balances, np.vstack([starts, others])[:most])
+            self._found.look(self._log_system, np.vstack([starts, others])[:most])
 
     def prove_near(self, guess: Guess) -> None:
         """Try a good guess in ball arithmetic, where terms that cancel do not mislead Newton's method."""
@@ -104,10 +104,10 @@ class BlockRoots:
         self._search.step()
 
     @property
-    def _abandoned(self) -> int:
-        return self._search.abandoned if self._search else 0
+    def _undecided(self) -> int:
+        return self._search.undecided if self._search else 0
 
     @cached_property
-    def _balances(self) -> Balances:
+    def _log_system(self) -> LogSystem:
         assert self._found
-        return self._found.balances(self._found.rows)
+        return self._found.log_system(self._found.rows)

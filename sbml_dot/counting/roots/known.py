@@ -1,27 +1,79 @@
-"""The proved roots of one block, as more are found."""
+"""The roots that are proved to exist. Each can be enclosed again at any precision."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb, ctx, fmpq
 
-from ...algebra.signomials import Symbol
+from ...algebra.logarithmic import LogSystem
+from ...algebra.newton import CONVERGED, descend
+from ...algebra.signomials import Row, Symbol, merged
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
 from ..blocks import Block
-from ..rows import PRECISIONS, Row, RowConstant, grouped, is_one_sided, product, sign_of, tight
-from .balls import BallEquations
-from .krawczyk import Certificate, certified, refined
-from .newton import CONVERGED, Balances
-from .proved import Balls
+from ..rows import PRECISIONS, RowConstant, group_by_unknowns, sign_of, tight
+from .krawczyk import BallEquations, Certificate, certify, refine
 
+Balls = Mapping[str, arb]
+
+_HIGHEST_PRECISION = 2**15
 # Guesses closer than this, in logarithms, are taken for one root. If they are two, the search finds the other.
 _SAME = 1e-6
 
 
-class Collection:
+class BlockRoot:
+    """A root of one block, given one root of each block that it needs."""
+
+    def __init__(self, enclose: Callable[[], Balls], upstream: Sequence["BlockRoot"]) -> None:
+        self._enclose, self._upstream = enclose, upstream
+        self._enclosed: dict[int, Balls] = {}
+
+    def values(self) -> Balls:
+        """Enclose the block's unknowns at the working precision."""
+        bits = ctx.prec
+        # A stack of our own, since a chain of blocks can be longer than Python's.
+        pending = [] if bits in self._enclosed else [self]
+        while pending:
+            if waiting := [root for root in pending[-1]._upstream if bits not in root._enclosed]:
+                pending += waiting
+            elif bits not in (root := pending.pop())._enclosed:
+                root._enclosed[bits] = root._enclose()
+        return self._enclosed[bits]
+
+
+@dataclass(frozen=True)
+class Coordinate:
+    """One value of a root, which is a constant to the blocks downstream."""
+
+    root: BlockRoot
+    name: str
+
+    def enclosure(self) -> arb:
+        """Enclose the value at the working precision."""
+        return self.root.values()[self.name]
+
+
+@dataclass(frozen=True)
+class WholeRoot:
+    """A root of every block."""
+
+    parts: tuple[BlockRoot, ...]
+
+    def enclosure(self, bits: int = 60) -> Balls:
+        """Return a ball around the value of each unknown, with a relative radius of about 2^-bits."""
+        precision = max(128, 1 << (bits + 16).bit_length())
+        while True:
+            with workprec(precision):
+                balls = {name: ball for part in self.parts for name, ball in part.values().items()}
+            if precision >= _HIGHEST_PRECISION or all(ball.rel_accuracy_bits() >= bits for ball in balls.values()):
+                return balls
+            precision *= 2
+
+
+class KnownRoots:
     """A block whose constants all have values, with the roots that are known.
 
     Attributes:
@@ -39,16 +91,13 @@ class Collection:
         self._logs: dict[str, arb] = {}
         self._tried: list[Array] = []
         self.rows = self._distinct([*block.equations, *block.implied])
+        # With more or fewer equations than unknowns, no root can be proved here.
+        self.square = len(block.equations) == len(block.unknowns)
 
     @cached_property
     def equations(self) -> BallEquations:
         """The equations that define the roots."""
         return BallEquations(self.block.unknowns, self.block.equations, self._symbols)
-
-    @property
-    def square(self) -> bool:
-        """Whether there are as many equations as unknowns. If not, no root can be proved here."""
-        return len(self.block.equations) == len(self.block.unknowns)
 
     def log_of(self, name: str) -> arb:
         """Enclose the logarithm of a constant."""
@@ -63,30 +112,29 @@ class Collection:
         names = {name for row in rows for monomial in row for name, _ in monomial} - self._names
         return {name: float(self.log_of(name)) for name in names}
 
-    def balances(self, rows: Sequence[Row]) -> Balances:
+    def log_system(self, rows: Sequence[Row]) -> LogSystem:
         """Return rows with terms of both signs for floating-point work."""
-        return Balances(self.block.unknowns, rows, self.float_logs(rows))
+        return LogSystem(self.block.unknowns, rows, self.float_logs(rows))
 
-    def gathered(self, row: Row) -> Row:
+    def gather(self, row: Row) -> Row:
         """Return the row with one term for each monomial in the unknowns, where the sign of that term is known."""
         result: Row = {}
-        for monomial, coefficient in grouped(row, self._names).items():
+        for monomial, coefficient in group_by_unknowns(row, self._names).items():
             sign = sign_of(coefficient, self._symbols) if len(coefficient) > 1 else None
             if sign is None:
-                result |= {product(monomial, rest) if rest else monomial: c for rest, c in coefficient.items()}
+                result |= {merged(monomial, rest) if rest else monomial: c for rest, c in coefficient.items()}
                 continue
             factor = abs(coefficient[min(coefficient)]) * sign
             positive = {rest: c / factor for rest, c in coefficient.items()}
-            key = frozenset((rest, str(c)) for rest, c in positive.items())
-            name = self._sums.setdefault(key, f"#sum{len(self._sums)}")
+            name = self._sums.setdefault(_key(positive, fmpq(1)), f"#sum{len(self._sums)}")
             self._symbols.setdefault(name, RowConstant(positive, self._symbols))
-            result[product(monomial, ((name, 1),))] = factor
+            result[merged(monomial, ((name, 1),))] = factor
         return result
 
-    def look(self, balances: Balances, starts: Array, steps: int = 40) -> bool:
+    def look(self, system: LogSystem, starts: Array, steps: int = 40) -> bool:
         """Add the roots that Newton's method reaches from these starts, and tell whether any is new."""
         doubts, known = self.doubts, len(self.certificates)
-        for point, error in zip(*balances.descend(starts, steps), strict=True):
+        for point, error in zip(*descend(system, starts, steps), strict=True):
             if not error < CONVERGED * 100 or self.doubts > doubts + 1:
                 break
             if all(np.abs(point - other).max() > _SAME for other in self._tried):
@@ -96,7 +144,7 @@ class Collection:
 
     def prove(self, start: Sequence[float | arb]) -> list[arb] | None:
         """Return the logarithms of a root near `start`, which is added if it is new."""
-        proof = certified(self.equations, start) if self.square else None
+        proof = certify(self.equations, start) if self.square else None
         if proof is None:
             return None
         for known in self.certificates:
@@ -111,11 +159,11 @@ class Collection:
         if all(log.rad() < box.rad() * 2.0**-40 for log, box in zip(proof.logs, proof.box, strict=True)):
             return proof.logs
         with workprec(PRECISIONS[-2]):
-            return refined(self.equations, proof)
+            return refine(self.equations, proof)
 
     def enclose(self, proof: Certificate) -> Balls:
         """Enclose a root at the working precision."""
-        logs = proof.logs if ctx.prec <= PRECISIONS[0] else refined(self.equations, proof)
+        logs = proof.logs if ctx.prec <= PRECISIONS[0] else refine(self.equations, proof)
         return {name: log.exp() for name, log in zip(self.block.unknowns, logs, strict=True)}
 
     def guess(self, values: Mapping[str, float]) -> Array:
@@ -128,12 +176,10 @@ class Collection:
     def _distinct(self, rows: Sequence[Row]) -> list[Row]:
         """Gather each row, and leave out multiples of an earlier one."""
         kept: dict[frozenset[tuple[object, str]], Row] = {}
-        for row in map(self.gathered, rows):
-            lead = row[min(row)]
-            kept.setdefault(frozenset((monomial, str(c / lead)) for monomial, c in row.items()), row)
+        for row in map(self.gather, rows):
+            kept.setdefault(_key(row, row[min(row)]), row)
         return list(kept.values())
 
-    @property
-    def contradictory(self) -> bool:
-        """Whether some row has terms of one sign only."""
-        return any(map(is_one_sided, self.rows))
+
+def _key(row: Row, divisor: fmpq) -> frozenset[tuple[object, str]]:
+    return frozenset((monomial, str(c / divisor)) for monomial, c in row.items())
