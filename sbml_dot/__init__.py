@@ -20,7 +20,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .api.convert.analysis import Analysis, analyze
-    from .api.convert.conversion import convert
+    from .api.convert.pipeline import convert
     from .api.convert.result import Result
     from .api.convert.verification import Verification, verify
     from .api.count.pipeline import steady_states
@@ -60,7 +60,7 @@ __all__ = [
 
 _HOMES = {
     "api.convert.analysis": ("Analysis", "analyze"),
-    "api.convert.conversion": ("convert",),
+    "api.convert.pipeline": ("convert",),
     "api.convert.result": ("Result",),
     "api.sources": ("from_matrices", "from_odes", "from_reactions", "read"),
     "api.count.pipeline": ("steady_states",),

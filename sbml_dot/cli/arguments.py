@@ -3,6 +3,7 @@
 import argparse
 from collections.abc import Sequence
 from dataclasses import fields
+from importlib.util import find_spec
 from typing import Any
 
 from ..errors import OptionError
@@ -23,7 +24,7 @@ def parser() -> argparse.ArgumentParser:
         "  sbml-dot convert example:brusselator -o target.xml",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    top.add_argument("--version", action="version", version=f"sbml-dot {VERSION}")
+    top.add_argument("--version", action="version", version=_version())
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, purpose: str, examples: Sequence[str], ending: str = "") -> argparse.ArgumentParser:
@@ -56,6 +57,12 @@ def parser() -> argparse.ArgumentParser:
     _batch(command("batch", "convert many models, or count their steady states", examples, ending))
     command("examples", "list the models that come with the package", [""])
     return top
+
+
+def _version() -> str:
+    built = find_spec("sbml_dot.counting.pruning._simplex")
+    missing = "\nIts C extension was not built, so hard counts are slower. Install it again with a C compiler."
+    return f"sbml-dot {VERSION}{'' if built else missing}"
 
 
 def keywords_of(arguments: argparse.Namespace) -> dict[str, Any]:

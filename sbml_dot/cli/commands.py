@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..api.convert import analysis, conversion, verification
+from ..api.convert import analysis, pipeline, verification
 from ..api.convert.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result
 from ..api.count.pipeline import steady_states
 from ..api.count.result import IMAGE_SUFFIXES, SteadyStates
@@ -49,7 +49,7 @@ def _convert(arguments: Namespace) -> tuple[str, int]:
         suffix_of(arguments.write_milp, MILP_SUFFIXES, "a MILP")
     _check_outputs(arguments.model, [arguments.output, arguments.plot, arguments.report, arguments.write_milp])
     with status_line():
-        result = conversion.convert(arguments.model, arguments.output, **keywords_of(arguments))
+        result = pipeline.convert(arguments.model, arguments.output, **keywords_of(arguments))
         extras = (
             (arguments.plot, result.write_plot, result.model is not None),
             (arguments.report, result.write_report, True),

@@ -135,8 +135,13 @@ def test_help_has_an_example(cli, command, capfd):
     assert "example:\n  sbml-dot " in capfd.readouterr().out
 
 
-def test_version():
-    assert spawn("--version").out == f"sbml-dot {VERSION}\n"
+@pytest.mark.parametrize("built", [True, False])
+def test_the_version_says_when_the_c_file_was_not_built(built, cli, capfd, monkeypatch):
+    monkeypatch.setattr("sbml_dot.cli.arguments.find_spec", lambda _: built)
+    with pytest.raises(SystemExit):
+        cli("--version")
+    first, *more = capfd.readouterr().out.splitlines()
+    assert (first, ["not built" in line for line in more]) == (f"sbml-dot {VERSION}", [] if built else [True])
 
 
 def loaded_by(*arguments):

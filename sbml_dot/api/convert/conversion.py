@@ -1,5 +1,0 @@
-"""The former home of `convert`."""
-
-from .pipeline import convert
-
-__all__ = ["convert"]
