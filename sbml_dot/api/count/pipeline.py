@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 from typing import Any
 
+from ...counting import shares
 from ...counting.states import census
 from ...crn.notation import listing
 from ...equations.description import Obstacle
@@ -20,8 +21,6 @@ from . import generality, scanning
 from .result import SteadyStates
 from .theorem import Theorem
 
-# What a proof that comes after the count may take: even when the time is up, and at the most.
-_LEAST_SECONDS, _MOST_SECONDS = 0.5, 5.0
 _READING = ("set", "ignore_events", "drop_outputs")
 
 
@@ -58,11 +57,11 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
             model = scanning.with_value(model, span) if span else model
             result = replace(result, model=model)
             begun = time.monotonic()
-            # The rest of the time is for what else was asked.
-            with clock.limit(clock.remaining() / (4 if span else 2 if options.search_parameters else 1)):
+            before_search = shares.BEFORE_PARAMETER_SEARCH if options.search_parameters else shares.Share()
+            with (shares.BEFORE_SCAN if span else before_search).limit():
                 result = _with_census(result, model)
             if span and result.census and result.stop != "interrupted":
-                with clock.limit(clock.remaining() / (2 if options.search_parameters else 1)):
+                with before_search.limit():
                     result = scanning.scanned(result, model, span, time.monotonic() - begun)
             if options.search_parameters and result.stop != "interrupted":
                 result = replace(result, _general=generality.all_parameters_of(result, search=True))
@@ -70,7 +69,8 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
         stop = "time-limit" if isinstance(error, TimeLimitError) else "interrupted"
         reason = Reason(stop, stop_message(stop, options.time_limit, "the work" if result.census else "the count"))
         result = replace(result, status="undecided", reason=reason)
-    return replace(result, spare_seconds=min(max((deadline - time.monotonic()) * 0.8, _LEAST_SECONDS), _MOST_SECONDS))
+    with clock.until(deadline):
+        return replace(result, spare_seconds=shares.ALL_PARAMETERS.seconds)
 
 
 def _with_census(result: SteadyStates, model: Model) -> SteadyStates:

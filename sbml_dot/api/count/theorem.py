@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
+from ...counting import shares
 from ...counting.results import Census
-from ...counting.roots.finding import find_roots
+from ...counting.solving import find_roots
 from ...counting.system import Count, steady_system
 from ...equations.model import Model
 from ...equations.vector_field import Field
@@ -43,7 +44,7 @@ class Theorem:
         size = max(len(field.variables), sum(map(len, field.derivatives.values())) // 10)
         if size <= _LARGE or field.sums:
             return None
-        with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+        with suppress(TimeLimitError), shares.LARGE_MODEL.limit():
             count = self._count()
             clock.announce("computing the steady state")
         if not (count and count.settled and self._proof):
@@ -51,7 +52,7 @@ class Theorem:
         values = self._proof.with_values().values
         self.estimate = {name: values[name] for name in field.variables} if values else None
         if self.estimate and all(self.estimate.values()) and size <= _MOST_TO_CERTIFY:
-            with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+            with suppress(TimeLimitError), shares.LARGE_MODEL.limit():
                 if roots := find_roots(steady_system(field), starts=[self.estimate], tries=0):
                     count, self.estimate = replace(count, roots=tuple(roots)), None
         return count

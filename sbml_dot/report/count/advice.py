@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...counting.multistationarity.verdict import AllParameters
+from ...counting.pruning.relaxation import IS_COMPILED
 from ...counting.results import Census
 from ...crn.notation import listing
 from ...equations.description import Obstacle
@@ -22,6 +23,8 @@ def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
     said = []
     if code == "time-limit":
         said.append("Try a longer --time-limit" + (", or fewer --points." if findings.scan else "."))
+        if not IS_COMPILED:
+            said.append("The C extension was not built, so the search is slower. Install again with a C compiler.")
     elif code == "singular":
         said.append("If the model sits on a bifurcation, a small change of a parameter with --set moves it off.")
     said += _remedies(findings.obstacles)

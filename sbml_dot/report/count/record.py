@@ -8,7 +8,6 @@ from typing import Any
 
 from ...counting.multistationarity.verdict import AllParameters
 from ...counting.results import State
-from ...counting.scan.branches import zeros_of
 from ...crn.notation import exact_text
 from ...equations.model import Model
 from ...options import CountOptions
@@ -46,7 +45,7 @@ def as_json(value: Any) -> Any:
     if isinstance(value, complex):
         return as_json({"real": value.real, "imaginary": value.imag})
     if is_dataclass(value):
-        zeros = {"zero": zeros_of(value)} if isinstance(value, State) else {}
+        zeros = {"zero": value.zeros} if isinstance(value, State) else {}
         value = {each.name: getattr(value, each.name) for each in fields(value) if each.repr} | zeros
     if isinstance(value, Mapping):
         return {name: as_json(part) for name, part in value.items()}

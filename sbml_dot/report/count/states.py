@@ -5,8 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence, Sized
 
 from ...counting.regions.signs import has_both_signs
 from ...counting.results import Census, State
-from ...counting.scan.branches import zeros_of
-from ...counting.scan.changes import is_judged
 from ...crn.notation import combination_text, counted, listing, number_text
 from ..outline import Section
 from ..premises import zeros_text
@@ -169,7 +167,7 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
     if census.families:
         yield "On a continuum, where the model comes to rest can depend on where it starts, however small the change."
     if stable > 1:
-        kind = "bistable" if stable == 2 and is_judged(census) else "multistable"
+        kind = "bistable" if stable == 2 and census.is_judged else "multistable"
         yield (
             f"The model is {kind}, so it can act as a switch: it returns to any one of its stable states after a "
             f"small disturbance{kept}, and a large one can move it to another."
@@ -179,7 +177,7 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
             f"The model returns to its stable state after a small disturbance{kept}. That every start leads there "
             "is not proved."
         )
-    elif census.states and is_judged(census):
+    elif census.states and census.is_judged:
         subject = f"The only {what}" if len(census.states) == 1 else f"Every {what}"
         leaving = {"positive": "lose some species altogether", "nonnegative": "go below zero"}.get(findings.region)
         ways = f"grow without bound, or {leaving}" if leaving else "or grow without bound"
@@ -211,7 +209,7 @@ def _spiral_note(states: Sequence[State]) -> Iterator[str]:
 
 def _zeros(findings: CountFindings) -> Iterator[str]:
     for k, state in enumerate(findings.states[:_MOST_STATES], 1):
-        if zero := zeros_of(state):
+        if zero := state.zeros:
             everything = len(zero) == len(state.values) > 1
             names = "every variable" if everything else _labels_text(findings, zero)
             yield f"In state {k}, {names} {'is' if everything or len(zero) == 1 else 'are'} zero."

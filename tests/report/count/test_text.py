@@ -67,3 +67,9 @@ def test_the_report_stands_alone_and_keeps_names_as_text(browser, tmp_path):
     assert browser.execute_script("return document.querySelectorAll('script, b').length") == 0
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
     assert browser.get_log("browser") == []
+
+
+@pytest.mark.parametrize("built", [True, False])
+def test_the_hint_after_a_time_limit_says_if_the_c_file_was_not_built(built, monkeypatch):
+    monkeypatch.setattr("sbml_dot.report.count.advice.IS_COMPILED", built)
+    assert ("C compiler" in " ".join(sbml_dot.steady_states("example:schloegl", time_limit=1e-9).hints)) != built
