@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sbml_dot
-from sbml_dot.io.sbml.library import restored
+from sbml_dot.io.sbml.library import restore
 
 FORMS = {
     "l2.xml": {"type": "sbml", "sbml_level": 2, "sbml_version": 4},
@@ -23,7 +23,7 @@ def imported(text):
         yield basico, model
     finally:
         basico.remove_datamodel(model)
-        restored()
+        restore()
 
 
 def check_round_trip(result, folder):

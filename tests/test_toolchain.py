@@ -7,7 +7,7 @@ import pytest
 import roadrunner
 
 import sbml_dot
-from sbml_dot.io.sbml.library import restored
+from sbml_dot.io.sbml.library import restore
 from sbml_dot.search.cbc import new_model
 from tests.samples import BINDING, sbml, with_law
 
@@ -23,13 +23,13 @@ def test_cbc_is_silent_and_tells_infeasible_from_optimal(capfd):
 
 
 def test_libsbml_reads_17_digits_and_writes_15():
-    document = restored().readSBMLFromString(sbml("k = 777").replace("777", "0.30000000000000004"))
+    document = restore().readSBMLFromString(sbml("k = 777").replace("777", "0.30000000000000004"))
     assert document.getModel().getParameter("k").getValue() == 0.1 + 0.2
     assert 'value="0.3"' in libsbml.writeSBMLToString(document)
 
 
 def test_a_documents_own_digits_and_rationals_are_kept():
-    document = restored().readSBMLFromString(sbml("A -> ; k*A; k = 1"))
+    document = restore().readSBMLFromString(sbml("A -> ; k*A; k = 1"))
     document.getModel().getParameter("k").setValue(0.1 + 0.2)
     assert sbml_dot.read(document).ode_text() == "dA/dt = -7500000000000001/25000000000000000 A"
     law = with_law('<apply><times/><cn type="rational">1<sep/>3</cn><ci>A</ci></apply>')
@@ -38,7 +38,7 @@ def test_a_documents_own_digits_and_rationals_are_kept():
 
 @pytest.mark.parametrize("name", ["Pi", "Time", "INF", "NaN"])
 def test_ids_that_the_formula_parser_takes_for_its_own(name):
-    assert restored().parseL3Formula(name).getType() != libsbml.AST_NAME
+    assert restore().parseL3Formula(name).getType() != libsbml.AST_NAME
     result = sbml_dot.convert(f"d{name}/dt = 1 - {name}^2")
     assert (result.simulation.verdict, sbml_dot.read(result.to_sbml()).species) == ("match", (name,))
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from sbml_dot.io.sbml.library import errors_of, restored
+from sbml_dot.io.sbml.library import errors_of, restore
 
 
 def valid_model(text):
     """The document and model of SBML that passes libsbml's validator."""
-    document = restored().readSBMLFromString(text)
+    document = restore().readSBMLFromString(text)
     document.checkConsistency()
     assert [error.getMessage() for error in errors_of(document)] == []
     return document, document.getModel()

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..exact.elimination import rational, reduced
+from ..exact.elimination import rational, rref
 from ..exact.logarithms import logarithm
 from ..runtime.arrays import Array, log_sums
 from .signomials import Monomial, Row, Signomial
@@ -70,7 +70,7 @@ class PivotedSystem:
 
     def __init__(self, equations: Sequence[Signomial], names: Sequence[str]) -> None:
         columns: dict[Monomial, int] = {}
-        echelon = reduced([{columns.setdefault(m, len(columns)): rational(c) for m, c in f.items()} for f in equations])
+        echelon = rref([{columns.setdefault(m, len(columns)): rational(c) for m, c in f.items()} for f in equations])
         self._first_rows, self._first_leads = np.zeros((len(echelon), len(columns))), np.array(list(echelon), dtype=int)
         for r, row in enumerate(echelon.values()):
             self._first_rows[r, list(row)] = [float(c) for c in row.values()]

@@ -23,7 +23,7 @@ Exponent = int | Fraction
 Terms = dict[Monomial, Fraction]
 # The same terms in FLINT's rationals, for the long exact steps of a count. They are faster, but cannot be pickled.
 Row = dict[Monomial, fmpq]
-Coefficient = TypeVar("Coefficient", Fraction, fmpq)
+Rational = TypeVar("Rational", Fraction, fmpq)
 Ball = TypeVar("Ball", arb, acb)
 
 
@@ -69,9 +69,9 @@ def split(monomial: Monomial, names: Collection[str]) -> tuple[Monomial, Monomia
     return inner, () if len(inner) == len(monomial) else tuple(item for item in monomial if item[0] not in names)
 
 
-def collected(terms: Iterable[tuple[Monomial, Coefficient]]) -> dict[Monomial, Coefficient]:
+def collected(terms: Iterable[tuple[Monomial, Rational]]) -> dict[Monomial, Rational]:
     """Return the sum of terms, leaving out what cancels."""
-    total: dict[Monomial, Coefficient] = {}
+    total: dict[Monomial, Rational] = {}
     for monomial, c in terms:
         total[monomial] = total[monomial] + c if monomial in total else c
     return total if all(total.values()) else {monomial: c for monomial, c in total.items() if c}

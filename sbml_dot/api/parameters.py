@@ -6,11 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import chain
 
+from ..counting import shares
 from ..counting.multistationarity.two_states import EFFORT
 from ..counting.multistationarity.verdict import AllParameters, prove_for_all, varying_ids
 from ..counting.multistationarity.witnesses import Proposal, proposals
 from ..counting.results import Census
-from ..counting.roots.finding import find_roots
+from ..counting.solving import find_roots
 from ..counting.strategy import count_roots
 from ..counting.system import SignomialSystem, steady_system
 from ..equations.model import Adjustments, Model
@@ -23,7 +24,6 @@ from .convert.proving import uniqueness
 
 # What every record can afford, and what is spent on a proof once a search has found nothing.
 _QUICK_EFFORT, _THOROUGH_EFFORT = EFFORT // 4, EFFORT * 20
-_THEOREM_SECONDS = 5.0
 # In variables. The theorem copes with such a network more often than z3 does, so it goes first.
 _LARGE = 100
 _MOST_WITNESSES, _REPEAT_SECONDS, _CHOOSING_SECONDS = 3, 1.0, 6.0
@@ -59,7 +59,7 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
     """Return the first verdict that a quick proof gives."""
 
     def by_theorem() -> AllParameters:
-        with suppress(TimeLimitError), clock.limit(min(clock.remaining() * 0.75, _THEOREM_SECONDS)):
+        with suppress(TimeLimitError), shares.THEOREM_FOR_ALL.limit():
             if (proof := uniqueness(model)) and proof.all_rates:
                 return AllParameters("at-most-one", "deficiency-one", varying=varying_ids(symbolic))
         return AllParameters()

@@ -29,7 +29,7 @@ _workers = WorkerPool()
 
 
 @contextmanager
-def connected(address: str) -> Iterator[Executor]:
+def connect(address: str) -> Iterator[Executor]:
     """Run tasks on a scheduler's workers. A task carries its model's bytes, and its products the files'."""
     try:
         from distributed import Client

@@ -68,10 +68,10 @@ class WorkerPool:
             return products
         except TimeLimitError:
             message = f"The work did not stop at the time limit of {options.time_limit:g} s, and was ended."
-            return work.unanswered(source, options, "undecided", Reason("time-limit", message))
+            return work.empty_products(source, options, "undecided", Reason("time-limit", message))
         except InternalError as error:
             message = f"{source}: its process crashed, was killed, or needed over {task.memory_limit} MB ({error})"
-            return work.failed(source, options, CrashError(message, "crash"))
+            return work.error_products(source, options, CrashError(message, "crash"))
         finally:
             self._release(worker, sound)
 

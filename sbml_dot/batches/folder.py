@@ -120,7 +120,7 @@ def _stem_of(name: str) -> str:
 
 
 @contextmanager
-def opened(path: Path, inputs: Iterable[Path], task: str) -> Iterator[Folder]:
+def open_folder(path: Path, inputs: Iterable[Path], task: str) -> Iterator[Folder]:
     """Lock a folder for a task, making it if need be. The system frees the lock however the run ends."""
     lock = FileLock(path / ".lock", timeout=0)
     try:

@@ -42,7 +42,7 @@ def inputs_of(paths: Iterable[str], output: Path) -> Iterator[Input]:
         elif os.path.isfile(path):  # noqa: PTH113
             yield from _file(path)
         else:
-            yield _loaded(name, partial(named_bundle, name))
+            yield _input_from(name, partial(named_bundle, name))
 
 
 def estimate(paths: Iterable[str], output: Path) -> int | None:
@@ -56,7 +56,7 @@ def estimate(paths: Iterable[str], output: Path) -> int | None:
     return count
 
 
-def _loaded(source: str, load: Callable[[], Bundle]) -> Input:
+def _input_from(source: str, load: Callable[[], Bundle]) -> Input:
     try:
         with naming(source), clock.limit(_FETCH_SECONDS):
             return Input(source, replace(load(), source=source, files=()))
@@ -87,7 +87,7 @@ def _file(path: Path) -> Iterator[Input]:
         with naming(source), _archive_errors():
             kind = _archive_kind(path)
         if kind is None:
-            yield _loaded(source, partial(from_path, path))
+            yield _input_from(source, partial(from_path, path))
         else:
             yield from kind(path)
     except InputError as error:
@@ -125,7 +125,7 @@ def _zip(path: Path) -> Iterator[Input]:
     with omex.zip_errors(), zipfile.ZipFile(path) as opened:
         archive = omex.Archive(opened)
         for name in filter(_is_model, archive.entries):
-            yield _loaded(f"{path}/{name}", partial(_member, name, archive.fetch, archive.fetch))
+            yield _input_from(f"{path}/{name}", partial(_member, name, archive.fetch, archive.fetch))
 
 
 def _tar(path: Path) -> Iterator[Input]:
@@ -134,18 +134,18 @@ def _tar(path: Path) -> Iterator[Input]:
 
         def fetch(name: str) -> bytes | None:
             found = (each for each in again if each.isfile() and posixpath.normpath(each.name) == name)
-            return next((_extracted(again, each) for each in found), None)
+            return next((_extract(again, each) for each in found), None)
 
         while (member := archive.next()) is not None:
             name = posixpath.normpath(member.name)
             if member.isfile() and _is_model(name):
-                own = partial(lambda entry, _: _extracted(archive, entry), member)
-                yield _loaded(f"{path}/{name}", partial(_member, name, own, fetch))
+                own = partial(lambda entry, _: _extract(archive, entry), member)
+                yield _input_from(f"{path}/{name}", partial(_member, name, own, fetch))
             # tarfile would keep every header.
             archive.members.clear()  # type: ignore[attr-defined]
 
 
-def _extracted(archive: tarfile.TarFile, member: tarfile.TarInfo) -> bytes:
+def _extract(archive: tarfile.TarFile, member: tarfile.TarInfo) -> bytes:
     with _archive_errors():
         stream = archive.extractfile(member)
         return read_bounded(stream, "once unpacked, the file") if stream else b""

@@ -1,19 +1,23 @@
-"""Stored records: open them, and make a table of them."""
+"""Stored records: open them, and make results.csv and index.html of them."""
 
+import csv
+import io
 import json
 import os
 import tempfile
 import weakref
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from ..crn.notation import counted
+from ..crn.notation import count_text
 from ..errors import InputError
-from ..report.html import as_fragment
+from ..io import files
+from ..report.html import as_fragment, templates
 from ..report.outline import Outline, Section
-from ..report.terminal import as_text
+from ..report.terminal import as_text, printable
 from ..version import FORMAT
 from .tables import TABLES, Table
 
@@ -117,7 +121,7 @@ class Records(Sequence[Record]):
             )
             for column, tally in self.counts().items()
         )
-        return Outline.of("batch", f"{counted(len(self), 'record')}.", str(self.path), *tables)
+        return Outline.of("batch", f"{count_text(len(self), 'record')}.", str(self.path), *tables)
 
     def _read(self, positions: Sequence[int]) -> Iterator[Record]:
         for position in positions:
@@ -166,3 +170,38 @@ def load(path: str | os.PathLike[str]) -> Records:
         return Records(file.absolute())
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}", "missing") from None
+
+
+def write_summaries(records: Records) -> None:
+    """Write both files beside the records."""
+    folder, table = records.path.parent, table_of(records)
+    files.write(folder / "results.csv", _csv(records))
+    page = templates().get_template(table.template)
+    place = _shared_folder(records[0].source, records[-1].source) if records else ""
+    values = {"total": len(records), "place": place, "counts": records.counts(), "rows": map(table.row, records)}
+    files.write(folder / "index.html", page.generate(values))
+
+
+def _shared_folder(first: str, last: str) -> str:
+    """Return the folder of two sources. Records are in order of source, so it is that of all between them."""
+    ends = [end + 1 for end, letter in enumerate(first) if letter in ("/", os.sep)]
+    return first[: max((end for end in ends if last.startswith(first[:end])), default=0)]
+
+
+def _csv(records: Records) -> Iterator[str]:
+    # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
+    yield "\ufeff"
+    table = table_of(records)
+    for row in chain([list(table.columns)], (table.row(record).values() for record in records)):
+        line = io.StringIO()
+        csv.writer(line).writerow(map(_cell, row))
+        yield line.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would take for a formula, a number or a date."""
+    if not isinstance(value, str):
+        return str(value).lower() if isinstance(value, bool) else value
+    text = printable(value)
+    is_numeric = text[:1].isdigit() and not any(letter.isalpha() for letter in text.lower().replace("e", ""))
+    return f"'{text}" if is_numeric or text.lstrip().startswith(("=", "+", "-", "@")) else text

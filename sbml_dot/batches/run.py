@@ -21,8 +21,7 @@ from ..report.record import to_json
 from ..version import VERSION
 from . import cluster, executors, folder, work
 from .inputs import Input, estimate, inputs_of
-from .records import Records, load
-from .summaries import write_summaries
+from .records import Records, load, write_summaries
 from .work import Products, Task
 
 _TASKS_PER_WORKER = 3
@@ -63,8 +62,8 @@ def batch(
     checked, place = TASKS[task].from_keywords(options), Path(output).expanduser()
     _check(names, place, checked, {"--jobs": 1 if jobs is None else jobs, "--memory-limit": memory_limit})
     with (
-        cluster.connected(scheduler) if scheduler else executors.local(jobs) as executor,
-        folder.opened(place, map(Path, names), task) as opened,
+        cluster.connect(scheduler) if scheduler else executors.local(jobs) as executor,
+        folder.open_folder(place, map(Path, names), task) as opened,
     ):
         total = estimate(names, place) if progress else None
         with _Bar(total=total, unit=" models", disable=not progress, file=sys.stderr, leave=False) as bar:
@@ -136,7 +135,7 @@ class _Dispatcher:
         if self._folder.has(given.source, fingerprint):
             self._bar.update()
         elif isinstance(given.content, SbmlDotError):
-            self._keep(work.failed(given.source, self._options, given.content), fingerprint)
+            self._keep(work.error_products(given.source, self._options, given.content), fingerprint)
         else:
             future = self._executor.submit(Task(given.content, self._options, stem, self._memory_limit))
             self._running[future] = fingerprint

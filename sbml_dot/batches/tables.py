@@ -47,13 +47,16 @@ def _states_that_are(stability: str) -> Callable[[TableRow], int | None]:
     return count
 
 
+_FIRST_COLUMNS = {
+    "source": "source",
+    "id": "model.id",
+    "name": "model.name",
+    "status": "status",
+    "reason": "reason.code",
+}
 _CONVERSIONS = Table(
     {
-        "source": "source",
-        "id": "model.id",
-        "name": "model.name",
-        "status": "status",
-        "reason": "reason.code",
+        **_FIRST_COLUMNS,
         "steady_state": "steady_state.verdict",
         "all_rates": "all_rates",
         "any_complexes": "any_complexes",
@@ -71,11 +74,7 @@ _CONVERSIONS = Table(
 )
 _COUNTS = Table(
     {
-        "source": "source",
-        "id": "model.id",
-        "name": "model.name",
-        "status": "status",
-        "reason": "reason.code",
+        **_FIRST_COLUMNS,
         "region": "region",
         "count": _count,
         "at_least": "at_least",

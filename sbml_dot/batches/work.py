@@ -41,7 +41,7 @@ def do(task: Task) -> Products:
             return _count(task.bundle, task.options, task.stem)
         return _convert(task.bundle, task.options, task.stem)
     except Exception as error:
-        return failed(task.bundle.source, task.options, error)
+        return error_products(task.bundle.source, task.options, error)
 
 
 def _convert(bundle: Bundle, options: Options, stem: str) -> Products:
@@ -57,13 +57,13 @@ def _count(bundle: Bundle, options: CountOptions, stem: str) -> Products:
     return Products(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
 
 
-def failed(source: str, options: Options | CountOptions, error: Exception) -> Products:
+def error_products(source: str, options: Options | CountOptions, error: Exception) -> Products:
     """Return the products of an error."""
     known = error if isinstance(error, SbmlDotError) else InternalError.of(error)
-    return unanswered(source, options, "error", Reason(known.code, str(known)))
+    return empty_products(source, options, "error", Reason(known.code, str(known)))
 
 
-def unanswered(
+def empty_products(
     source: str, options: Options | CountOptions, status: Literal["error", "undecided"], reason: Reason
 ) -> Products:
     """Return the products of a model of which nothing is known."""

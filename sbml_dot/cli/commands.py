@@ -32,7 +32,7 @@ def _steady_states(arguments: Namespace) -> tuple[str, int]:
     _check_outputs(arguments.model, [arguments.plot, arguments.report])
     with status_line():
         result = steady_states(arguments.model, **keywords_of(arguments))
-        text = _shown(result, arguments)
+        text = _text_or_record(result, arguments)
         if arguments.plot and result.has_picture:
             result.write_plot(arguments.plot)
         if arguments.report:
@@ -61,7 +61,7 @@ def _convert(arguments: Namespace) -> tuple[str, int]:
     unwritten = [path for path, _, possible in extras if path and not possible]
     for path in [arguments.output, *unwritten] if arguments.output and not result.output else unwritten:
         print(f"sbml-dot: {harmless(path)} was not written, since the status is {result.status}", file=sys.stderr)
-    return _shown(result, arguments), _EXIT_STATUS[result.status]
+    return _text_or_record(result, arguments), _EXIT_STATUS[result.status]
 
 
 def _check_outputs(model: str, named: Sequence[str | None]) -> None:
@@ -75,13 +75,13 @@ def _check_outputs(model: str, named: Sequence[str | None]) -> None:
 
 def _analyze(arguments: Namespace) -> tuple[str, int]:
     with status_line():
-        return _shown(analysis.analyze(arguments.model, **keywords_of(arguments)), arguments), 0
+        return _text_or_record(analysis.analyze(arguments.model, **keywords_of(arguments)), arguments), 0
 
 
 def _verify(arguments: Namespace) -> tuple[str, int]:
     with status_line():
         outcome = verification.verify(arguments.original, arguments.written, **keywords_of(arguments))
-    return _shown(outcome, arguments), 0 if outcome else 1
+    return _text_or_record(outcome, arguments), 0 if outcome else 1
 
 
 def _batch(arguments: Namespace) -> tuple[str, int]:
@@ -112,7 +112,7 @@ def _examples(_: Namespace) -> tuple[str, int]:
     return "\n".join(f"{examples.PREFIX}{name:<18}{summary}" for name, summary in summaries.items()), 0
 
 
-def _shown(outcome: Displayed, arguments: Namespace) -> str:
+def _text_or_record(outcome: Displayed, arguments: Namespace) -> str:
     return outcome.to_json() if arguments.json else str(outcome)
 
 

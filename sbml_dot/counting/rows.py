@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from flint import arb, fmpq
 
-from ..algebra.signomials import Monomial, Signomial, Symbol, enclose, split
-from ..algebra.signomials import Row as Row
+from ..algebra.signomials import Monomial, Row, Signomial, Symbol, enclose, split
 from ..exact.elimination import Vector, rational
 from ..exact.positivity import stiemke_alternative
 from ..runtime.precision import workprec

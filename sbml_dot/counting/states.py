@@ -9,6 +9,7 @@ from functools import partial
 from ..equations.vector_field import Field
 from ..errors import TimeLimitError
 from ..runtime import clock
+from . import shares
 from .multistationarity.two_states import at_most_one_root
 from .regions.faces import Face, FaceCounts, FaceRoot
 from .regions.shapes import count_any
@@ -18,8 +19,6 @@ from .stability import stability
 from .strategy import Proof, count_roots
 from .system import Count, SignomialSystem
 
-# What is kept back from the count for stability: a share of the time, up to some seconds.
-_KEPT_SHARE, _KEPT_SECONDS = 0.05, 2.0
 # What stability may take when the time is up, or after Ctrl-C.
 _GRACE_SECONDS = 0.2
 
@@ -55,7 +54,7 @@ def census(
         return count_any(face.system(), seed=seed, starts=[face.guess(start) for start in starts])
 
     survey = FaceCounts(field, region, count)
-    with clock.limit(max(clock.remaining() * (1 - _KEPT_SHARE), clock.remaining() - _KEPT_SECONDS)):
+    with clock.limit(clock.remaining() - shares.STABILITY.seconds):
         survey.run()
     # The states must be given even when the time is up, and only a new context is free of the limit.
     found = Context().run(_states_by_face, survey)

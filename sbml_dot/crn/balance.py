@@ -23,7 +23,7 @@ def vector_of(change: NetChange, index: Mapping[str, int]) -> Vector:
     return {index[name]: rational(value) for name, value in change.items()}
 
 
-def numbered(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vector]:
+def vectors_of(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vector]:
     """Return vectors over the species' positions."""
     index = {name: k for k, name in enumerate(species)}
     return [vector_of(change, index) for change in changes]
@@ -32,7 +32,7 @@ def numbered(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vecto
 def directions(species: Sequence[str], changes: Iterable[NetChange]) -> list[Vector]:
     """Return the nonzero vectors that differ by more than a positive factor, each with a largest entry of ±1."""
     found = {}
-    for vector in filter(None, numbered(species, changes)):
+    for vector in filter(None, vectors_of(species, changes)):
         clock.check()
         size = max(map(abs, vector.values()))
         unit = {k: value / size for k, value in sorted(vector.items())}
@@ -93,7 +93,7 @@ def in_whole_numbers(species: Sequence[str], vector: Vector) -> Combination:
 
 def laws_of(system: System) -> dict[int, Vector]:
     """Return a sparse basis of the conserved combinations, each by the position of a species that it alone holds."""
-    return nullspace(numbered(system.species, system.columns.values()), range(len(system.species)))
+    return nullspace(vectors_of(system.species, system.columns.values()), range(len(system.species)))
 
 
 def has_positive_points(system: System, initial: Mapping[str, Fraction]) -> bool:

@@ -13,7 +13,7 @@ from typing import Literal
 
 from ..errors import InternalError
 from ..exact.cone import Cone
-from ..exact.elimination import transposed
+from ..exact.elimination import transpose
 from ..runtime import clock
 from .balance import Combination, NetChange, directions, falling_combination, rate_of_change
 from .complexes import Complex
@@ -126,7 +126,7 @@ def target_survives(fluxes: Sequence[Flux], conjugacy: Conjugacy, target: Struct
             return True
         changes: list[NetChange] = [{name: -v for name, v in wanted.items()}, *steps]
         columns = directions(_species_in(changes), changes)
-        return not Cone(list(transposed(columns).values()), range(len(columns)), [0]).lost
+        return not Cone(list(transpose(columns).values()), range(len(columns)), [0]).lost
 
     return all(
         flux.source in products and (reaches(flux, products[flux.source]) or reaches(flux, members[flux.source]))

@@ -17,7 +17,7 @@ from .network import Network
 from .system import Flux, System
 
 ReactionVector = Mapping[str, Fraction]
-_Terms = list["_RoundedVector"]
+_Vectors = list["_RoundedVector"]
 
 # Model files keep 15 digits, and a term is a product of several numbers.
 ROUNDING = Fraction(1, 10**13)
@@ -52,7 +52,7 @@ def beyond_rounding(
     therefore cannot hide beside a large one. An `inferred` c is a rounded number too.
     """
     loose = inferred and any(max(c.numerator, c.denominator) > _SIMPLE for c in scale.values())
-    sides: dict[Complex, tuple[_Terms, _Terms]] = defaultdict(lambda: ([], []))
+    sides: dict[Complex, tuple[_Vectors, _Vectors]] = defaultdict(lambda: ([], []))
     for flux in original:
         sides[flux.source][0].append(_RoundedVector(flux.change, _play(flux.change)))
     for flux in target:
@@ -95,7 +95,7 @@ def _species_in(terms: Iterable[_RoundedVector]) -> set[str]:
     return {name for name, value in sums.items() if value}
 
 
-def _without_shared(ours: _Terms, theirs: _Terms) -> tuple[_Terms, _Terms]:
+def _without_shared(ours: _Vectors, theirs: _Vectors) -> tuple[_Vectors, _Vectors]:
     """Leave out the terms that both sides have, so that their play cannot make up for one that only one side has."""
 
     def same(one: ReactionVector, other: ReactionVector) -> bool:
@@ -106,20 +106,20 @@ def _without_shared(ours: _Terms, theirs: _Terms) -> tuple[_Terms, _Terms]:
     return _without_opposites(alone), _without_opposites(rest)
 
 
-def _without_opposites(terms: _Terms) -> _Terms:
-    kept: _Terms = []
+def _without_opposites(terms: _Vectors) -> _Vectors:
+    kept: _Vectors = []
     for term in terms:
         if not _remove_twin(kept, {name: -value for name, value in term.change.items()}, operator.eq):
             kept.append(term)
     return kept
 
 
-def _remove_twin(terms: _Terms, change: ReactionVector, same: Callable[..., bool]) -> bool:
+def _remove_twin(terms: _Vectors, change: ReactionVector, same: Callable[..., bool]) -> bool:
     twin = next((k for k, term in enumerate(terms) if same(change, term.change)), None)
     return twin is not None and bool(terms.pop(twin))
 
 
-def _can_agree(columns: Sequence[tuple[_Terms, _Terms]], rescaled: bool = False) -> bool:
+def _can_agree(columns: Sequence[tuple[_Vectors, _Vectors]], rescaled: bool = False) -> bool:
     """Tell whether Σ ours − Σ theirs + Σ ε_j play_j = 0 in every column, for some |ε_j| ≤ ROUNDING.
 
     If `rescaled`, each species' equation may also change by one factor, and all the play is wider.

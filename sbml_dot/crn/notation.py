@@ -80,7 +80,7 @@ def listing(items: Iterable[object], most: int = 8) -> str:
     return ", ".join(texts)
 
 
-def counted(count: int, noun: str) -> str:
+def count_text(count: int, noun: str) -> str:
     """Return "1 reaction" or "2 complexes"."""
     plural = noun if noun.endswith("ies") else noun + ("es" if noun.endswith(("x", "s")) else "s")
     return f"{count} {noun if count == 1 else plural}"

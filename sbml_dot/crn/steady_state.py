@@ -14,7 +14,7 @@ from flint import fmpq
 from scipy import optimize, sparse
 from scipy.sparse.linalg import splu
 
-from ..exact.elimination import ONE, ZERO, Vector, dot, nullspace, rational, reduced, transposed
+from ..exact.elimination import ONE, ZERO, Vector, dot, nullspace, rational, rref, transpose
 from ..exact.logarithms import imbalance, logarithm, solve_linear
 from ..runtime import clock
 from ..runtime.arrays import Array, log_sums
@@ -72,10 +72,10 @@ def _class_equations(
     """Yield the equations in log x under which one linkage class is in balance."""
     count = range(len(sources))
     columns = [vector_of(system.columns[y], index) for y in sources]
-    first, *second = nullspace(transposed(columns).values(), count).values()
+    first, *second = nullspace(transpose(columns).values(), count).values()
     offsets = [vector_of(sources[0].towards(y), index) for y in sources]
     if second:
-        (relation,) = nullspace([*transposed(offsets).values(), dict.fromkeys(count, ONE)], count).values()
+        (relation,) = nullspace([*transpose(offsets).values(), dict.fromkeys(count, ONE)], count).values()
         logs = _on_segment(first, second[0], relation, count)
     else:
         logs = np.array([logarithm(first[i]) for i in count])
@@ -125,7 +125,7 @@ def _into_class(logs: Array, laws: Sequence[Vector], start: Sequence[fmpq]) -> A
     for _ in range(40):
         if len(laws) * len(start) <= _MOST_TO_SOLVE_AGAIN:
             # Each law is solved for its largest species, so that no small total is a difference of large ones.
-            totals = _Totals(list(reduced(laws, (-logs).tolist().__getitem__).values()), start)
+            totals = _Totals(list(rref(laws, (-logs).tolist().__getitem__).values()), start)
         if np.all(np.abs(totals.balances.excess(logs)) < _ACCURACY):
             return logs if totals.is_determined(logs) else None
         logs = totals.approach(logs)

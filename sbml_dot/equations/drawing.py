@@ -7,12 +7,11 @@ from functools import cache
 
 from ..crn.balance import Combination, NetChange, conservation_laws
 from ..crn.network import Reaction
-from .assembly import assemble
 from .description import Process, power_law
 from .drawn_network import has_time, sides_of, varying
 from .formula.evaluation import Definition
 from .formula.expression import ONE, apply, names_in
-from .model import Model
+from .model import Model, assemble
 from .rules import yield_factor
 
 

@@ -66,15 +66,6 @@ class Origin:
     state: Mapping[str, Fraction] = dataclasses.field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Dynamics:
-    """A system with its initial state, and the terms that its rate constants scale if those are known."""
-
-    system: System
-    fluxes: tuple[Flux, ...] | None
-    initial: Mapping[str, Fraction | None]
-
-
 @dataclass(frozen=True, repr=False)
 class Model:
     """A model, as `read` gives it. Each form of its equations is worked out when it is first asked for.
@@ -191,14 +182,6 @@ class Model:
         if self.system is None:
             raise self._unsupported()
         return self.system
-
-    @property
-    def dynamics(self) -> Dynamics:
-        """The equations with their terms and initial state. Raises UnsupportedError if there are obstacles."""
-        fluxes, general = self.required_kinetics.fluxes, self.general_fluxes
-        # Other rate constants could bring a flux that is not listed, or reverse one.
-        hidden = general is None or len(general) != len(fluxes)
-        return Dynamics(self.required_system, None if hidden else fluxes, {v.id: v.initial for v in self.variables})
 
     @cached_property
     def drawn(self) -> Network:
@@ -342,3 +325,16 @@ class Model:
     def __repr__(self) -> str:
         kind = "mass action" if self.kinetics else "not mass action"
         return f"<Model {self.origin.source}: {len(self.variables)} variables, {kind}>"
+
+
+def assemble(written: Description, origin: Origin, adjustments: Adjustments, kept: Collection[str] = ()) -> Model:
+    """Derive the model that is `written`, under `adjustments`. The constant species `kept` are variables too."""
+    model = Model.of(origin, written, adjustments, kept)
+    # Worked out now, so that a fault of the model is an error of reading it, and the work is within the time limit.
+    _ = model.obstacles, model.compartments, model.held_constant
+    return model
+
+
+def keeping(model: Model, names: Collection[str]) -> Model:
+    """Return the model with these constant species, such as its `catalysts`, as variables whose derivative is zero."""
+    return assemble(model.description, model.origin, model.adjustments, names)

@@ -56,7 +56,7 @@ def dot(one: Vector, other: Vector) -> fmpq:
     return sum((value * other[k] for k, value in one.items() if k in other), ZERO)
 
 
-def transposed(vectors: Iterable[Mapping[int, fmpq]]) -> dict[int, Vector]:
+def transpose(vectors: Iterable[Mapping[int, fmpq]]) -> dict[int, Vector]:
     """Return the nonzero rows of the matrix with these columns, by index."""
     rows: dict[int, Vector] = defaultdict(dict)
     for i, vector in enumerate(vectors):
@@ -181,7 +181,7 @@ class Echelon(Tableau):
     """
 
     def __init__(self, before: Tableau) -> None:
-        echelon = reduced(before.rows.values())
+        echelon = rref(before.rows.values())
         super().__init__(echelon.values(), traced=bool(before.trails))
         self.leads, self.work = dict(enumerate(echelon)), before.work
         self._before, self._first = before, list(echelon.values())
@@ -193,7 +193,7 @@ class Echelon(Tableau):
         return before.origin({before.trails[r]: weights[k] for k, r in enumerate(before.rows) if k in weights})
 
 
-def reduced(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
+def rref(rows: Iterable[Mapping[int, fmpq]], priority: Priority = _alike) -> dict[int, Vector]:
     """Return the reduced echelon form as rows by leading column. Columns of low `priority` lead first.
 
     Elimination is sparse for as long as that is the quicker, and FLINT takes the rows that are then left.
@@ -224,7 +224,7 @@ def nullspace(
     >>> nullspace([{0: fmpq(2), 1: fmpq(-1)}], range(2))
     {1: {1: 1, 0: 1/2}}
     """
-    echelon = reduced(rows, priority)
+    echelon = rref(rows, priority)
     basis = {k: {k: ONE} for k in columns if k not in echelon}
     for lead, row in echelon.items():
         for k, value in row.items():
@@ -236,7 +236,7 @@ def nullspace(
 def solve(columns: Sequence[Vector], rights: Sequence[Vector]) -> list[Vector]:
     """Return, for each of `rights`, factors of the columns that add up to it; or [] if one has none."""
     count = len(columns)
-    echelon = reduced(transposed([*columns, *rights]).values(), lambda j: j >= count)
+    echelon = rref(transpose([*columns, *rights]).values(), lambda j: j >= count)
     if any(lead >= count for lead in echelon):
         return []
     return [{lead: row[j] for lead, row in echelon.items() if j in row} for j in range(count, count + len(rights))]
@@ -250,7 +250,7 @@ def blocks(rows: Iterable[Mapping[int, fmpq]], count: int) -> list[tuple[tuple[i
 
     Reference: J. Oxley, Matroid Theory (2011), section 4.3.
     """
-    echelon = reduced(rows)
+    echelon = rref(rows)
     joined = UnionFind(range(count))
     for row in echelon.values():
         joined.union(*row)

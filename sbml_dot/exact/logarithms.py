@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from ..runtime.arrays import Array, Indices, log_sums
-from .elimination import ZERO, rational, reduced, transposed
+from .elimination import ZERO, rational, rref, transpose
 
 _RIGHT = -1
 
@@ -42,5 +42,5 @@ def solve_linear(equations: Iterable[tuple[Mapping[int, fmpq], float]]) -> dict[
         rows.append(row)
         rights.append(rational(Fraction(right)))
     # The rows that lead the transpose's echelon form are independent.
-    kept = ({**rows[r], _RIGHT: rights[r]} if rights[r] else rows[r] for r in reduced(transposed(rows).values()))
-    return {k: float(row.get(_RIGHT, ZERO)) for k, row in reduced(kept, lambda k: k == _RIGHT).items()}
+    kept = ({**rows[r], _RIGHT: rights[r]} if rights[r] else rows[r] for r in rref(transpose(rows).values()))
+    return {k: float(row.get(_RIGHT, ZERO)) for k, row in rref(kept, lambda k: k == _RIGHT).items()}

@@ -15,7 +15,7 @@ from ..errors import InternalError
 from ..runtime import clock
 from ..runtime.arrays import Array, Mask, largest
 from .cone import Cone
-from .elimination import ZERO, Vector, combination, dot, nullspace, solve, transposed
+from .elimination import ZERO, Vector, combination, dot, nullspace, solve, transpose
 from .logarithms import imbalance, logarithm
 
 # What the exact simplex method may spend before the LP is asked: in all, and for each entry of the matrix.
@@ -35,7 +35,7 @@ def stiemke_alternative(columns: Sequence[Vector]) -> Vector | None:
     Reference: E. Stiemke, Math. Ann. 76 (1915), 340-342.
     """
     columns = [column for column in columns if column]
-    rows = transposed(columns)
+    rows = transpose(columns)
     # A nearly square matrix has so small a kernel that the exact method is the quicker.
     is_wide = len(columns) > len(rows) + 2
     weights = _by_pivots(rows, columns, _EFFORT + _EFFORT_EACH * sum(map(len, columns)) if is_wide else math.inf)
@@ -87,7 +87,7 @@ def _modulo_balanced(laws: Sequence[Vector], columns: Sequence[Vector]) -> Vecto
 
     Positive sums of those columns reach all of their span, so they can cancel whatever the others leave in it.
     """
-    by_row = transposed(laws)
+    by_row = transpose(laws)
     weights = stiemke_alternative([combination({k: v for k, v in c.items() if k in by_row}, by_row) for c in columns])
     return None if weights is None else combination(weights, laws)
 

@@ -8,7 +8,7 @@ from ..runtime import isolation
 
 
 @contextmanager
-def emptied() -> Iterator[Any]:
+def fresh_library() -> Iterator[Any]:
     """Yield the library with nothing loaded, to this thread alone, and leave it so."""
     import antimony
 

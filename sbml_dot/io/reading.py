@@ -6,9 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..crn.notation import listing
-from ..equations.assembly import assemble
 from ..equations.description import Description, Obstacle
-from ..equations.model import Adjustments, Model, Origin
+from ..equations.model import Adjustments, Model, Origin, assemble
 from ..errors import InputError
 from ..runtime import clock, isolation, limits
 from .annotation import Annotation, read_annotation
@@ -88,10 +87,10 @@ def _load(source: Any, as_target: bool = False) -> tuple[_Content, Origin]:
 
 
 def _load_document(document: Any, label: str) -> tuple[_Content, Origin]:
-    library.restored()
+    library.restore()
     if document is None or not document.isSetModel():
         raise InputError("the libsbml document holds no model")
-    text = library.serialised(document)
+    text = library.to_text(document)
     bundle = Bundle(label, text.encode())
     faults = library.faults_of(document)
     # What libsbml skipped when it read this document is in no text that we could look at.

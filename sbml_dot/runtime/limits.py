@@ -26,7 +26,7 @@ WORK = 100_000
 WORK_PER_FORMULA = 300
 
 
-def exceeded(what: str) -> InputError:
+def past_limit(what: str) -> InputError:
     """Build the error for an input that is past a limit."""
     return InputError(f"{what}, which is past the reader's limit", "limit")
 
@@ -34,7 +34,7 @@ def exceeded(what: str) -> InputError:
 def require_size(size: int, name: str) -> None:
     """Refuse a file that is too large."""
     if size > FILE_BYTES:
-        raise exceeded(f"{name} holds more than {FILE_BYTES // 2**20} MB")
+        raise past_limit(f"{name} holds more than {FILE_BYTES // 2**20} MB")
 
 
 @contextmanager
@@ -59,6 +59,6 @@ def require_flattenable(sizes: Mapping[Any, int], uses: Mapping[Any, Sequence[An
         totals[module] = 1 + sizes.get(module, 0) + sum(totals[other] for other in inner)
         depths[module] = 1 + max((depths[other] for other in inner), default=0)
         if totals[module] > most:
-            raise exceeded(f"with its modules written out, the model has more than {most} elements")
+            raise past_limit(f"with its modules written out, the model has more than {most} elements")
         if depths[module] > MODULE_DEPTH:
-            raise exceeded(f"modules are nested more than {MODULE_DEPTH} deep")
+            raise past_limit(f"modules are nested more than {MODULE_DEPTH} deep")

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from flint import fmpq
 
-from ..crn.balance import numbered
+from ..crn.balance import vectors_of
 from ..crn.complexes import Coefficient, Complex
 from ..crn.network import Conjugacy, Network
 from ..crn.rounding import ERROR
 from ..crn.system import Flux, System
 from ..exact.cone import Cone
-from ..exact.elimination import ZERO, Vector, blocks, nullspace, rational, transposed
+from ..exact.elimination import ZERO, Vector, blocks, nullspace, rational, transpose
 
 # The products that each source reacts to, all by number.
 Edges = dict[int, list[int]]
@@ -93,11 +93,11 @@ class Problem:
             self.columns.append({k: value / self.sizes[-1] for k, value in entries.items()})
         self.rises = [mask_of(k for k, value in column.items() if value > 0) for column in self.columns]
         self.falls = [mask_of(column) & ~up for column, up in zip(self.columns, self.rises, strict=True)]
-        found = blocks(transposed(self.columns).values(), len(self.sources))
+        found = blocks(transpose(self.columns).values(), len(self.sources))
         self.blocks, self.weights = [members for members, _ in found], [nullity for _, nullity in found]
         self.block_of = {i: g for g, members in enumerate(self.blocks) for i in members}
         self.rank = len(self.sources) - sum(self.weights)
-        self._inexact = numbered(self.species, (flux.change for flux in inexact))
+        self._inexact = vectors_of(self.species, (flux.change for flux in inexact))
         self.play: dict[tuple[int, int], fmpq] = {}
         for flux, change in zip(inexact, self._inexact, strict=True):
             i = self._numbers[flux.source]
@@ -128,14 +128,14 @@ class Problem:
     @cached_property
     def laws_of(self) -> dict[int, Vector]:
         """The weight of each species in each law that holds it."""
-        return transposed(self.laws)
+        return transpose(self.laws)
 
     @cached_property
     def recurrent(self) -> list[list[int]]:
         """The sources of each block that could lie in a terminal class: those in the support of ker M ≥ 0."""
         found = []
         for members, nullity in zip(self.blocks, self.weights, strict=True):
-            rows = list(transposed(self.columns[i] for i in members).values())
+            rows = list(transpose(self.columns[i] for i in members).values())
             support = Cone(rows, range(len(members))).point if nullity else {}
             found.append([members[position] for position in sorted(support)])
         return found

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ..crn.balance import Combination, conservation_laws, falling_combination, in_whole_numbers, upright
-from ..crn.notation import combination_text, counted, listing, monomial_text, number_text
+from ..crn.notation import combination_text, count_text, listing, monomial_text, number_text
 from .decision import Conflict
 from .impossibility import TOO_MANY_RELATIONS
 from .problem import Problem, bits_of
@@ -54,7 +54,7 @@ def _too_many_relations(problem: Problem, sources: Sequence[int]) -> str:
     nullity = problem.weights[problem.block_of[sources[0]]]
     return (
         f"There are too many ways for the rates to balance: {_terms(problem, sources)} are {len(sources)} terms, but "
-        f"move the species in only {counted(len(sources) - nullity, 'independent direction')}. Their reactions must "
+        f"move the species in only {count_text(len(sources) - nullity, 'independent direction')}. Their reactions must "
         f"lie in {_CLASS}, whose deficiency is then at least {nullity - 1}; the theorem allows "
         f"{(problem.goal.cap or 1) - 1}."
     )

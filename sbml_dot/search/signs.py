@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..crn.complexes import Complex
 from ..exact.cone import Cone
-from ..exact.elimination import transposed
+from ..exact.elimination import transpose
 from ..runtime import clock
 from .problem import Problem, bits_of
 
@@ -62,7 +62,7 @@ def steps_into(problem: Problem, targets: Iterable[int]) -> dict[int, dict[int, 
 def _is_conserving(problem: Problem, up: int, down: int) -> bool:
     """Tell whether im M has a vector with these signs. Every reaction of a target is one, under c."""
     signed = [(k, sign) for mask, sign in ((up, 1), (down, -1)) for k in bits_of(mask) if k in problem.laws_of]
-    rows = transposed({law: sign * weight for law, weight in problem.laws_of[k].items()} for k, sign in signed)
+    rows = transpose({law: sign * weight for law, weight in problem.laws_of[k].items()} for k, sign in signed)
     columns = range(len(signed))
     return all(len(row) > 1 for row in rows.values()) and not Cone(list(rows.values()), columns, columns).lost
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from ..crn.notation import counted
+from ..crn.notation import count_text
 from ..crn.system import System
 from ..equations.model import Variable
 from ..errors import InternalError, TimeLimitError
@@ -126,7 +126,7 @@ def _simulate(original: Side, target: Side, factors: Array, listed: Sequence[Sta
     worst = max(runs, key=lambda run: run.errors.max())
     error = float(worst.errors.max())
     if error <= TOLERANCE:
-        tried = counted(len(runs), "start")
+        tried = count_text(len(runs), "start")
         return Simulation("match", error, f"Trajectories from {tried} match, to a relative error of {error:.2g}.", runs)
     row, column = np.unravel_index(worst.errors.argmax(), worst.errors.shape)
     place = f"in {species[column]} at t = {worst.times[row]:.3g} from {worst.start}"

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 import sbml_dot
-from sbml_dot.equations.assembly import keeping
+from sbml_dot.equations.model import keeping
 from sbml_dot.equations.orientation import sum_text
 
 
@@ -110,7 +110,6 @@ def test_all_rates_follows_from_the_symbolic_form(law):
 
 
 @pytest.mark.parametrize(("law", "hidden"), [("a", False), ("a - b", True), ("ln(a)", True)])
-def test_dynamics_gives_the_fluxes_unless_they_hide_terms(law, hidden):
+def test_terms_that_other_values_could_reverse_are_noticed(law, hidden):
     model = sbml_dot.read(BIRTH_AND_DEATH.format(law))
-    assert model.dynamics.fluxes == (None if hidden else model.kinetics.fluxes)
-    assert (model.dynamics.system, model.dynamics.initial) == (model.system, {"X": 1})
+    assert (len(model.general_fluxes or ()) != len(model.kinetics.fluxes)) == hidden

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from sbml_dot.exact import elimination
 from sbml_dot.exact.cone import Cone
-from sbml_dot.exact.elimination import dot, transposed
+from sbml_dot.exact.elimination import dot, transpose
 
 matrices = st.integers(1, 12).flatmap(
     lambda n: st.lists(st.lists(st.sampled_from([0, 0, 1, -1, 2, -3]), min_size=n, max_size=n), min_size=1, max_size=7)
@@ -31,7 +31,7 @@ def test_point_and_certificate_prove_each_other_wherever_flint_takes_over(matrix
     assert not any(dot(row, cone.point) for row in rows)
     zero = [k for k in columns if k not in cone.point]
     for wanted in [zero, *([k] for k in zero)]:
-        products = [dot(transposed(rows).get(k, {}), cone.certificate(wanted)) for k in columns]
+        products = [dot(transpose(rows).get(k, {}), cone.certificate(wanted)) for k in columns]
         assert min(products) >= 0
         assert all(products[k] > 0 for k in wanted)
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from sbml_dot.errors import TimeLimitError
 from sbml_dot.exact import elimination
-from sbml_dot.exact.elimination import blocks, dot, nullspace, reduced
+from sbml_dot.exact.elimination import blocks, dot, nullspace, rref
 from sbml_dot.runtime import clock
 from tests.exact.test_cone import sparse
 
@@ -42,9 +42,9 @@ def test_blocks_join_the_columns_that_share_a_circuit(matrix):
 @given(matrices, st.integers(0, 3), st.permutations(range(6)))
 def test_flint_takes_over_at_any_pivot_with_the_same_result(matrix, sparse_pivots, order):
     rows = [{k: value / (k + 1) for k, value in row.items()} for row in sparse(matrix)]
-    expected = reduced(rows, order.index)
+    expected = rref(rows, order.index)
     with patch.object(elimination, "_is_flint_quicker", side_effect=[False] * sparse_pivots + [True]):
-        assert reduced(rows, order.index) == expected
+        assert rref(rows, order.index) == expected
 
 
 def test_long_work_in_flint_ends_with_the_clock():

@@ -9,7 +9,7 @@ from flint import fmpq
 from sbml_dot.errors import InternalError
 from sbml_dot.exact import positivity
 from sbml_dot.exact.cone import Cone
-from sbml_dot.exact.elimination import ONE, dot, transposed
+from sbml_dot.exact.elimination import ONE, dot, transpose
 
 
 def random_columns(draw, height, count, decades):
@@ -21,7 +21,7 @@ def random_columns(draw, height, count, decades):
 
 def is_balanced(columns):
     everything = range(len(columns))
-    return not Cone(list(transposed(columns).values()), everything, everything).lost
+    return not Cone(list(transpose(columns).values()), everything, everything).lost
 
 
 def check(columns):
@@ -53,7 +53,7 @@ def test_a_wrong_guess_changes_no_verdict(without_pivots, monkeypatch):
     def guesses(columns):
         for share in (1, 0.5):
             point = {j: fmpq(draw.randint(1, 9)) for j in range(len(columns)) if draw.random() < share}
-            weights = {k: fmpq(draw.randint(-3, 3)) for k in transposed(columns)}
+            weights = {k: fmpq(draw.randint(-3, 3)) for k in transpose(columns)}
             yield positivity.ConeGuess(point, {j for j in point if draw.random() < 0.6}, weights)
 
     monkeypatch.setattr(positivity, "guesses", guesses)

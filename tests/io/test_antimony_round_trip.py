@@ -18,7 +18,7 @@ SAMPLE = {f"BIOMD{number:010}" for number in (1, 2, 10, 26, 40, 76, 82, 226, 305
 
 
 def exported(path):
-    with antimony_library.emptied() as antimony:
+    with antimony_library.fresh_library() as antimony:
         text = antimony.loadSBMLFile(str(path)) >= 0 and antimony.getAntimonyString(antimony.getMainModuleName())
     if not text:
         pytest.skip("Antimony cannot export it")

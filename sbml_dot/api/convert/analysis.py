@@ -10,9 +10,8 @@ from ...crn.complexes import Complex
 from ...crn.conclusions import Conclusion, directions_are_fixed, target_survives
 from ...crn.structure import THEOREM_NAMES, LinkageClass, Structure, satisfies, structure_of
 from ...equations import drawing
-from ...equations.assembly import assemble, keeping
 from ...equations.description import Obstacle
-from ...equations.model import Adjustments, Model
+from ...equations.model import Adjustments, Model, assemble, keeping
 from ...options import Number
 from ...report import premises
 from ...report.convert import analysis

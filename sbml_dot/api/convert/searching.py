@@ -13,9 +13,8 @@ from ...crn import rounding
 from ...crn.notation import listing
 from ...crn.structure import Structure, satisfies, structure_of
 from ...crn.system import Flux
-from ...equations.assembly import keeping
 from ...equations.formula.parsing import parse_complex, parse_number
-from ...equations.model import Model
+from ...equations.model import Model, keeping
 from ...errors import OptionError, TimeLimitError
 from ...options import COMPLEXES, Options
 from ...report.convert.conclusions import INEXACT

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...algebra import signomials
 from ...algebra.signomials import Monomial
 from ...counting import system as counting
-from ...crn.balance import Combination, NetChange, conservation_laws, laws_of, numbered
+from ...crn.balance import Combination, NetChange, conservation_laws, laws_of, vectors_of
 from ...crn.conclusions import Conclusion
 from ...crn.structure import Structure
 from ...crn.system import System
@@ -17,7 +17,7 @@ from ...equations import drawing
 from ...equations.model import Model
 from ...equations.vector_field import Field
 from ...errors import TimeLimitError
-from ...exact.elimination import fraction, reduced, transposed
+from ...exact.elimination import fraction, rref, transpose
 from ...report.convert.conclusions import in_words
 from ...report.convert.findings import Coincidence, SteadyState
 from ...report.findings import ReportedTotal
@@ -65,7 +65,7 @@ def _enclose(
     system: System, initial: Mapping[str, Fraction], starts: list[dict[str, float]], tries: int
 ) -> StateValues | None:
     # Imported late, since most conversions have no steady state to give.
-    from ...counting.roots.finding import find_roots
+    from ...counting.solving import find_roots
 
     for root in find_roots(_in_class(system, initial), starts=starts, tries=tries):
         balls = root.enclosure()
@@ -121,7 +121,7 @@ def totals_of(model: Model) -> tuple[list[ReportedTotal], list[Coincidence]]:
     lasting = _laws(species, [*columns, *({k: v for k, v in m.items() if k in moving} for _, m in moves)])
     # The columns that lead the echelon form are independent, and the lasting totals lead first.
     listed = [*lasting, *laws]
-    leads = reduced(transposed(numbered(species, listed)).values(), lambda k: k >= len(lasting))
+    leads = rref(transpose(vectors_of(species, listed)).values(), lambda k: k >= len(lasting))
     accidental = [listed[k] for k in sorted(leads) if k >= len(lasting)]
     totals = [ReportedTotal(law, _value(initial, law), law in accidental) for law in [*lasting, *accidental]]
     return totals, [_coincidence(model, total, moves) for total in totals if total.accidental]

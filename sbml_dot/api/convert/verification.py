@@ -13,8 +13,7 @@ from ...crn.network import Conjugacy, Network, Reaction
 from ...crn.notation import listing, number_text
 from ...crn.structure import THEOREM_NAMES, conditions, satisfies, structure_of
 from ...crn.system import Flux
-from ...equations.assembly import keeping
-from ...equations.model import Model, Variable
+from ...equations.model import Model, Variable, keeping
 from ...io import reading
 from ...io.annotation import Annotation
 from ...io.sbml.building import runnable_sbml

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
+from ...counting import shares
 from ...counting.degenerate.family import Eliminated
 from ...counting.multistationarity.verdict import AllParameters
 from ...counting.results import Census
@@ -32,7 +33,6 @@ from .theorem import Theorem
 
 _LARGEST = Fraction(10) ** 100
 _NARROWEST = Fraction(1, 10**9)
-_PREPARATION_SHARE = 0.1
 _LEAST_SECONDS = 0.1
 # A factor that gives a value at which no two constants happen to be equal.
 _UNLIKELY = Fraction(7919, 10007)
@@ -78,7 +78,7 @@ def with_value(model: Model, span: Span) -> Model:
 def scanned(result: SteadyStates, model: Model, span: Span, seconds: float) -> SteadyStates:
     """Return a result with its scan. Its own count took these `seconds`."""
     options, name = result.options, model.description.resolve(span.id)
-    with clock.limit(clock.remaining() * _PREPARATION_SHARE):
+    with shares.SCAN_PREPARATION.limit():
         general = generality.all_parameters_of(result)
     counter = _Counter(result, model, span._replace(id=name), general)
     least = _LEAST_SECONDS + (2 * seconds if result.status == "counted" else 0)
@@ -109,7 +109,7 @@ class _Counter:
         self._pencil: ScanFamily | None = None
         self._eliminated: Eliminated | None = None
         if span.high > 0:
-            with suppress(TimeLimitError), clock.limit(clock.remaining() * _PREPARATION_SHARE):
+            with suppress(TimeLimitError), shares.SCAN_PREPARATION.limit():
                 clock.announce("preparing the scan")
                 self._pencil = scan_family(model, span.id, span.high * _UNLIKELY)
                 if self._pencil and result.region == "positive":

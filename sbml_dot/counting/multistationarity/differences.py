@@ -10,8 +10,8 @@ import networkx as nx
 from ...algebra.signomials import Monomial, Signomial, merged, raised, scaled
 from ...exact.elimination import ZERO, Vector
 from ...runtime import clock
+from ..presolve import shorten
 from ..rows import Row, row_of
-from ..shortening import shortened
 from ..system import SignomialSystem
 
 # A linear form in the unknowns' logarithms, by their positions: sorted, with no zero coefficient.
@@ -45,7 +45,7 @@ def rows_of(system: SignomialSystem) -> MonomialRows:
         return [{columns.setdefault(m, len(columns)): c for m, c in row.items()} for row in rows if row]
 
     given = [row_of(f) for f in (*system.equations, *system.sum_equations())]
-    basis = shortened(given)
+    basis = shorten(given)
     longer = [row for row, short in zip(given, basis, strict=True) if row is not short]
     implied = [*longer, *map(row_of, system.implied)]
     parts = numbered(basis), numbered(implied), numbered(map(row_of, _multiples(system)))

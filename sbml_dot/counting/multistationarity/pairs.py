@@ -8,10 +8,11 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...algebra.logarithmic import PivotedSystem
+from ...algebra.newton import least_step, limit_length, solve
 from ...algebra.signomials import evaluate, named, substitute, subtract
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array, Mask
-from ..roots.pivoting import Pivoted, least_step, shortened, solve
 from ..system import steady_system
 
 # The logarithm that stands for an initial value of zero.
@@ -47,7 +48,7 @@ class Pair:
         rates = system.equations[: len(field.variables) - len(totals)]
         rows = [substitute(f, primed) for f in (*rates, *system.sum_equations())]
         rows += [subtract(substitute(amount, primed), amount) for amount in system.equations[len(rates) :]]
-        one = Pivoted(rows, [*(f"{name}'" for name in unknowns), *self.settings])
+        one = PivotedSystem(rows, [*(f"{name}'" for name in unknowns), *self.settings])
         self.halves = one, copy(one)
         self.halves[1].reset()
 
@@ -63,7 +64,7 @@ class Pair:
         point = np.concatenate([variables, np.log([values[name] for name in self.field.sums]), settings])
         return solve(self.halves[0], point, np.concatenate([np.ones(self.size), freedom]))
 
-    def split(self, point: Array) -> list[tuple[Pivoted, Array]]:
+    def split(self, point: Array) -> list[tuple[PivotedSystem, Array]]:
         """Return the equations of each state, with its part of a point."""
         parts = (np.concatenate([point[part], point[self.rest]]) for part in (self.first, self.second))
         return list(zip(self.halves, parts, strict=True))
@@ -101,7 +102,7 @@ class SeparatedPair:
         return residuals, jacobian
 
 
-class Candidate:
+class PairSolution:
     """A solution of a pair's equations, which each method moves to a better one.
 
     Args:
@@ -174,7 +175,7 @@ class Candidate:
             freedom = self._freedom(self.loose * (np.abs(offsets) + 0.01))
             wanted = np.concatenate([np.zeros(self.pair.rest.start), -offsets * self.loose])
             jacobian = equations(self.point)[1]
-            step = shortened(wanted - least_step(jacobian, jacobian @ wanted, freedom, 1e-12), length)
+            step = limit_length(wanted - least_step(jacobian, jacobian @ wanted, freedom, 1e-12), length)
             point = solve(equations, self.point + step, freedom, 12)
             gain = -1.0 if point is None else np.abs(offsets).sum() - np.abs(self._offsets(point)).sum()
             if point is not None and gain > 0 and self.pair.is_regular(point):

@@ -11,7 +11,7 @@ applications to chemical reaction networks and real algebraic geometry, Found. C
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from ...exact.elimination import Vector, combination, transposed
+from ...exact.elimination import Vector, combination, transpose
 from ...exact.positivity import stiemke_alternative
 from ..system import SignomialSystem
 from . import smt
@@ -77,7 +77,7 @@ def _block_is_fixed(
 
 def _broken_rows(rows: Sequence[Vector], forms: Sequence[LinearForm], u: dict[int, Fraction]) -> Iterator[Vector]:
     """Yield a combination of the rows for each t at which ker C has no vector with the signs of δ − t."""
-    columns = transposed(rows)
+    columns = transpose(rows)
     change = {j: sum(n * u[i] for i, n in forms[j]) for j in columns}
     negated = {j: {r: -c for r, c in column.items()} for j, column in columns.items()}
     for t in sorted(set(change.values())):

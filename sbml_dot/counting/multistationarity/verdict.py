@@ -12,9 +12,9 @@ from ...equations.symbols import Constant, Parameter
 from ...equations.vector_field import Field, Total
 from ...runtime import clock
 from ...runtime.keyed import Keyed
-from ..kernel import has_positive_kernel
 from ..regions.faces import restricted_to
 from ..regions.signs import Signs, poles_of
+from ..rows import has_positive_kernel
 from ..system import Method, SignomialSystem, Stop, steady_system
 from .two_states import at_most_one_root
 

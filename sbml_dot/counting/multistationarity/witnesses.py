@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...algebra.newton import solve
 from ...equations.vector_field import Field
 from ...errors import TimeLimitError
-from ...runtime import clock
 from ...runtime.arrays import Array, Mask
-from ..roots.pivoting import solve
-from .pairs import ZERO, Candidate, Pair, SeparatedPair
+from .. import shares
+from .pairs import ZERO, Pair, PairSolution, SeparatedPair
 
 STARTS = 360
 # The linear algebra is dense.
@@ -28,7 +28,7 @@ _SPREADS = (1.0, 0.4, 2.0, 3.0, 1.5)
 _GAPS = (2.0, 1.0, 4.0, 1.5, 3.0, 0.3)
 _STEPS = 50
 # The best of this many solutions goes first, unless they take too many starts or too long to come.
-_RIVALS, _RIVAL_STARTS, _RIVAL_SECONDS = 10, 80, 2.0
+_RIVALS, _RIVAL_STARTS = 10, 80
 
 
 class Proposal(NamedTuple):
@@ -55,7 +55,7 @@ def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts
     seen = []
     for first in filter(None, solutions):
         rivals = [_proposal(first)]
-        with suppress(TimeLimitError), clock.limit(min(_RIVAL_SECONDS, clock.remaining() / 4)):
+        with suppress(TimeLimitError), shares.RIVAL_WITNESSES.limit():
             for other in islice(filter(None, islice(solutions, _RIVAL_STARTS)), _RIVALS - 1):
                 rivals.append(_proposal(other))
         for proposal in sorted(filter(None, rivals), key=lambda proposal: proposal.cost):
@@ -71,7 +71,7 @@ def _own_logarithm(field: Field, name: str) -> float:
     return math.log(value) if value > 0 else ZERO if value == 0 else math.nan
 
 
-def _proposal(candidate: Candidate) -> Proposal | None:
+def _proposal(candidate: PairSolution) -> Proposal | None:
     candidate.simplify()
     if (rounded := candidate.round_off()) is None:
         return None
@@ -88,7 +88,7 @@ class _RandomStarts:
         self._random = np.random.default_rng(seed)
         self._known: Array | None = None
 
-    def solution(self, turn: int) -> Candidate | None:
+    def solution(self, turn: int) -> PairSolution | None:
         """Start on either side of a random steady state, and return the two states that this leads to."""
         pair, size, gap = self._pair, self._pair.size, _GAPS[turn % len(_GAPS)]
         if (steady := self._steady(_SPREADS[turn % len(_SPREADS)])) is None:
@@ -102,7 +102,7 @@ class _RandomStarts:
         start = np.concatenate([steady[:size] + direction, steady[:size] - direction, steady[size:]])
         point = solve(SeparatedPair(pair, gap), start, np.concatenate([np.ones(2 * size), self._loose]), _STEPS)
         return (
-            Candidate(pair, point, self._own, self._loose, gap)
+            PairSolution(pair, point, self._own, self._loose, gap)
             if point is not None and pair.is_regular(point)
             else None
         )

@@ -11,16 +11,17 @@ from ...equations.vector_field import Field, names_within
 from ...errors import TimeLimitError
 from ...runtime import clock
 from ...runtime.precision import workprec
+from .. import shares
 from ..results import Region
 from ..strategy import combined
 from ..system import Count, Root, SignomialSystem, Stop, steady_system
 from .shapes import split_basis
 from .signs import Signs, choices, patterns
 
-# A face's first turn. Each later one is longer by the factor.
-_FIRST_SECONDS, _GROWTH = 0.5, 5
-# Once there are infinitely many states the rest is detail, which gets this long, and this many continua.
-_DETAIL_SECONDS, _MOST_CONTINUA = 3.0, 100
+# Each turn of a face is longer than its last by this factor.
+_GROWTH = 5
+# Once there are infinitely many states the rest is detail, of which this many continua are listed.
+_MOST_CONTINUA = 100
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ class FaceCounts:
                     self._turn(0, clock.remaining())
                     return
                 if self._many:
-                    self._turn(0, min(_GROWTH * _FIRST_SECONDS, clock.remaining() / 2))
+                    self._turn(0, min(_GROWTH * shares.FIRST_FACE.most, clock.remaining() / 2))
                 self._list()
                 self._revisit()
         except TimeLimitError:
@@ -138,7 +139,7 @@ class FaceCounts:
         for signs in patterns(self._field, self._allowed, still):
             if not (face := Face(self._field, signs)).is_positive:
                 self.counts.append((face, Count(stop="time-limit")))
-                if self._turn(-1, min(_FIRST_SECONDS, clock.remaining() / 2)).continuum and face.is_still:
+                if self._turn(-1, shares.FIRST_FACE.seconds).continuum and face.is_still:
                     still.append(face.zero)
             if self._continua >= _MOST_CONTINUA:
                 self.stop = "too-large"
@@ -147,7 +148,7 @@ class FaceCounts:
 
     def _revisit(self) -> None:
         """Give the faces that ran out of time longer and longer turns."""
-        seconds = _FIRST_SECONDS
+        seconds = shares.FIRST_FACE.most
         while slow := [k for k, (_, count) in enumerate(self.counts) if count.stop == "time-limit"]:
             seconds *= _GROWTH
             for done, k in enumerate(slow):
@@ -165,5 +166,5 @@ class FaceCounts:
             raise KeyboardInterrupt
         if known.continuum:
             self._continua += 1
-            self._limits.enter_context(clock.limit(_DETAIL_SECONDS))
+            self._limits.enter_context(shares.DETAIL.limit())
         return known

@@ -7,9 +7,9 @@ import networkx as nx
 
 from ...algebra.signomials import Monomial, Signomial, balls_at, enclose, names_in
 from ...errors import TimeLimitError
-from ...exact.elimination import rational, reduced, transposed
-from ...runtime import clock
+from ...exact.elimination import rational, rref, transpose
 from ...runtime.precision import workprec
+from .. import shares
 from ..degenerate import count_exactly
 from ..strategy import count_roots
 from ..system import Count, Root, SignomialSystem
@@ -24,7 +24,7 @@ def split_basis(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple
     rows = [row for row in rows if row]
     index: dict[Monomial, int] = {}
     vectors = [{index.setdefault(monomial, len(index)): rational(c) for monomial, c in row.items()} for row in rows]
-    basis = reduced(transposed(vectors).values(), priority=lambda k: k)
+    basis = rref(transpose(vectors).values(), priority=lambda k: k)
     return tuple(rows[k] for k in sorted(basis)), tuple(row for k, row in enumerate(rows) if k not in basis)
 
 
@@ -39,7 +39,7 @@ def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mappin
         if not excess:
             return count_roots(system, seed=seed, starts=starts)
         if excess > 0 and (square := _square_part(system)):
-            with clock.limit(clock.remaining() / 2):
+            with shares.SQUARE_PART.limit():
                 bound = _upper_bound_from(system, count_roots(square, seed=seed, starts=starts))
         if bound.settled or bound.stop == "interrupted":
             return bound

@@ -13,7 +13,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from ...algebra.signomials import Monomial, Signomial
 from ...equations.vector_field import Field
 from ...exact.cone import Cone
-from ...exact.elimination import Vector, rational, transposed
+from ...exact.elimination import Vector, rational, transpose
 from ...runtime import clock
 from ..results import Region
 from ..system import steady_system
@@ -116,7 +116,7 @@ class _SignRules:
         """Return the monomials that are zero in every solution of the equations, taken as linear in the monomials."""
         signed = tuple((k, sign) for k in self._columns for sign in sorted(_signs(self._equations[k][0], left)) if sign)
         if signed not in self._cones:
-            rows = transposed({row: sign * c for row, c in self._columns[k].items()} for k, sign in signed)
+            rows = transpose({row: sign * c for row, c in self._columns[k].items()} for k, sign in signed)
             alive = Cone(list(rows.values()), range(len(signed))).point
             self._cones[signed] = frozenset(k for j, (k, _) in enumerate(signed) if j not in alive)
         return self._cones[signed]

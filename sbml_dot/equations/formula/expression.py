@@ -27,10 +27,10 @@ def rate_symbol(name: str) -> str:
     return name + "'"
 
 
-def substituted(expression: Expression, values: Mapping[str, Expression]) -> Expression:
+def substitute(expression: Expression, values: Mapping[str, Expression]) -> Expression:
     """Return an expression with these values in place of their names."""
     if isinstance(expression, Apply):
-        return Apply(expression.operator, tuple(substituted(operand, values) for operand in expression.operands))
+        return Apply(expression.operator, tuple(substitute(operand, values) for operand in expression.operands))
     return values.get(expression, expression) if isinstance(expression, str) else expression
 
 

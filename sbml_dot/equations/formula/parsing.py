@@ -113,7 +113,7 @@ class _Parser:
     def _factor(self) -> Expression:
         self._depth += 1
         if self._depth > limits.FORMULA_DEPTH:
-            raise limits.exceeded(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
+            raise limits.past_limit(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
         if sign := self._take("+", "-"):
             value = self._factor() if sign == "+" else apply("minus", self._factor())
         else:

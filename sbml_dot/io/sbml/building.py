@@ -15,9 +15,9 @@ from .mathml import double_of, node_of
 
 def sbml_of(description: Description) -> str:
     """Return a description that has no function, event or local parameter as Level 3 Version 2."""
-    document = library.restored().SBMLDocument(3, 2)
+    document = library.restore().SBMLDocument(3, 2)
     add_description(document.createModel(), description)
-    return library.serialised(document)
+    return library.to_text(document)
 
 
 def add_description(model: Any, description: Description) -> dict[str, Any]:
@@ -92,7 +92,7 @@ def runnable_sbml(model: Model) -> str:
     valued = all(isinstance(q.initial, Fraction) for q in model.description.quantities.values() if not q.compartment)
     if valued and not (values or model.description.obstacles or "listOfConstraints" in sbml):
         return sbml
-    document = library.restored().readSBMLFromString(sbml)
+    document = library.restore().readSBMLFromString(sbml)
     own = document.getModel()
     # RoadRunner refuses a parameter without a value, even one that nothing uses.
     unset = [p for p in members(own.getListOfParameters()) if not p.isSetValue()]
@@ -104,13 +104,13 @@ def runnable_sbml(model: Model) -> str:
         own.getListOfEvents().clear()
     own.getListOfConstraints().clear()
     _set_values(own, values)
-    return library.serialised(document)
+    return library.to_text(document)
 
 
 def with_counts(sbml: str, counts: Mapping[tuple[str, int], Fraction]) -> str:
     """Return SBML with new stoichiometries, by reaction and by place among its reactants and then products."""
     numbers = LongNumbers()
-    document = library.restored().readSBMLFromString(numbers.hide(sbml))
+    document = library.restore().readSBMLFromString(numbers.hide(sbml))
     model = document.getModel()
     for (name, place), count in counts.items():
         reaction = model.getReaction(name)
@@ -118,7 +118,7 @@ def with_counts(sbml: str, counts: Mapping[tuple[str, int], Fraction]) -> str:
         reference.unsetStoichiometryMath()
         reference.setStoichiometry(float(numbers.hide(repr(double_of(count)))))
         model.removeInitialAssignment(reference.getId())
-    return numbers.restore(library.serialised(document))
+    return numbers.restore(library.to_text(document))
 
 
 def _set_values(model: Any, values: Mapping[str, Fraction]) -> None:

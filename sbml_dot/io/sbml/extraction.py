@@ -8,7 +8,7 @@ from typing import Any
 from ...crn.notation import listing
 from ...equations.description import Description, Kind, Obstacle, Process, Quantity
 from ...equations.formula.evaluation import Definition
-from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substituted
+from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substitute
 from ...runtime import clock, limits
 from .library import invalid, members
 from .mathml import decimal_of, expression_of
@@ -129,7 +129,7 @@ class _Extraction:
             definition = Definition(formula, local)
             # A law's own parameter is constant, whatever a global one of the same id does.
             if local and (rates := {rate_symbol(key) for key in local}.intersection(definition.needs)):
-                definition = Definition(substituted(formula, dict.fromkeys(rates, ZERO)), local)
+                definition = Definition(substitute(formula, dict.fromkeys(rates, ZERO)), local)
         reactants, products = (
             tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
             for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
@@ -235,7 +235,7 @@ def _functions(model: Any) -> Iterator[tuple[str, Definition]]:
             arguments = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
             # The rate of an argument must not be taken for that of a global quantity with the same id.
             rates = {rate_symbol(name): apply("rateOf", name) for name in arguments}
-            yield function.getId(), Definition(substituted(expression_of(body), rates), dict.fromkeys(arguments))
+            yield function.getId(), Definition(substitute(expression_of(body), rates), dict.fromkeys(arguments))
 
 
 def package_obstacles(document: Any) -> Iterator[Obstacle]:

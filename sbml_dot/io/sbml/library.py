@@ -33,7 +33,7 @@ _HARMLESS_WORDS = (
 _ATTRIBUTES = {code for name, code in vars(libsbml).items() if name.startswith("AllowedAttributesOn")}
 
 
-def restored() -> Any:
+def restore() -> Any:
     """Return libsbml, reloaded if a rival was imported since the last call."""
     with isolation.exclusive():
         present = {name for name in _RIVALS if name in sys.modules}
@@ -100,7 +100,7 @@ def describe_errors(document: Any) -> str:
     return "; ".join(explanation(error) for error in logged[:3]) or "libsbml gives no reason"
 
 
-def serialised(document: Any) -> str:
+def to_text(document: Any) -> str:
     """Return a document as text."""
     return str(libsbml.writeSBMLToString(document))
 

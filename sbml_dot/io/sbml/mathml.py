@@ -46,7 +46,7 @@ def expression_of(node: Any, depth: int = 0) -> Expression:
     if kind == libsbml.AST_NAME:
         return str(node.getName())
     if depth > limits.FORMULA_DEPTH:
-        raise limits.exceeded(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
+        raise limits.past_limit(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
     operator = _operators().get(kind)
     if operator in ("plus", "minus", "times"):
         return _chain(node, operator, depth)

@@ -32,7 +32,7 @@ def parse(text: str, bare: str, needs_model: bool = True) -> tuple[Any, str, lis
 
     `bare` is the same text without notes and annotations.
     """
-    document = library.restored().readSBMLFromString(bare)
+    document = library.restore().readSBMLFromString(bare)
     document, text, notes = _mend(text) if library.faults_of(document) or _may_clash(bare) else (document, text, [])
     if needs_model and document.getModel() is None:
         raise library.invalid("the document holds no model")
@@ -46,7 +46,7 @@ def _may_clash(bare: str) -> bool:
 
 
 def _mend(text: str) -> tuple[Any, str, list[str]]:
-    libsbml = library.restored()
+    libsbml = library.restore()
     notes = []
     for respell in (_with_one_level, _with_math_namespace, _with_lower_case_truth, _with_valid_ids):
         text, note = respell(text)
@@ -57,7 +57,7 @@ def _mend(text: str) -> tuple[Any, str, list[str]]:
     if unreadable := [fault for fault in faults if library.loses_a_value(fault)]:
         raise library.refusal(unreadable)
     notes += [*_fill_defaults(document), *_name_reactions(document.getModel())]
-    written = numbers.restore(library.serialised(document))
+    written = numbers.restore(library.to_text(document))
     bare = screen(written).bare
     if _drops_a_part(screen(text).bare, bare):
         raise library.refusal([fault for fault in faults if not library.is_about_attributes(fault)] or faults)
@@ -80,7 +80,7 @@ def _with_one_level(text: str) -> tuple[str, str]:
     given = [match[1] if (match := pattern.search(root[1])) else None for pattern in patterns]
     level = given[0] or (declared and declared[1])
     version = given[1] or (declared and declared[2]) or "1"
-    uri = level and library.restored().SBMLNamespaces.getSBMLNamespaceURI(int(level), int(version))
+    uri = level and library.restore().SBMLNamespaces.getSBMLNamespaceURI(int(level), int(version))
     if not uri or (all(given) and declared and declared[0][:-1].endswith(uri)):
         return text, ""
     rest = root[1]

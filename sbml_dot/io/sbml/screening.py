@@ -92,7 +92,7 @@ class _Screening:
 
     def _too_deep(self) -> InputError:
         line = self._parser.CurrentLineNumber
-        return limits.exceeded(f"line {line} is nested, or has operands, more than {limits.XML_DEPTH} deep")
+        return limits.past_limit(f"line {line} is nested, or has operands, more than {limits.XML_DEPTH} deep")
 
 
 def _malformed(error: expat.ExpatError, text: str) -> str:

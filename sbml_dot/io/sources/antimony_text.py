@@ -86,7 +86,7 @@ def to_sbml(text: str, bundle: Bundle, load_sbml: Callable[[Bundle], str]) -> tu
 
 
 def _translate(text: str) -> tuple[str, tuple[str, ...], str]:
-    with antimony_library.emptied() as antimony:
+    with antimony_library.fresh_library() as antimony:
         try:
             loaded = antimony.loadAntimonyString(text) >= 0
             main = loaded and antimony.getMainModuleName()
@@ -217,6 +217,6 @@ def _check_size(code: str) -> None:
         depths = accumulate(1 if bracket == "(" else -1 for bracket in re.findall("[()]", line))
         operators = max(len(re.findall(r"[-+*/^!%&|<>]", statement)) for statement in line.split(";"))
         if max(depths, default=0) > limits.XML_DEPTH // 4 or operators > limits.XML_DEPTH:
-            raise limits.exceeded(
+            raise limits.past_limit(
                 f"line {number} has too many nested brackets or more than {limits.XML_DEPTH} operators"
             )

@@ -45,7 +45,7 @@ class Bundle:
                 f"the files include one another in a circle: {' includes '.join((*trail, name))}", "invalid"
             )
         if len(trail) > limits.INCLUDE_DEPTH:
-            raise limits.exceeded(f"files are included more than {limits.INCLUDE_DEPTH} deep")
+            raise limits.past_limit(f"files are included more than {limits.INCLUDE_DEPTH} deep")
         if name not in self.included:
             raise InputError(
                 f"it includes {reference!r}, which is not a file in the model's own folder or archive. "

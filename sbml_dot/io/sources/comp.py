@@ -68,12 +68,12 @@ class _Staging:
             self.uses[bundle.name, model.getId()] = [(bundle.name, submodel.getModelRef()) for submodel in inner]
             counts = (model.getNumSpecies(), model.getNumParameters(), model.getNumReactions(), model.getNumRules())
             self.sizes[bundle.name, model.getId()] = sum(counts)
-        path.write_text(library.serialised(document), encoding="utf-8")
+        path.write_text(library.to_text(document), encoding="utf-8")
         return path
 
 
 def _flatten(path: str) -> str:
-    libsbml = library.restored()
+    libsbml = library.restore()
     document = libsbml.readSBMLFromFile(path)
     document.getErrorLog().clearLog()
     properties = libsbml.ConversionProperties()
@@ -83,4 +83,4 @@ def _flatten(path: str) -> str:
     properties.addOption("abortIfUnflattenable", "none")
     if document.convert(properties) != libsbml.LIBSBML_OPERATION_SUCCESS:
         raise InputError(f"the comp model cannot be flattened: {library.describe_errors(document)}", "invalid")
-    return library.serialised(document)
+    return library.to_text(document)

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from ...crn.notation import listing
 from ...equations.description import Description, Quantity
 from ...equations.formula.evaluation import Definition
-from ...equations.formula.expression import Apply, Expression, apply, names_in, substituted, walk
+from ...equations.formula.expression import Apply, Expression, apply, names_in, substitute, walk
 from ...equations.formula.parsing import NAME, parse_formula, plain
 from ...errors import InputError
 from ...runtime import clock
@@ -155,7 +155,7 @@ def describe(text: str) -> Description:
     unset = [name for name in used if name not in defined and name not in built_in]
     notes += _doubts(unset, defined, statements)
     rates, rules, values = (
-        {name: substituted(formula, built_in) for name, formula in formulas[role].items()}
+        {name: substitute(formula, built_in) for name, formula in formulas[role].items()}
         for role in ("rate", "rule", "value")
     )
     return Description(

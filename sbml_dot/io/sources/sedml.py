@@ -79,7 +79,7 @@ class Experiment:
         nested = (run for task in tasks or self._tasks for run in self._runs_of(task, (task,), ()))
         runs = list(islice(nested, limits.SEDML_TASKS + 1))
         if len(runs) > limits.SEDML_TASKS:
-            raise limits.exceeded(f"with their subtasks written out, there are more than {limits.SEDML_TASKS} tasks")
+            raise limits.past_limit(f"with their subtasks written out, there are more than {limits.SEDML_TASKS} tasks")
         if runs:
             return runs
         return [self.model(name) for name, model in self._models.items() if self._parent(model) is None]
@@ -276,7 +276,7 @@ class _ModelTree:
         math = change.find("{*}math")
         if math is None and change.get("range") in values:
             return values[change.get("range")]
-        node = None if math is None else library.restored().readMathMLFromString(etree.tostring(math).decode())
+        node = None if math is None else library.restore().readMathMLFromString(etree.tostring(math).decode())
         if node is None:
             raise _UnclearError("it has no formula that can be read")
         quantities = {name: Quantity(name, initial=value) for name, value in values.items()}

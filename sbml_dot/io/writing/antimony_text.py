@@ -53,7 +53,7 @@ def to_antimony(target: Target) -> str:
 
 def _spellings(ids: list[str]) -> dict[str, str]:
     """Return how each id is written: with an underscore after it if Antimony keeps the word for itself."""
-    libsbml = library.restored()
+    libsbml = library.restore()
     accepted = _accepted_ids(ids)
     names = Names(ids)
     formulas = {name: libsbml.parseL3Formula(name) for name in ids}
@@ -64,7 +64,7 @@ def _spellings(ids: list[str]) -> dict[str, str]:
 def _accepted_ids(ids: Iterable[str]) -> set[str]:
     """Return the ids that Antimony leaves alone when it imports them."""
     probe = sbml_of(Description("_probe_", quantities={name: Quantity(name) for name in ids}))
-    with antimony_library.emptied() as antimony:
+    with antimony_library.fresh_library() as antimony:
         antimony.loadSBMLString(probe)
         return set(antimony.getSymbolNamesOfType(antimony.getMainModuleName(), _ALL_SYMBOLS))
 

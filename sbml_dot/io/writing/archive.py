@@ -55,7 +55,7 @@ def _observable(model: Model) -> tuple[str, str, dict[str, str]]:
     Simulators read a species in SED-ML as a concentration, so an amount is read through a parameter. So is a
     stoichiometry.
     """
-    document = library.restored().readSBMLFromString(runnable_sbml(model))
+    document = library.restore().readSBMLFromString(runnable_sbml(model))
     # Level 1 has names for ids, and simulators follow no XPath by name.
     if document.getLevel() == 1 and not document.setLevelAndVersion(2, 4, False):
         raise OutputError(
@@ -76,7 +76,7 @@ def _observable(model: Model) -> tuple[str, str, dict[str, str]]:
             rule.setVariable(name)
             rule.setMath(node_of(variable.id))
         paths[variable.id] = _path("original", _kind(own, name) or "", name)
-    return library.serialised(document), document.getURI(), paths
+    return library.to_text(document), document.getURI(), paths
 
 
 def _kind(model: Any, name: str) -> str | None:

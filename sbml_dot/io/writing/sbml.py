@@ -33,7 +33,7 @@ def to_sbml(target: Target, level: int = 3) -> str:
 
 
 def _build(target: Target, level: int) -> str:
-    libsbml = library.restored()
+    libsbml = library.restore()
     document = libsbml.SBMLDocument(level, 2 if level == 3 else 4)
     model = document.createModel()
     elements = add_description(model, _description(target))
@@ -57,7 +57,7 @@ def _build(target: Target, level: int) -> str:
         _explain(written, _REACTION, annotation, target.reaction_note(reaction))
         written.getKineticLaw().setSBOTerm(_IRREVERSIBLE_MASS_ACTION)
         elements[target.parameters[reaction.id]].setSBOTerm(_KINETIC_CONSTANT)
-    return library.serialised(document)
+    return library.to_text(document)
 
 
 def _description(target: Target) -> Description:

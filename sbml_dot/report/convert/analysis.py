@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...crn.notation import counted, listing, number_text, sum_text
+from ...crn.notation import count_text, listing, number_text, sum_text
 from ...crn.structure import THEOREM_NAMES, Structure, conditions, satisfies
 from ...equations import orientation
 from ...equations.model import Model
@@ -56,7 +56,7 @@ def outline_of(survey: Survey) -> Outline:
     names = {k: q.name for k in structure.network.species if (q := model.description.quantities[k]).name.strip()}
     outline = Outline.of(
         _VERDICTS[survey.kinetics],
-        summary if shown else f"{counted(len(model.species), 'variable')}, and no network to show.",
+        summary if shown else f"{count_text(len(model.species), 'variable')}, and no network to show.",
         subject_of(model.origin.source, model),
         conclusion(survey.steady_state, *_scope(survey)),
         *(_theorem(survey, name) for name in _THEOREMS if shown),
@@ -75,8 +75,8 @@ def outline_of(survey: Survey) -> Outline:
 def _figures(structure: Structure) -> str:
     network = structure.network
     return (
-        f"{counted(len(network.species), 'species')}, {counted(len(network.reactions), 'reaction')}, "
-        f"{counted(len(network.complexes), 'complex')}, {counted(len(structure.classes), 'linkage class')}, "
+        f"{count_text(len(network.species), 'species')}, {count_text(len(network.reactions), 'reaction')}, "
+        f"{count_text(len(network.complexes), 'complex')}, {count_text(len(structure.classes), 'linkage class')}, "
         f"rank {structure.rank}, deficiency {structure.deficiency}, "
         f"{'' if structure.weakly_reversible else 'not '}weakly reversible"
     )

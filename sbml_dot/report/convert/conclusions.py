@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from ...algebra import signomials
 from ...crn.balance import upright
 from ...crn.conclusions import Conclusion
-from ...crn.notation import combination_text, counted, listing, number_text, polynomial_text, sum_text
+from ...crn.notation import combination_text, count_text, listing, number_text, polynomial_text, sum_text
 from ...equations.model import Model
 from ...equations.symbols import Constant, Parameter
 from ...options import Options
@@ -138,7 +138,7 @@ def _totals(totals: Sequence[ReportedTotal]) -> list[str]:
         return []
     shown = map(_total, totals[:_MOST_TOTALS])
     more = f"; and {len(totals) - _MOST_TOTALS} more, in the record" if len(totals) > _MOST_TOTALS else ""
-    return [f"The model has {counted(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]
+    return [f"The model has {count_text(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]
 
 
 def none_reason(model: Model, options: Options, refutation: Refutation, record: bool = True) -> Reason:

@@ -1,6 +1,6 @@
 """The report of `convert`, and the sections that `analyze` shares with it."""
 
-from ...crn.notation import counted, listing, number_text
+from ...crn.notation import count_text, listing, number_text
 from ...crn.structure import THEOREM_NAMES, conditions
 from ...equations.model import Model
 from ..naming import clear_names, in_names, subject_of
@@ -64,8 +64,8 @@ def _network(findings: Findings) -> Section:
     if structure is None:
         return Section("Target network")
     shape = (
-        f"{counted(len(structure.network.complexes), 'complex')} in "
-        f"{counted(len(structure.classes), 'linkage class')}, deficiency {structure.deficiency}"
+        f"{count_text(len(structure.network.complexes), 'complex')} in "
+        f"{count_text(len(structure.classes), 'linkage class')}, deficiency {structure.deficiency}"
         f"{', weakly reversible' if structure.weakly_reversible else ''}."
     )
     added = f" Added to the model's own: {listing(findings.added_complexes, 20)}." if findings.added_complexes else ""

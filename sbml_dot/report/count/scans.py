@@ -7,7 +7,7 @@ from itertools import groupby
 from ...counting.results import Census
 from ...counting.scan.branches import Point
 from ...counting.scan.changes import Change, count_of, is_judged
-from ...crn.notation import counted, number_text
+from ...crn.notation import count_text, number_text
 from ..outline import Section
 from .findings import CountFindings
 from .scan_findings import Scan, number_that_are
@@ -26,7 +26,7 @@ def answer(scan: Scan) -> str:
     which = "scanned" if all(point.census.settled for point in scan.sweep.points) else "settled"
     of_count = sum(change.counts[0] != change.counts[1] for change in scan.changes)
     tally = {"count": of_count, "stability": len(scan.changes) - of_count}
-    changes = " and ".join(f"{counted(n, 'change')} of {what}" for what, n in tally.items() if n)
+    changes = " and ".join(f"{count_text(n, 'change')} of {what}" for what, n in tally.items() if n)
     return f"at the {which} values of {scan.id} it has {seen}{changes and ', with '}{changes}"
 
 
@@ -47,7 +47,7 @@ def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:
     if findings.counted_field and findings.counted_field.signed:
         sentences.append("At each value, a denominator keeps the sign that it starts with at that value.")
     if unsettled := sum(not point.census.settled for point in points):
-        sentences.append(f"At {counted(unsettled, 'value')} the count is undecided, and only its bounds are proved.")
+        sentences.append(f"At {count_text(unsettled, 'value')} the count is undecided, and only its bounds are proved.")
     elif not scan.changes:
         sentences.append("No change was seen.")
     rows = [_stretch(list(alike), cells) for cells, alike in groupby(points, key=lambda point: _cells(point.census))]

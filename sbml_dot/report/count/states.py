@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence, Sized
 
 from ...counting.regions.signs import has_both_signs
 from ...counting.results import Census, State
-from ...crn.notation import combination_text, counted, listing, number_text
+from ...crn.notation import combination_text, count_text, listing, number_text
 from ..outline import Section
 from ..premises import zeros_text
 from .findings import CountFindings
@@ -32,12 +32,12 @@ def answer(findings: CountFindings, census: Census) -> str:
     if census.at_most == 0:
         return f"the model has no {what}{where}."
     if census.settled:
-        amount = f"exactly {counted(census.at_least, what)}"
+        amount = f"exactly {count_text(census.at_least, what)}"
     elif census.at_most is not None:
         lower = f"at least {census.at_least} and " if census.at_least else ""
-        amount = f"{lower}at most {counted(census.at_most, what)}"
+        amount = f"{lower}at most {count_text(census.at_most, what)}"
     elif census.at_least:
-        amount = f"at least {counted(census.at_least, what)}"
+        amount = f"at least {count_text(census.at_least, what)}"
     else:
         return f"no {what} was found, and none is ruled out."
     return f"the model has {amount}{where}{_stabilities(findings, census) if census.at_least else ''}."
@@ -86,7 +86,7 @@ def estimate(findings: CountFindings) -> Section:
         f'They are the {len(shown)} largest of {len(values)}; --json gives them all, as "estimate".',
     ]
     if tiny := sum(not value for value in values.values()):
-        sentences.append(f"It has 0 for the {counted(tiny, 'value')} below 1e-300.")
+        sentences.append(f"It has 0 for the {count_text(tiny, 'value')} below 1e-300.")
     return Section(title, sentences, [("", "value"), *((findings.label(k), f"{values[k]:.6g}") for k in shown)])
 
 
@@ -218,7 +218,7 @@ def _zeros(findings: CountFindings) -> Iterator[str]:
 def _uncertified(findings: CountFindings, census: Census) -> Iterator[str]:
     if not census.families and (missing := census.at_least - len(census.states)):
         yield (
-            f"{counted(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values were not "
+            f"{count_text(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values were not "
             f"certified{'' if findings.stable_by_theorem else ', nor the stability'}."
         )
     if number_that_are(census, "unknown"):

@@ -17,7 +17,7 @@ from matplotlib.patches import FancyBboxPatch, Rectangle
 from numpy.typing import NDArray
 
 from ...crn.complexes import Complex
-from ...crn.notation import counted
+from ...crn.notation import count_text
 from ...crn.structure import LinkageClass
 from ..graphs import Drawing
 
@@ -74,7 +74,7 @@ class Panel:
         structure = self._drawing.structure
         axes.set(xlim=(0, self.width), ylim=(self.height, 0))
         axes.set_axis_off()
-        facts = f"{counted(len(structure.network.complexes), 'complex')}, deficiency {structure.deficiency}"
+        facts = f"{count_text(len(structure.network.complexes), 'complex')}, deficiency {structure.deficiency}"
         axes.text(0.02, 0.16, self._drawing.title, size=11, weight="bold")
         axes.text(0.02, 0.38, facts + (", weakly reversible" if structure.weakly_reversible else ""), size=9)
         for frame, x, y in self._placed:
@@ -129,7 +129,7 @@ class Panel:
             y = _TITLE + 0.3 + 0.22 * row
             colour = TERMINAL if deficiency <= 1 and ends == 1 else "#f2c4a0"
             axes.add_artist(Rectangle((0.02, y), 0.05 + 0.95 * size / largest, 0.16, fc=colour, ec=INK, lw=0.4))
-            words = f"{counted(count, 'class')} of {size} complexes: deficiency {deficiency}, {ends} terminal"
+            words = f"{count_text(count, 'class')} of {size} complexes: deficiency {deficiency}, {ends} terminal"
             axes.text(1.1, y + 0.125, words, size=8)
 
 

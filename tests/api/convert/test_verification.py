@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 import sbml_dot
-from sbml_dot.io.sbml.library import restored, serialised
+from sbml_dot.io.sbml.library import restore, to_text
 from tests.networks import model_of, planted, rescaled
 
 MODEL = "example:johnston-2"
@@ -17,10 +17,10 @@ def result():
 
 
 def with_rates(text, rates):
-    document = restored().readSBMLFromString(text)
+    document = restore().readSBMLFromString(text)
     for name, rate in rates.items():
         document.getModel().getParameter(f"k_{name}").setValue(float(rate))
-    return serialised(document)
+    return to_text(document)
 
 
 def unannotated(text):

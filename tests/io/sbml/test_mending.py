@@ -82,7 +82,7 @@ def test_a_rule_overrules_reactions_and_needs_no_declared_variable():
 
 
 def test_a_document_that_lacks_attributes():
-    document = library.restored().readSBMLFromString(VALID.replace(' fast="false"', "").replace("0000000000000004", ""))
+    document = library.restore().readSBMLFromString(VALID.replace(' fast="false"', "").replace("0000000000000004", ""))
     assert equations(document)["C"] == equations("dC/dt = L R - 0.15 C; L' = 1; R' = 1")["C"]
 
 

@@ -13,9 +13,9 @@ A -> B; k*A - B; k = 1; dose: at time > 1: A = 9"""
 
 
 def at_level(text, level, version):
-    document = library.restored().readSBMLFromString(sbml(text))
+    document = library.restore().readSBMLFromString(sbml(text))
     assert document.setLevelAndVersion(level, version, False)
-    return library.serialised(document)
+    return library.to_text(document)
 
 
 @pytest.mark.parametrize(("level", "version"), [(1, 2), (2, 1), (2, 4), (3, 1), (3, 2)])

@@ -1,5 +1,0 @@
-"""Moved to solving."""
-
-from ..solving import find_roots
-
-__all__ = ["find_roots"]
