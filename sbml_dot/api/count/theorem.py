@@ -24,19 +24,16 @@ class Theorem:
     """Searches for a target if the count asks for one.
 
     Attributes:
+        proofs: What `census` takes.
         stable: Whether a target was found that makes the one positive steady state locally asymptotically stable.
         estimate: The values of that state, checked in floating point only, if `count_if_large` could not enclose it.
     """
 
     def __init__(self, field: Field, model: Callable[[], Model]) -> None:
         self._field, self._model = field, model
+        self.proofs = [self._count]
         self.stable = False
         self.estimate: dict[str, float] | None = None
-
-    @property
-    def proofs(self) -> list[Callable[[], Count | None]]:
-        """What `census` takes."""
-        return [self._count]
 
     def count_if_large(self) -> Count | None:
         """Return the settled count of a large model's positive states, if the theorem gives it in half of the time."""
