@@ -19,8 +19,7 @@ from pathlib import Path
 
 from sbml_dot.algebra.signomials import Signomial, collected, names_in, split
 from sbml_dot.counting.system import SignomialSystem, steady_system
-from sbml_dot.equations.orientation import flipped
-from sbml_dot.equations.vector_field import Field
+from sbml_dot.equations.vector_field import Field, flipped
 
 from .counting import counted, reference_rows, warm_up
 from .measuring import biomodels, scratch, table

@@ -25,10 +25,24 @@ Number = int | float | str | Fraction
 
 
 @dataclass(frozen=True)
-class _Checked:
+class TaskOptions:
     """What the options of every task share."""
 
     task: ClassVar[str]
+
+    seed: int = 0
+    set: Mapping[str, Number] = field(default_factory=dict)
+    ignore_events: bool = False
+    drop_outputs: bool = False
+    time_limit: float = 60.0
+
+    def __post_init__(self) -> None:
+        self._require_whole("seed")
+        self._require_values("set")
+        seconds = self.time_limit
+        self._require(
+            "time_limit", seconds == math.inf or _between(seconds, 0, math.inf), "a positive number of seconds"
+        )
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
@@ -43,6 +57,14 @@ class _Checked:
                 raise OptionError(f"there is no option {name!r} for {cls.task}.{hint}")
         return cls(**keywords)
 
+    def to_record(self) -> dict[str, Any]:
+        """Return the options as JSON values, with numbers that are exact as they were given."""
+        lists = {name: list(value) for name, value in vars(self).items() if isinstance(value, tuple)}
+        texts = {name: {k: str(n) for k, n in by.items()} for name, by in vars(self).items() if isinstance(by, Mapping)}
+        return (
+            vars(self) | lists | texts | {"time_limit": float(self.time_limit) if self.time_limit < math.inf else None}
+        )
+
     def _require(self, name: str, holds: bool, wanted: str) -> None:
         if not holds:
             raise OptionError(f"--{name.replace('_', '-')} must be {wanted}, not {getattr(self, name)!r}")
@@ -54,16 +76,12 @@ class _Checked:
         value = getattr(self, name)
         self._require(name, isinstance(value, int) and value >= 0, "a whole number, 0 or more")
 
-    def _require_seconds(self, name: str) -> None:
-        value = getattr(self, name)
-        self._require(name, value == math.inf or _between(value, 0, math.inf), "a positive number of seconds")
-
     def _require_values(self, name: str) -> None:
         self._require(name, isinstance(getattr(self, name), Mapping), "a mapping from ids to numbers")
 
 
 @dataclass(frozen=True)
-class Options(_Checked):
+class Options(TaskOptions):
     """One field for each flag of `convert`. Numbers and complexes are parsed when the model is read."""
 
     task = "convert"
@@ -76,24 +94,17 @@ class Options(_Checked):
     add_complex: Sequence[str] = ()
     formulation: str = "exact"
     epsilon: float = 0.1
-    seed: int = 0
-    set: Mapping[str, Number] = field(default_factory=dict)
-    ignore_events: bool = False
-    drop_outputs: bool = False
     scale: Mapping[str, Number] = field(default_factory=dict)
     sbml_level: int = 3
-    time_limit: float = 60.0
     simulate: bool = True
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         choices = {"target": TARGETS, "complexes": COMPLEXES, "formulation": FORMULATIONS, "sbml_level": SBML_LEVELS}
         for name, allowed in choices.items():
             self._require_choice(name, allowed)
         self._require_whole("max_degree")
-        self._require_whole("seed")
         self._require("epsilon", _between(self.epsilon, 0, 1), "a number between 0 and 1")
-        self._require_seconds("time_limit")
-        self._require_values("set")
         self._require_values("scale")
         added = [self.add_complex] if isinstance(self.add_complex, str) else self.add_complex
         is_text = isinstance(added, Sequence) and all(isinstance(text, str) for text in added)
@@ -104,7 +115,7 @@ class Options(_Checked):
 
 
 @dataclass(frozen=True)
-class CountOptions(_Checked):
+class CountOptions(TaskOptions):
     """One field for each flag of `steady-states`.
 
     `scan` may be given as "k=5:7", ("k", 5, 7) or {"k": (5, 7)}, and is kept as the first.
@@ -116,17 +127,10 @@ class CountOptions(_Checked):
     search_parameters: bool = False
     scan: str | None = None
     points: int = 50
-    seed: int = 0
-    set: Mapping[str, Number] = field(default_factory=dict)
-    ignore_events: bool = False
-    drop_outputs: bool = False
-    time_limit: float = 60.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         self._require_choice("region", REGIONS)
-        self._require_whole("seed")
-        self._require_seconds("time_limit")
-        self._require_values("set")
         enough = isinstance(self.points, int) and 2 <= self.points <= MOST_POINTS
         self._require("points", enough, f"a whole number from 2 to {MOST_POINTS}")
         if self.scan is not None:

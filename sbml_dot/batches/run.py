@@ -15,8 +15,6 @@ from ..api.displayed import AnyPath
 from ..equations.formula.parsing import parse_complex, parse_number
 from ..errors import InputError, OptionError, SbmlDotError
 from ..options import MEMORY_LIMIT, TASKS, CountOptions, Options
-from ..report.convert import record as convert_record
-from ..report.count import record as count_record
 from ..report.record import to_json
 from ..version import VERSION
 from . import cluster, executors, folder, work
@@ -96,15 +94,6 @@ def _check(names: list[str], place: Path, options: Options | CountOptions, count
         raise OptionError("--scan follows an id of one model, so a batch cannot take it. Use sbml-dot steady-states")
 
 
-def _settings(options: Options | CountOptions) -> bytes:
-    """Return all that decides a record, besides its model."""
-    if isinstance(options, Options):
-        record = convert_record.options_record(options)
-    else:
-        record = count_record.options_record(options)
-    return to_json({"version": VERSION, **record}).encode()
-
-
 class _Bar(tqdm):  # type: ignore[misc]
     # tqdm's monitor thread would outlive the batch, and make every later fork unsafe.
     monitor_interval = 0
@@ -123,7 +112,8 @@ class _Dispatcher:
     ) -> None:
         self._folder, self._executor, self._options, self._memory_limit = (opened, executor, options, memory_limit)
         self._bar = bar
-        self._settings = _settings(options)
+        # All that decides a record, besides its model.
+        self._settings = to_json({"version": VERSION, **options.to_record()}).encode()
         self._running: dict[Future[Products], str] = {}
         self.seen: set[str] = set()
 

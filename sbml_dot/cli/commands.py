@@ -27,9 +27,7 @@ _EXIT_STATUS = {"found": 0, "counted": 0, "none": 1, "error": 2, "unsupported": 
 
 
 def _steady_states(arguments: Namespace) -> tuple[str, int]:
-    if arguments.plot:
-        suffix_of(arguments.plot, IMAGE_SUFFIXES, "a picture")
-    _check_outputs(arguments.model, [arguments.plot, arguments.report])
+    _check_outputs(arguments, IMAGE_SUFFIXES)
     with status_line():
         result = steady_states(arguments.model, **keywords_of(arguments))
         text = _text_or_record(result, arguments)
@@ -37,17 +35,14 @@ def _steady_states(arguments: Namespace) -> tuple[str, int]:
             result.write_plot(arguments.plot)
         if arguments.report:
             result.write_report(arguments.report)
-    if arguments.plot and not result.has_picture:
-        print(f"sbml-dot: {harmless(arguments.plot)} was not written, since there is no state to show", file=sys.stderr)
+    _say_unwritten([None if result.has_picture else arguments.plot], "there is no state to show")
     return text, _EXIT_STATUS[result.status]
 
 
 def _convert(arguments: Namespace) -> tuple[str, int]:
-    if arguments.plot:
-        suffix_of(arguments.plot, PICTURE_SUFFIXES, "a picture")
     if arguments.write_milp:
         suffix_of(arguments.write_milp, MILP_SUFFIXES, "a MILP")
-    _check_outputs(arguments.model, [arguments.output, arguments.plot, arguments.report, arguments.write_milp])
+    _check_outputs(arguments, PICTURE_SUFFIXES, arguments.output, arguments.write_milp)
     with status_line():
         result = pipeline.convert(arguments.model, arguments.output, **keywords_of(arguments))
         extras = (
@@ -58,17 +53,23 @@ def _convert(arguments: Namespace) -> tuple[str, int]:
         for path, write, possible in extras:
             if path and possible:
                 write(path)
-    unwritten = [path for path, _, possible in extras if path and not possible]
-    for path in [arguments.output, *unwritten] if arguments.output and not result.output else unwritten:
-        print(f"sbml-dot: {harmless(path)} was not written, since the status is {result.status}", file=sys.stderr)
+    unwritten = [None if result.output else arguments.output, *(path for path, _, possible in extras if not possible)]
+    _say_unwritten(unwritten, f"the status is {result.status}")
     return _text_or_record(result, arguments), _EXIT_STATUS[result.status]
 
 
-def _check_outputs(model: str, named: Sequence[str | None]) -> None:
+def _say_unwritten(paths: Sequence[str | None], cause: str) -> None:
+    for path in filter(None, paths):
+        print(f"sbml-dot: {harmless(path)} was not written, since {cause}", file=sys.stderr)
+
+
+def _check_outputs(arguments: Namespace, pictures: tuple[str, ...], *more: str | None) -> None:
     """Refuse a bad output before the work is done, not after."""
-    paths = [Path(name).expanduser() for name in named if name is not None]
+    if arguments.plot:
+        suffix_of(arguments.plot, pictures, "a picture")
+    paths = [Path(name).expanduser() for name in (*more, arguments.plot, arguments.report) if name is not None]
     for path in paths:
-        files.require_writable(path, [Path(model)] if os.path.lexists(model) else [])
+        files.require_writable(path, [Path(arguments.model)] if os.path.lexists(arguments.model) else [])
     if len({path.resolve() for path in paths}) < len(paths):
         raise OptionError("two outputs have the same name, and one would be lost")
 
@@ -101,10 +102,8 @@ def _batch(arguments: Namespace) -> tuple[str, int]:
     except KeyboardInterrupt:
         print("sbml-dot: the same command resumes from here", file=sys.stderr)
         raise
-    return (
-        f"{records}\n\nOpen {Path(arguments.output, 'index.html')}; results.csv and results.jsonl are beside it.",
-        0,
-    )
+    index = Path(arguments.output, "index.html")
+    return f"{records}\n\nOpen {index}; results.csv and results.jsonl are beside it.", 0
 
 
 def _examples(_: Namespace) -> tuple[str, int]:

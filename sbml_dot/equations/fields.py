@@ -16,10 +16,9 @@ from .description import Obstacle
 from .formula.constants import PRECISIONS, Constants
 from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
-from .orientation import flipped
 from .symbols import Constant, Parameter
 from .totals.basis import totals_of
-from .vector_field import Field, Total, names_within
+from .vector_field import Field, Total, flipped, names_within
 
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 

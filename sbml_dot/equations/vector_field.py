@@ -4,13 +4,16 @@ A signomial is a sum of terms c·Π x^a with rational c and a. Each sum that a l
 is not whole, has a name of its own. So V·S/(K + S) is the term V·S·z⁻¹ together with the sum z = K + S.
 """
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Literal
 
+from ..algebra import signomials
 from ..algebra.signomials import Signomial, Symbol, names_in
+from .symbols import Constant, Parameter
 
+_INNER_CHARACTERS = 200
 # Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
 Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero"]
 
@@ -84,3 +87,25 @@ def closure(names: Iterable[str], uses: Callable[[str], Iterable[str]]) -> set[s
 def names_within(names: Iterable[str], sums: Mapping[str, Signomial]) -> set[str]:
     """Return `names` and all that the sums among them hold."""
     return closure(names, lambda name: names_in(sums[name]) if name in sums else ())
+
+
+def flipped(field: Field, sums: Collection[str]) -> Field:
+    """Return the same vector field with these sums standing for their negatives, which is to take the other sign."""
+    if not sums:
+        return field
+    return replace(
+        field,
+        derivatives={name: signomials.negated(f, sums) for name, f in field.derivatives.items()},
+        sums={z: signomials.scaled(signomials.negated(f, sums), -1 if z in sums else 1) for z, f in field.sums.items()},
+    )
+
+
+def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -> str:
+    """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
+    words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
+    words |= labels or {}
+    needed = names_within([name], field.sums)
+    for z in (z for z in field.sums if z in needed and z != name):
+        inner = signomials.text(field.sums[z], words)
+        words[z] = f"({inner})" if len(inner) <= _INNER_CHARACTERS else "(...)"
+    return signomials.text(field.sums[name], words)

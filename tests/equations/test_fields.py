@@ -5,7 +5,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot.algebra import signomials
-from sbml_dot.equations.orientation import flipped, sum_text
+from sbml_dot.equations.vector_field import flipped, sum_text
 from tests.fields import terms_of
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot.equations.model import keeping
-from sbml_dot.equations.orientation import sum_text
+from sbml_dot.equations.vector_field import sum_text
 
 
 def varying(field):

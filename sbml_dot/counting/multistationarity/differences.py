@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from ...algebra.signomials import Monomial, Signomial, merged, raised, scaled
+from ...algebra.signomials import Monomial, Row, Signomial, merged, raised, scaled
 from ...exact.elimination import ZERO, Vector
 from ...runtime import clock
 from ..presolve import shorten
-from ..rows import Row, row_of
+from ..rows import row_of
 from ..system import SignomialSystem
 
 # A linear form in the unknowns' logarithms, by their positions: sorted, with no zero coefficient.

@@ -7,9 +7,8 @@ from itertools import product
 from typing import Literal
 
 from ...algebra.signomials import Signomial, names_in
-from ...equations.orientation import flipped
 from ...equations.symbols import Constant, Parameter
-from ...equations.vector_field import Field, Total
+from ...equations.vector_field import Field, Total, flipped
 from ...runtime import clock
 from ...runtime.keyed import Keyed
 from ..regions.faces import restricted_to

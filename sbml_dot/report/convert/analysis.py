@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...crn.notation import count_text, listing, number_text, sum_text
 from ...crn.structure import THEOREM_NAMES, Structure, conditions, satisfies
-from ...equations import orientation
+from ...equations import vector_field
 from ...equations.model import Model
 from ..count.grounds import METHODS
 from ..naming import in_names, subject_of
@@ -105,7 +105,7 @@ def _for_all_parameters(survey: Survey, whole: Model) -> str:
         "conserved totals. Exponents, volumes, stoichiometries and values that are zero stay as they are."
     )
     if general.signed and (symbolic := whole.symbolic):
-        sums = listing((f"{orientation.sum_text(symbolic, name, {})} = 0" for name in general.signed), 6)
+        sums = listing((f"{vector_field.sum_text(symbolic, name, {})} = 0" for name in general.signed), 6)
         text += f" A class may hold one on each side of {sums}, which no trajectory crosses."
     return text
 

@@ -42,20 +42,10 @@ def record_of(findings: Findings) -> Json:
         "after": _summary(structure, options) | {"linkage_classes": _classes(structure)} if structure else None,
         "simulation": _simulation(findings.simulation),
         "model": _model(model) if model else None,
-        "options": options_record(options),
+        "options": options.to_record(),
         "notes": list(findings.notes),
         "hints": list(findings.hints),
         "version": VERSION,
-    }
-
-
-def options_record(options: Options) -> Json:
-    """Return the options as JSON values, with numbers that are exact as they were given."""
-    return asdict(options) | {
-        "add_complex": list(options.add_complex),
-        "set": {name: str(value) for name, value in options.set.items()},
-        "scale": {name: str(value) for name, value in options.scale.items()},
-        "time_limit": float(options.time_limit) if options.time_limit < float("inf") else None,
     }
 
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ...counting.regions.signs import Choices, choices, has_both_signs
 from ...crn.notation import listing, number_text
-from ...equations.orientation import sum_text
-from ...equations.vector_field import Field
+from ...equations.vector_field import Field, sum_text
 from .. import premises
 from .findings import CountFindings
 

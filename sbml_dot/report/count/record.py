@@ -10,7 +10,6 @@ from ...counting.multistationarity.verdict import AllParameters
 from ...counting.results import State
 from ...crn.notation import exact_text
 from ...equations.model import Model
-from ...options import CountOptions
 from ...version import FORMAT, VERSION
 from ..record import Json
 from . import advice, grounds, parameters
@@ -31,7 +30,7 @@ def record_of(findings: CountFindings, general: AllParameters) -> Json:
         "assumptions": list(grounds.assumptions(findings)),
         "all_parameters": _all_parameters_record(findings, general),
         "model": _model_record(findings, findings.model) if findings.model else None,
-        "options": options_record(findings.options),
+        "options": findings.options.to_record(),
         "notes": list(advice.notes(findings)),
         "hints": list(advice.hints(findings, general)),
         "version": VERSION,
@@ -52,12 +51,6 @@ def as_json(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [as_json(part) for part in value]
     return exact_text(value) if isinstance(value, Fraction) else value
-
-
-def options_record(options: CountOptions) -> Json:
-    """Return the options as JSON values, with numbers that are exact as they were given."""
-    given = {name: str(value) for name, value in options.set.items()}
-    return {**as_json(options), "set": given, "time_limit": as_json(float(options.time_limit))}
 
 
 def _all_parameters_record(findings: CountFindings, general: AllParameters) -> Json:

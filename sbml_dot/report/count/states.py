@@ -218,8 +218,8 @@ def _zeros(findings: CountFindings) -> Iterator[str]:
 def _uncertified(findings: CountFindings, census: Census) -> Iterator[str]:
     if not census.families and (missing := census.at_least - len(census.states)):
         yield (
-            f"{count_text(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values were not "
-            f"certified{'' if findings.stable_by_theorem else ', nor the stability'}."
+            f"{count_text(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values "
+            f"were not certified{'' if findings.stable_by_theorem else ', nor the stability'}."
         )
     if number_that_are(census, "unknown"):
         yield (
