@@ -11,10 +11,10 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing, contextmanager, suppress
 from functools import partial
-from multiprocessing import Pipe
+from multiprocessing.connection import Pipe, wait
 from typing import Any, Generic, NoReturn, TypeVar
 
 from ..errors import CrashError, InternalError, SbmlDotError
@@ -25,6 +25,7 @@ T = TypeVar("T")
 _CHECK_SECONDS, _WATCH_SECONDS = 0.05, 0.5
 _PR_SET_PDEATHSIG = 1
 _lock = threading.RLock()
+_is_worker = False
 
 
 def run(function: Callable[..., T], *arguments: Any) -> T:
@@ -57,8 +58,7 @@ class Worker(Generic[T]):
     def result(self) -> T:
         """Wait for the value. Raises TimeLimitError when the clock runs out, and CrashError if the child dies."""
         try:
-            while not self._pipe.poll(min(_CHECK_SECONDS, clock.remaining())):
-                clock.check()
+            finished([self])
             value: T | SbmlDotError = self._pipe.recv()
         except (EOFError, OSError):
             raise CrashError(f"a native library crashed (exit status {self._child.wait() or 'unknown'})") from None
@@ -75,6 +75,13 @@ class Worker(Generic[T]):
         self._child.kill()
         self._child.wait()
         self._pipe.close()
+
+
+def finished(workers: Collection[Worker[T]]) -> list[Worker[T]]:
+    """Wait until some workers have a result, and return those. Raises TimeLimitError when the clock runs out."""
+    while not (ready := wait([worker._pipe for worker in workers], min(_CHECK_SECONDS, clock.remaining()))):
+        clock.check()
+    return [worker for worker in workers if worker._pipe in ready]
 
 
 @contextmanager
@@ -98,7 +105,9 @@ def may_fork() -> bool:
 
 
 def cores() -> int:
-    """Return how many processors this process may use."""
+    """Return how many processors this process may use. A worker has one, since its parent shares them out."""
+    if _is_worker:
+        return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -149,6 +158,8 @@ def _spawn(handle: int) -> "subprocess.Popen[bytes]":
 
 
 def _serve(function: Any, pipe: Any, parent: int) -> NoReturn:
+    global _is_worker
+    _is_worker = True
     # A terminal sends Ctrl-C to the children too, but it is the parent's to act on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _end_with(parent)
