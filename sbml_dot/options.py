@@ -15,10 +15,13 @@ COMPLEXES = ("sources", "model", "auto")
 FORMULATIONS = ("exact", "published")
 SBML_LEVELS = (2, 3)
 REGIONS = ("positive", "nonnegative", "real")
+# Of a scan, or of the grid of a map.
 MOST_POINTS = 10_000
+MAP_POINTS = 25
 # Megabytes for each model of a batch.
 MEMORY_LIMIT = 4096
 
+_TIME = re.compile(r"\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\d+/0*[1-9]\d*")
 _SCAN = re.compile(r"([^=]+)=([^:]+):([^:]+)")
 
 Number = int | float | str | Fraction
@@ -35,6 +38,8 @@ class TaskOptions:
     ignore_events: bool = False
     drop_outputs: bool = False
     time_limit: float = 60.0
+    simulate: bool = True
+    at_time: Number | None = None
 
     def __post_init__(self) -> None:
         self._require_whole("seed")
@@ -43,6 +48,10 @@ class TaskOptions:
         self._require(
             "time_limit", seconds == math.inf or _between(seconds, 0, math.inf), "a positive number of seconds"
         )
+        if self.at_time is not None:
+            # Kept as text, which is exact.
+            self._require("at_time", bool(_TIME.fullmatch(time := str(self.at_time).strip())), "a number, 0 or more")
+            object.__setattr__(self, "at_time", time)
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
@@ -79,6 +88,13 @@ class TaskOptions:
     def _require_values(self, name: str) -> None:
         self._require(name, isinstance(getattr(self, name), Mapping), "a mapping from ids to numbers")
 
+    def _keep_texts(self, name: str, wanted: str) -> None:
+        """Keep a list of texts as a tuple. One text is a list of one."""
+        given = getattr(self, name)
+        texts = [given] if isinstance(given, str) else given
+        self._require(name, isinstance(texts, Sequence) and all(isinstance(text, str) for text in texts), wanted)
+        object.__setattr__(self, name, tuple(texts))
+
 
 @dataclass(frozen=True)
 class Options(TaskOptions):
@@ -96,7 +112,8 @@ class Options(TaskOptions):
     epsilon: float = 0.1
     scale: Mapping[str, Number] = field(default_factory=dict)
     sbml_level: int = 3
-    simulate: bool = True
+    parametric: bool = False
+    search_parameters: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -106,10 +123,7 @@ class Options(TaskOptions):
         self._require_whole("max_degree")
         self._require("epsilon", _between(self.epsilon, 0, 1), "a number between 0 and 1")
         self._require_values("scale")
-        added = [self.add_complex] if isinstance(self.add_complex, str) else self.add_complex
-        is_text = isinstance(added, Sequence) and all(isinstance(text, str) for text in added)
-        self._require("add_complex", is_text, 'a list of complexes such as "A + 2 B"')
-        object.__setattr__(self, "add_complex", tuple(added))
+        self._keep_texts("add_complex", 'a list of complexes such as "A + 2 B"')
         if self.equivalent and self.scale:
             raise OptionError("--equivalent fixes every entry of c at 1, so it cannot go with --scale")
 
@@ -118,7 +132,10 @@ class Options(TaskOptions):
 class CountOptions(TaskOptions):
     """One field for each flag of `steady-states`.
 
-    `scan` may be given as "k=5:7", ("k", 5, 7) or {"k": (5, 7)}, and is kept as the first.
+    Attributes:
+        scan: Given as "k=5:7", ("k", 5, 7) or {"k": (5, 7)}, and kept as the first. Two of them ask for a map.
+        second_scan: The other axis of a map.
+        outlook: Whether the answer goes beyond `region`. It does unless a region was asked for.
     """
 
     task = "steady-states"
@@ -127,34 +144,71 @@ class CountOptions(TaskOptions):
     search_parameters: bool = False
     scan: str | None = None
     points: int = 50
+    species: Sequence[str] = ()
+    second_scan: str | None = None
+    outlook: bool = True
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Self:
+        """Build options from a caller's keywords, among which a region rules out the outlook, and two scans are one."""
+        given = {"outlook": keywords.get("region") is None, **keywords}
+        if given.get("region") is None:
+            given.pop("region", None)
+        scans = _scans(given.get("scan"))
+        if len(scans) > 2:
+            raise OptionError(f"--scan was given {len(scans)} times, but a map has only two axes")
+        given |= dict(zip(("scan", "second_scan"), scans, strict=False))
+        return super().from_keywords({"points": MAP_POINTS, **given} if len(scans) == 2 else given)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_choice("region", REGIONS)
-        enough = isinstance(self.points, int) and 2 <= self.points <= MOST_POINTS
-        self._require("points", enough, f"a whole number from 2 to {MOST_POINTS}")
-        if self.scan is not None:
-            text = _scan_text(self.scan)
-            self._require("scan", bool(_SCAN.fullmatch(text)), "ID=LOW:HIGH, as in k1=0.1:10")
-            object.__setattr__(self, "scan", text)
-        elif self.points != CountOptions.points:
+        self._keep_texts("species", "a list of ids")
+        most = math.isqrt(MOST_POINTS) if self.second_scan else MOST_POINTS
+        cells = f", since a map may have {MOST_POINTS} cells" if self.second_scan else ""
+        self._require(
+            "points",
+            isinstance(self.points, int) and 2 <= self.points <= most,
+            f"a whole number from 2 to {most}{cells}",
+        )
+        for name in ("scan", "second_scan"):
+            if (given := getattr(self, name)) is not None:
+                if not _SCAN.fullmatch(text := _scan_text(given)):
+                    raise OptionError(f"--scan must be ID=LOW:HIGH, as in k1=0.1:10, not {given!r}")
+                object.__setattr__(self, name, text)
+        if self.scan is None and (self.second_scan or self.points != CountOptions.points):
             raise OptionError("--points sets the length of a scan, so it needs --scan ID=LOW:HIGH")
+        if len(ids := [axis[0] for axis in self.axes]) > len({*ids}):
+            raise OptionError(f"--scan names {ids[0]} twice, but a map needs two ids")
+
+    @property
+    def axes(self) -> list[tuple[str, ...]]:
+        """The id and the two ends of each scan: none, one, or the two of a map."""
+        matches = (_SCAN.fullmatch(text or "") for text in (self.scan, self.second_scan))
+        return [tuple(map(str.strip, match.groups())) for match in matches if match]
 
     @property
     def scan_parts(self) -> tuple[str, ...]:
-        """The id and the two ends of the scan, or nothing."""
-        match = _SCAN.fullmatch(self.scan or "")
-        return tuple(map(str.strip, match.groups())) if match else ()
+        """The id and the two ends of the first scan, or nothing."""
+        return next(iter(self.axes), ())
 
 
 TASKS: dict[str, type[Options | CountOptions]] = {kind.task: kind for kind in (Options, CountOptions)}
 
 
+def _scans(given: object) -> list[Any]:
+    """Return each scan of a mapping or a list of them, or else the one that is given."""
+    if isinstance(given, Mapping) and given:
+        return list(given.items())
+    # A list of scans starts with a whole scan, where a single one starts with its id.
+    if isinstance(given, list | tuple) and given and _SCAN.fullmatch(_scan_text(given[0])):
+        return list(given)
+    return [given]
+
+
 def _scan_text(given: object) -> str:
-    if isinstance(given, Mapping) and len(given) == 1:
-        (given,) = given.items()
     match given:
-        case (name, low, high) | (name, (low, high)):
+        case (name, (low, high)) | (name, low, high):
             return f"{name}={low}:{high}"
     return given if isinstance(given, str) else ""
 

@@ -123,13 +123,13 @@ def harmless(text: str) -> str:
 def error_record(arguments: Namespace, error: SbmlDotError) -> str:
     """Return what `--json` prints when a command fails."""
     if arguments.command == "steady-states":
-        asked = CountOptions(region=arguments.region)
+        asked = CountOptions.from_keywords({"region": getattr(arguments, "region", None)})
         with suppress(OptionError):
-            asked = CountOptions(**keywords_of(arguments))
+            asked = CountOptions.from_keywords(keywords_of(arguments))
         return SteadyStates(arguments.model, asked, "error", Reason(error.code, str(error))).to_json()
     if arguments.command != "convert":
         return to_json({"schema": FORMAT, "status": "error", "reason": {"code": error.code, "message": str(error)}})
-    options = Options(target=arguments.target)
+    options = Options(target=getattr(arguments, "target", Options.target))
     with suppress(OptionError):
         options = Options(**keywords_of(arguments))
     return Result.of_error(arguments.model, options, error).to_json()
