@@ -1,6 +1,6 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -25,8 +25,14 @@ _MOST_GUESSES = 24
 class Solver:
     """All that is known of a system's roots. It may be interrupted at any moment, and `count` is still true."""
 
-    def __init__(self, system: SignomialSystem, seed: int = 0, starts: Iterable[Guess] = ()) -> None:
-        self._system = system
+    def __init__(
+        self,
+        system: SignomialSystem,
+        seed: int = 0,
+        starts: Iterable[Guess] = (),
+        found: Callable[[Root], None] | None = None,
+    ) -> None:
+        self._system, self._found = system, found
         self._rows = presolve(system)
         empty = any(map(is_one_sided, (*self._rows.equations, *self._rows.implied)))
         self._blocks = [] if empty else blocks_of(self._rows)
@@ -126,7 +132,7 @@ class Solver:
             ranged = any(not part.bounded for part in used if part.searched)
             method: Method = "branch-and-prune" if any(part.searched for part in used) else "elimination"
             self._open = []
-            self.count = Count(len(roots), len(roots), roots, (method,), ranged)
+            self.count = Count(len(roots), len(roots), roots, (method,), (-100, 100) if ranged else None)
 
     def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> BlockRoots:
         if (k, upstream) not in self._parts:
@@ -150,6 +156,8 @@ class Solver:
             if not enclose(equation, balls).contains(0):
                 raise InternalError("a certified root fails the model's own equations, so no count is given")
         self._checked.add(root)
+        if self._found:
+            self._found(root)
 
 
 def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:

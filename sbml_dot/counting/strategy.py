@@ -14,7 +14,7 @@ from .block_roots import MOST_UNKNOWNS, Guess
 from .degenerate import count_exactly
 from .rows import has_positive_kernel
 from .solving import Solver
-from .system import Count, SignomialSystem, Stop
+from .system import Count, Root, SignomialSystem, Stop
 
 # A proof from elsewhere that there is at most one root. None means that it has none to give; one that runs out of
 # time is asked again with more.
@@ -29,10 +29,19 @@ _FIRST_STARTS, _MORE_STARTS = 6, 20
 
 
 def count_roots(
-    system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess] = (), proofs: Sequence[Proof] = ()
+    system: SignomialSystem,
+    *,
+    seed: int = 0,
+    starts: Iterable[Guess] = (),
+    proofs: Sequence[Proof] = (),
+    found: Callable[[Root], None] | None = None,
 ) -> Count:
-    """Return proved bounds on the number of positive roots. The time limit and Ctrl-C end it with the bounds so far."""
-    ladder = _Ladder(system, seed, starts, proofs)
+    """Return proved bounds on the number of positive roots. The time limit and Ctrl-C end it with the bounds so far.
+
+    Args:
+        found: Is called with each root that the search proves, as it does so.
+    """
+    ladder = _Ladder(system, seed, partial(Solver, system, seed, starts, found), proofs)
     try:
         ladder.climb()
         stop: Stop = "too-large" if ladder.solver and ladder.solver.too_large else "singular"
@@ -54,14 +63,16 @@ def combined(one: Count, other: Count) -> Count:
     # A root outside the range can take the lower bound past an upper one that rests on it.
     standing = [count for most, count in bounds if most >= at_least]
     upper = min(standing, key=lambda count: (count.at_most, count.ranged), default=Count())
-    return Count(int(at_least), upper.at_most, max(one.roots, other.roots, key=len), upper.methods, upper.ranged)
+    return Count(int(at_least), upper.at_most, max(one.roots, other.roots, key=len), upper.methods, upper.range)
 
 
 class _Ladder:
     """The quick rungs are tried once. The others take ever longer turns, since none can tell how long it needs."""
 
-    def __init__(self, system: SignomialSystem, seed: int, starts: Iterable[Guess], proofs: Sequence[Proof]) -> None:
-        self._system, self._seed, self._starts, self._proofs = system, seed, starts, list(proofs)
+    def __init__(
+        self, system: SignomialSystem, seed: int, solve: Callable[[], Solver], proofs: Sequence[Proof]
+    ) -> None:
+        self._system, self._seed, self._solve, self._proofs = system, seed, solve, list(proofs)
         self._eliminations: list[Proof] = [partial(count_exactly, system, seed=seed)]
         self._proved = Count()
         self.solver: Solver | None = None
@@ -104,7 +115,7 @@ class _Ladder:
     def _newton(self) -> None:
         with shares.ENCLOSING.limit() if self.count.settled else nullcontext():
             clock.announce("looking for steady states")
-            self.solver = Solver(self._system, self._seed, self._starts)
+            self.solver = self._solve()
             self.solver.look(_FIRST_STARTS)
 
     def _quick_elimination_or_flow(self) -> None:

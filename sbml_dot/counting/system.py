@@ -1,12 +1,13 @@
 """Systems of signomial equations, and what is known of their positive roots."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, Protocol
 
 from flint import arb
 
+from ..algebra.functions import Call
 from ..algebra.signomials import Monomial, Signomial, Symbol
 from ..equations.vector_field import Field, Total
 
@@ -14,6 +15,8 @@ from ..equations.vector_field import Field, Total
 Method = Literal["kernel", "deficiency-one", "two-states", "branch-and-prune", "elimination", "continuum"]
 # Why the bounds do not meet. "presumed": the laws could not be expanded for negative values (`Field.presumed`).
 Stop = Literal["time-limit", "interrupted", "singular", "too-large", "presumed"]
+# The least and the greatest power of ten.
+Range = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class SignomialSystem:
         implied: Further equations that hold at every root, such as the derivatives that totals replace.
         start: A guess at the variables' values.
         flow: The derivative of each variable, if the roots are its steady states. It only guides the search.
+        calls: The functions that the equations and the sums hold by name. They are not among the unknowns.
     """
 
     unknowns: tuple[str, ...]
@@ -36,6 +40,7 @@ class SignomialSystem:
     symbols: Mapping[str, Symbol] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
     flow: Mapping[str, Signomial] = field(default_factory=dict)
+    calls: Mapping[str, Call] = field(default_factory=dict)
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -63,7 +68,7 @@ class Count:
         at_most: None where there is no bound.
         roots: Distinct roots.
         methods: What the upper bound, or the continuum, rests on.
-        ranged: Whether the upper bound covers only the roots with every variable between 1e-100 and 1e100.
+        range: If set, the upper bound covers only the roots that have every variable in it.
         continuum: Whether there are proved to be infinitely many. `roots` then holds examples, if any.
         free: Variables whose values fix a point of the continuum.
     """
@@ -72,15 +77,26 @@ class Count:
     at_most: int | None = None
     roots: tuple[Root, ...] = ()
     methods: tuple[Method, ...] = ()
-    ranged: bool = False
+    range: Range | None = None
     continuum: bool = False
     free: tuple[str, ...] = ()
     stop: Stop | None = None
+    ranged: bool = False
 
     @property
     def settled(self) -> bool:
         """Whether the bounds meet, or there are infinitely many."""
         return self.continuum or self.at_least == self.at_most
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "range", self.range or ((-100, 100) if self.ranged else None))
+        object.__setattr__(self, "ranged", self.range is not None)
+
+
+def narrowest(ranges: Iterable[Range | None]) -> Range | None:
+    """Return what all the ranges have in common. None stands for all positive numbers."""
+    known = list(filter(None, ranges))
+    return (max(low for low, _ in known), min(high for _, high in known)) if known else None
 
 
 def steady_system(field: Field) -> SignomialSystem:

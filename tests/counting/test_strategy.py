@@ -214,7 +214,7 @@ def test_bounds_that_contradict_give_no_count():
         combined(Count(2), Count(0, 1))
     with pytest.raises(InternalError):
         combined(Count(continuum=True), Count(0, 1))
-    assert combined(Count(1), Count(0, 0, ranged=True)).at_most is None
+    assert combined(Count(1), Count(0, 0, range=(-100, 100))).at_most is None
 
 
 def test_roots_are_found_once_from_any_starts():

@@ -1,0 +1,93 @@
+"""The smooth functions that a law may call. Each is written so that it is positive wherever it has a value.
+
+So a call's name is one more positive unknown, and any proof that there are no roots, or at most one, still holds if it
+takes that unknown to be free. A proof that there are roots does not.
+
+    exp      e^p
+    exprel   (e^p − 1)/p, which is 1 at 0. So x/(1 − e^−x) is 1/exprel(−x)
+    logrel   ln(q)/(q − 1), which is 1 at 1, for one positive term q. So ln q is (q − 1)·logrel(q)
+    sin, cos, atan    2 more than the function
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from flint import arb
+
+from ..runtime.arrays import Array
+from .signomials import Signomial
+
+Function = Literal["exp", "exprel", "logrel", "sin", "cos", "atan"]
+
+# A larger argument of exp counts as this in doubles, so that a saturated logistic curve is not ∞/∞.
+_LARGEST_EXPONENT = 700.0
+# Nearer to 0 than this, exprel comes from its series.
+_NEAR_ZERO = 0.01
+
+
+@dataclass(frozen=True)
+class Call:
+    """A function of a signomial; or, with `of_log`, of the logarithm of one positive term."""
+
+    function: Function
+    argument: Signomial
+    of_log: bool = False
+
+    def enclose(self, x: arb) -> tuple[arb, arb]:
+        """Enclose the value and the derivative where the argument is x."""
+        value, slope = BALLS[self.function](x.log() if self.of_log else x)
+        return value, slope / x if self.of_log else slope
+
+    def evaluate(self, x: Array) -> tuple[Array, Array]:
+        """Return the value and the derivative where the argument is x."""
+        value, slope = FLOATS[self.function](np.log(x) if self.of_log else x)
+        return value, slope / x if self.of_log else slope
+
+
+def _enclose_exprel(x: arb) -> tuple[arb, arb]:
+    if not abs(x) > _NEAR_ZERO:
+        return x.hypgeom_1f1(1, 2), x.hypgeom_1f1(2, 3) / 2
+    return x.expm1() / x, (x.exp() * (x - 1) + 1) / (x * x)
+
+
+def _enclose_logrel(x: arb) -> tuple[arb, arb]:
+    value, slope = _enclose_exprel(x.log())
+    return 1 / value, -slope / (value * value * x)
+
+
+def _exp(x: Array) -> tuple[Array, Array]:
+    value = np.exp(np.minimum(x, _LARGEST_EXPONENT))
+    return value, value
+
+
+def _exprel(x: Array) -> tuple[Array, Array]:
+    near = np.abs(x) < _NEAR_ZERO
+    divisor = np.where(near, 1.0, x)
+    value = np.where(x == 0, 1.0, np.expm1(np.minimum(x, _LARGEST_EXPONENT)) / np.where(x == 0, 1.0, x))
+    return value, np.where(near, 1 / 2 + x * (1 / 3 + x * (1 / 8 + x / 30)), (_exp(x)[0] - value) / divisor)
+
+
+def _logrel(x: Array) -> tuple[Array, Array]:
+    value, slope = _exprel(np.log(x))
+    return 1 / value, -slope / (value * value * x)
+
+
+# Each gives the value and the derivative.
+BALLS: dict[Function, Callable[[arb], tuple[arb, arb]]] = {
+    "exp": lambda x: (x.exp(), x.exp()),
+    "exprel": _enclose_exprel,
+    "logrel": _enclose_logrel,
+    "sin": lambda x: (2 + x.sin(), x.cos()),
+    "cos": lambda x: (2 + x.cos(), -x.sin()),
+    "atan": lambda x: (2 + x.atan(), 1 / (1 + x * x)),
+}
+FLOATS: dict[Function, Callable[[Array], tuple[Array, Array]]] = {
+    "exp": _exp,
+    "exprel": _exprel,
+    "logrel": _logrel,
+    "sin": lambda x: (2 + np.sin(x), np.cos(x)),
+    "cos": lambda x: (2 + np.cos(x), -np.sin(x)),
+    "atan": lambda x: (2 + np.arctan(x), 1 / (1 + x * x)),
+}
