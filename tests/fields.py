@@ -1,14 +1,16 @@
 """Fields in floating point, for comparing them with one another and with libRoadRunner."""
 
 import math
+from dataclasses import replace
 
 from sbml_dot.algebra import signomials
+from sbml_dot.algebra.evaluation import floats_at
 
 
 def terms_of(field, state, symbols=None):
     """The value of each term of each derivative at a state, with these values of the symbols or else their own."""
     values = {name: float(symbol.enclosure()) for name, symbol in field.symbols.items()} | (symbols or {})
-    values = signomials.floats_at(values | state, field.sums, {})
+    values = floats_at(values | state, replace(field, symbols={}))
     return {x: [signomials.evaluate({m: c}, values) for m, c in f.items()] for x, f in field.derivatives.items()}
 
 

@@ -1,8 +1,12 @@
 """What a count of a model's steady states gives."""
 
+import math
+import sys
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
+
+from flint import arb
 
 from ..runtime.keyed import Keyed
 from .system import Method, Stop
@@ -16,19 +20,37 @@ class State(Keyed):
     """A steady state that is proved to exist.
 
     Attributes:
-        values: Each variable's value, to a double's precision. A value is 0.0 only if it is exactly zero.
+        values: Each variable's value, to a double's precision. One that is too small is 0.0, as a true zero is, and
+            one that is too large is the largest double.
         stability: Within the class. It is proved unless "unknown".
         eigenvalues: Those of the Jacobian on the class, by falling real part.
+        log10: The logarithm of the size of each value that a double cannot hold.
     """
 
     values: Mapping[str, float]
     stability: Stability = "unknown"
     eigenvalues: tuple[complex, ...] = ()
+    log10: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, balls: Mapping[str, arb]) -> "State":
+        """Return the state in these balls, each of which is exactly zero or has one sign."""
+        values, log10 = {name: float(ball) for name, ball in balls.items()}, {}
+        for name, ball in balls.items():
+            if not ball.is_zero() and not sys.float_info.min <= abs(values[name]) < math.inf:
+                log10[name] = float(abs(ball).log()) / math.log(10)
+                values[name] = math.copysign(0.0 if log10[name] < 0 else sys.float_info.max, 1 if ball > 0 else -1)
+        return cls(values, log10=log10)
+
+    @property
+    def is_positive(self) -> bool:
+        """Whether every variable is above zero."""
+        return not self.zeros and all(math.copysign(1, value) > 0 for value in self.values.values())
 
     @property
     def zeros(self) -> tuple[str, ...]:
         """The variables that are exactly zero."""
-        return tuple(name for name, value in self.values.items() if value == 0)
+        return tuple(name for name, value in self.values.items() if value == 0 and name not in self.log10)
 
 
 @dataclass(frozen=True)
@@ -54,8 +76,13 @@ class Census:
     states: tuple[State, ...] = ()
     families: tuple[Family, ...] = ()
     methods: tuple[Method, ...] = ()
-    ranged: bool = False
+    range: tuple[int, int] | None = None
     stop: Stop | None = None
+
+    @property
+    def ranged(self) -> bool:
+        """Whether the upper bound rests on a range."""
+        return self.range is not None
 
     @property
     def settled(self) -> bool:

@@ -1,6 +1,5 @@
 """Count a model's steady states in a region, and judge their stability."""
 
-import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from contextvars import Context
@@ -17,7 +16,7 @@ from .regions.signs import has_both_signs
 from .results import Census, Family, Region, State
 from .stability import stability
 from .strategy import Proof, count_roots
-from .system import Count, SignomialSystem
+from .system import Count, SignomialSystem, narrowest
 
 # What stability may take when the time is up, or after Ctrl-C.
 _GRACE_SECONDS = 0.2
@@ -71,15 +70,15 @@ def _two_states(system: SignomialSystem) -> Count | None:
 
 def _upper_bound(proof: Proof) -> Count | None:
     count = proof()
-    return count and Count(0, count.at_most, methods=count.methods, ranged=count.ranged)
+    return count and Count(0, count.at_most, methods=count.methods, range=count.range)
 
 
 def _states_by_face(survey: FaceCounts) -> list[list[State]]:
     """Return the states of each face, in the order of its roots."""
 
     def state(root: FaceRoot) -> State:
-        balls, signs = root.enclosure(), root.face.signs
-        return State({name: float(balls[name]) or signs[name] * math.ulp(0) for name in root.face.field.variables})
+        balls = root.enclosure()
+        return State.of({name: balls[name] for name in root.face.field.variables})
 
     return [[state(FaceRoot(face, root)) for root in count.roots] for face, count in survey.counts]
 
@@ -90,7 +89,7 @@ def _judge(survey: FaceCounts, found: list[list[State]], seconds: float) -> None
         with suppress(TimeLimitError), clock.limit(seconds):
             for (face, count), states in zip(survey.counts, found, strict=True):
                 for k, root in enumerate(count.roots):
-                    states[k] = State(states[k].values, *stability(face.field, FaceRoot(face, root)))
+                    states[k] = State(states[k].values, *stability(face.field, FaceRoot(face, root)), states[k].log10)
     except KeyboardInterrupt:
         survey.stop = "interrupted"
 
@@ -120,6 +119,6 @@ def _census_of(survey: FaceCounts, found: list[list[State]]) -> Census:
             one for one in families.values() if not any(_is_edge(one, other) for other in families.values())
         ),
         methods=tuple(dict.fromkeys(method for count in counts for method in count.methods)),
-        ranged=any(count.ranged for count in counts),
+        range=narrowest(count.range for count in counts),
         stop=survey.stop or next((c.stop for c in counts if c.stop and not c.settled), None),
     )

@@ -111,6 +111,7 @@ def steady_system(field: Field) -> SignomialSystem:
         symbols=field.symbols,
         start=field.initial,
         flow=field.derivatives,
+        calls=field.calls,
     )
 
 

@@ -120,9 +120,9 @@ class Derivatives:
             self._expansions[formula] = self._expansion(formula)
         return self._expansions[formula]
 
-    def species(self, drop_outputs: bool) -> list[str]:
+    def species(self, drop_outputs: bool, left_out: Collection[str] = ()) -> list[str]:
         """Return the variables, with or without those that no derivative depends on."""
-        return [name for name in self.variables if name in self.inputs or not drop_outputs]
+        return [name for name in self.variables if (name in self.inputs or not drop_outputs) and name not in left_out]
 
     def _inputs(self) -> set[str]:
         forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]

@@ -1,12 +1,13 @@
 """From expanded derivatives to a `Field`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from flint import arb
 
 from ..algebra import signomials
+from ..algebra.evaluation import balls_at
 from ..algebra.signomials import Monomial, Signomial, Terms
 from ..runtime import limits
 from ..runtime.precision import workprec
@@ -23,10 +24,10 @@ from .vector_field import Field, Total, flipped, names_within
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 
 
-def field_of(derivatives: Derivatives, drop_outputs: bool) -> FieldOrObstacles:
+def field_of(derivatives: Derivatives, drop_outputs: bool, left_out: Collection[str] = ()) -> FieldOrObstacles:
     """Return the field, or else what stands in its way."""
     while True:
-        species = derivatives.species(drop_outputs)
+        species = derivatives.species(drop_outputs, left_out)
         if not species:
             return None, (obstacles.no_dynamics(bool(derivatives.variables)),)
         if found := obstacles.of_formulas(derivatives, species, partial(_fault, derivatives)):
@@ -153,7 +154,7 @@ def _initial_signs(field: Field, derivatives: Derivatives, sums: Sequence[str]) 
     for bits in PRECISIONS:
         with workprec(bits):
             point = {x: arb.nan() if isinstance(f, Opaque) else constants.enclose(f) for x, f in starts.items()}
-            balls = signomials.balls_at(point, field.sums, symbols)
+            balls = balls_at(point, replace(field, symbols=symbols))
         signs = {z: 1 if balls[z] > 0 else -1 for z in sums if balls[z] > 0 or balls[z] < 0}
         if all(z in signs or balls[z].is_zero() for z in sums):
             break

@@ -34,16 +34,27 @@ class Variable:
 
 @dataclass(frozen=True)
 class Adjustments:
-    """How the reader is to depart from the model as written."""
+    """How the reader is to depart from the model as written.
+
+    Attributes:
+        at_time: The time at which the clock is held.
+        without: Variables that are left out. No derivative of another may depend on them.
+    """
 
     set: Mapping[str, Fraction] = dataclasses.field(default_factory=dict)
     ignore_events: bool = False
     drop_outputs: bool = False
+    at_time: Fraction | None = None
+    without: frozenset[str] = frozenset()
 
     def then(self, more: "Adjustments") -> "Adjustments":
         """Return these adjustments with `more` on top."""
         return Adjustments(
-            {**self.set, **more.set}, self.ignore_events or more.ignore_events, self.drop_outputs or more.drop_outputs
+            {**self.set, **more.set},
+            self.ignore_events or more.ignore_events,
+            self.drop_outputs or more.drop_outputs,
+            self.at_time if more.at_time is None else more.at_time,
+            self.without | more.without,
         )
 
 
@@ -91,13 +102,19 @@ class Model:
         """Derive the model that is `written`. The constant species `kept` are variables too."""
         values = {written.resolve(name): value for name, value in adjustments.set.items()}
         given = Derivatives(written.with_values({**origin.state, **values}), kept=kept)
-        quantities = (written.quantities[name] for name in given.species(adjustments.drop_outputs))
+        quantities = (written.quantities[name] for name in given.species(adjustments.drop_outputs, adjustments.without))
         variables = tuple(Variable(q.id, q.name, q.kind, given.initial(q.id), q.compartment) for q in quantities)
         return cls(origin, written, dataclasses.replace(adjustments, set=values), variables, given)
 
     def at(self, values: Mapping[str, Fraction]) -> "Model":
         """Return the model with these values set too."""
         return self.of(self.origin, self.description, self.adjustments.then(Adjustments(values)), self.given.kept)
+
+    def without(self, names: Collection[str]) -> "Model":
+        """Return the model of the other variables, none of whose derivatives may depend on these."""
+        adjustments = self.adjustments.then(Adjustments(without=frozenset(names)))
+        variables = tuple(variable for variable in self.variables if variable.id not in names)
+        return dataclasses.replace(self, adjustments=adjustments, variables=variables)
 
     @property
     def id(self) -> str:
@@ -307,7 +324,7 @@ class Model:
 
     @cached_property
     def _field(self) -> FieldOrObstacles:
-        return field_of(self.given, self.adjustments.drop_outputs)
+        return field_of(self.given, self.adjustments.drop_outputs, self.adjustments.without)
 
     @cached_property
     def _general(self) -> Derivatives:
@@ -315,7 +332,7 @@ class Model:
 
     @cached_property
     def _general_field(self) -> Field | None:
-        return field_of(self._general, self.adjustments.drop_outputs)[0]
+        return field_of(self._general, self.adjustments.drop_outputs, self.adjustments.without)[0]
 
     def _unsupported(self) -> UnsupportedError:
         first = self.obstacles[0]

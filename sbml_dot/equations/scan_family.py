@@ -84,7 +84,7 @@ def _along_parameter(model: Model, given: Field, name: str) -> Field | None:
     numbers: dict[str, Fixing] = {key: "function" for key in (*plain, *given.variables) if key != name}
     numbers |= structural(rules)
     derivatives = Derivatives(rules, numbers, model.given.kept)
-    field = field_of(derivatives, model.adjustments.drop_outputs)[0]
+    field = field_of(derivatives, model.adjustments.drop_outputs, model.adjustments.without)[0]
     if field is None or derivatives.algebra.constants.needed or field.variables != given.variables:
         return None
     # The values of the totals are taken over, so they must be the same totals, and hold no symbol.

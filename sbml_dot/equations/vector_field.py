@@ -7,15 +7,17 @@ is not whole, has a name of its own. So V·S/(K + S) is the term V·S·z⁻¹ to
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 from ..algebra import signomials
+from ..algebra.functions import Call
 from ..algebra.signomials import Signomial, Symbol, names_in
 from .symbols import Constant, Parameter
 
 _INNER_CHARACTERS = 200
 # Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
-Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero"]
+Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero", "schedule"]
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Field:
     Attributes:
         sums: What each named sum equals, in variables, symbols and earlier sums. The sign is chosen so that the sum
             is positive where the equations are meant to hold. A sum stays here even if it cancels from every term.
+        calls: What each name for exp or the like equals. They nest with the sums, and each is positive.
         symbols: Every other name that occurs. At given values, these are only the constants that are not rational.
         totals: A basis of the conserved linear quantities. In the symbolic form, they hold for all values of the
             parameters, and particular values can have more.
@@ -72,6 +75,16 @@ class Field:
     places: Mapping[str, str] = field(default_factory=dict)
     held: Mapping[str, Fraction | None] = field(default_factory=dict)
     fixed: Mapping[str, Fixing] = field(default_factory=dict)
+    calls: Mapping[str, Call] = field(default_factory=dict)
+
+    @cached_property
+    def operands(self) -> dict[str, Signomial]:
+        """The terms of each sum, and the argument of each call."""
+        return {**self.sums, **{name: call.argument for name, call in self.calls.items()}}
+
+    def inputs(self, name: str) -> frozenset[str]:
+        """Return the variables that the derivative of one depends on."""
+        return frozenset(names_within(names_in(self.derivatives[name]), self.operands) & self.derivatives.keys())
 
 
 def closure(names: Iterable[str], uses: Callable[[str], Iterable[str]]) -> set[str]:

@@ -25,11 +25,11 @@ def _positive_part(census: Census, region: Region) -> Census:
     """Return what the census of a region proves about the positive states."""
     if region == "positive":
         return census
-    states = tuple(state for state in census.states if min(state.values.values()) > 0)
+    states = tuple(state for state in census.states if state.is_positive)
     families = (
         family
         for family in census.families
-        if not family.zero and (region != "real" or (family.example and min(family.example.values.values()) > 0))
+        if not family.zero and (region != "real" or (family.example and family.example.is_positive))
     )
     return Census(len(states), None, states, tuple(families))
 

@@ -33,6 +33,7 @@ class AllParameters(Keyed):
         states: The states that were certified at the values `set`.
         searched: Whether values with several states were looked for.
         stop: What ended the work early.
+        fixed: The ids that the proof holds at their present values.
     """
 
     verdict: Literal["none", "at-most-one", "several", "open"] = "open"
@@ -43,6 +44,7 @@ class AllParameters(Keyed):
     states: tuple[Mapping[str, float], ...] = ()
     searched: bool = False
     stop: Stop | None = None
+    fixed: tuple[str, ...] = ()
 
 
 def prove_for_all(symbolic: Field, effort: int) -> AllParameters:

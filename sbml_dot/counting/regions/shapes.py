@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import networkx as nx
 
-from ...algebra.signomials import Monomial, Signomial, balls_at, enclose, names_in
+from ...algebra.evaluation import balls_at
+from ...algebra.signomials import Monomial, Signomial, enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, rref, transpose
 from ...runtime.precision import workprec
@@ -82,10 +83,10 @@ def _upper_bound_from(system: SignomialSystem, part: Count) -> Count:
     if part.at_most is None:
         return Count(stop=stop)
     most = part.at_most - sum(_fails(system, root) for root in part.roots)
-    return Count(0, most, methods=part.methods, ranged=part.ranged, stop=stop if most else None)
+    return Count(0, most, methods=part.methods, range=part.range, stop=stop if most else None)
 
 
 def _fails(system: SignomialSystem, root: Root) -> bool:
     with workprec(_BITS):
-        values = balls_at(root.enclosure(_BITS), {}, system.symbols)
+        values = balls_at(root.enclosure(_BITS), system)
         return any(abs(enclose(terms, values)) > 0 for terms in system.equations)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...counting.regions.signs import Choices, choices, has_both_signs
+from ...counting.system import narrowest
 from ...crn.notation import listing, number_text
 from ...equations.vector_field import Field, sum_text
 from .. import premises
@@ -56,10 +57,11 @@ def assumptions(findings: CountFindings) -> Iterator[str]:
     yield _REGIONS[findings.region]
     counts = [census, *(point.census for point in (findings.scan.sweep.points if findings.scan else ()))]
     mixed = [name for name, terms in field.sums.items() if has_both_signs(terms)]
-    if any(count.ranged for count in counts):
+    if powers := narrowest(count.range for count in counts):
         which = "variable" if findings.region == "positive" else "variable that is not zero"
-        sums = ", and each divisor or root with terms of both signs is at least 1e-100" if mixed else ""
-        yield f"The search covers the states in which each {which} is between 1e-100 and 1e100 in size{sums}."
+        sums = ", and so is each divisor or root with terms of both signs" if mixed else ""
+        ends = f"between 1e{powers[0]} and 1e{powers[1]}"
+        yield f"The search covers the states in which each {which} is {ends} in size{sums}."
     allowed = choices(field, findings.region)
     if poles := [name for name in mixed if name not in field.either_sign and name not in field.radicands]:
         yield (
