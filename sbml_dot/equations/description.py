@@ -41,6 +41,7 @@ class Quantity:
     boundary: bool = False
     constant: bool = False
     conversion_factor: str | None = None
+    units: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,39 @@ class Process:
     products: tuple[tuple[str, Expression], ...]
     reversible: bool
     law: Definition | None
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Assignments that are made `delay` after the trigger turns true, by the rules of SBML Level 3.
+
+    Attributes:
+        starts_true: Whether the trigger counts as true just before time 0.
+        persistent: Whether it still fires if the trigger has turned false again by then.
+        values_from_trigger: Whether the new values are computed when it is triggered, and not when it fires.
+    """
+
+    id: str
+    trigger: Expression
+    assignments: tuple[tuple[str, Expression], ...]
+    delay: Expression | None = None
+    priority: Expression | None = None
+    starts_true: bool = True
+    persistent: bool = True
+    values_from_trigger: bool = True
+
+    @property
+    def obstacle(self) -> Obstacle:
+        """What the event is to a question about the model as written."""
+        changed = ", ".join(name for name, _ in self.assignments) or "nothing"
+        return Obstacle("events", self.id, f"Event {self.id} changes {changed} at certain moments.", "--ignore-events")
+
+
+def algebraic_obstacle(label: str) -> Obstacle:
+    """Return what an algebraic rule is to a question about the model as written."""
+    message = f"Rule {label} is algebraic, so the model is not a system of differential equations alone."
+    return Obstacle("algebraic", f"rule {label}", message)
 
 
 def power_law(source: Complex, *factors: Expression) -> Expression:
@@ -72,7 +106,14 @@ def mass_action(reaction: Reaction, *factors: Expression) -> Process:
 class Description:
     """Everything that decides a model's equations.
 
-    `obstacles` holds what needs no algebra to see, and `complexes` the columns of a given matrix Y.
+    Attributes:
+        obstacles: What needs no algebra to see. Each event and each algebraic rule has one here.
+        complexes: The columns of a given matrix Y.
+        algebraic_rules: Formulas that are zero at all times, by their labels.
+        ignores_case: Whether a user may spell an id in any case.
+        pinned: In a long run, the ids that its schedule reads or sets. What is proved holds at their values only.
+        is_late: Whether the initial values only fix the totals, and are no state that the trajectory passes through.
+        simulated: The ids whose values here come from a simulation, and so depend on every other id.
     """
 
     id: str = ""
@@ -85,17 +126,26 @@ class Description:
     obstacles: tuple[Obstacle, ...] = ()
     notes: tuple[str, ...] = ()
     complexes: tuple[Complex, ...] = ()
+    events: tuple[Event, ...] = ()
+    algebraic_rules: Mapping[str, Expression] = field(default_factory=dict)
+    time_units: str = ""
+    flux_units: str = ""
+    ignores_case: bool = False
+    pinned: frozenset[str] = frozenset()
+    is_late: bool = False
+    simulated: tuple[str, ...] = ()
 
     @cached_property
     def _local_ids(self) -> dict[str, None]:
         return dict.fromkeys(f"{p.id}.{key}" for p in self.processes if p.law for key in p.law.local)
 
     def resolve(self, name: str) -> str:
-        """Return the id that a user's `name` stands for; a reaction's own parameter is REACTION.ID."""
+        """Return the id that a user's `name` stands for; a reaction's own parameter is REACTION.ID, or REACTION_ID."""
         local = self._local_ids
         if name in self.quantities or name in local:
             return name
-        matches = [full for full in local if name == full.partition(".")[2]]
+        matches = [full for full in local if name in (full.partition(".")[2], full.replace(".", "_"))]
+        matches += [key for key in self.quantities if key.lower() == name.lower()] if self.ignores_case else []
         if len(matches) == 1:
             return matches[0]
         if matches:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..runtime import clock, isolation, limits
 from .annotation import Annotation, read_annotation
 from .sbml import building, extraction, library, mending
+from .sbml.digits import LongNumbers
 from .sbml.screening import screen
 from .sources import antimony_text, comp, copasi, live, odes, omex
 from .sources.bundle import Bundle
@@ -143,13 +144,14 @@ def _load_xml(text: str, bundle: Bundle) -> tuple[Description, str]:
         return _load_xml(copasi.to_sbml(text), bundle)
     if screened.root != "sbml":
         raise InputError(f"this XML is neither SBML nor a COPASI file: its root element is <{screened.root}>")
-    document, text, notes = mending.parse(text, screened.bare)
+    numbers = LongNumbers()
+    document, text, notes = mending.parse(text, screened.bare, numbers)
     met: list[Obstacle] = []
     if document.isPackageEnabled("comp"):
         text, met, more = comp.flatten(text, bundle)
-        document, text, _ = mending.parse(text, screen(text).bare)
+        document, text, _ = mending.parse(text, screen(text).bare, numbers)
         notes += more
-    description = extraction.describe(document)
+    description = extraction.describe(document, numbers.exact)
     obstacles = tuple(dict.fromkeys((*met, *description.obstacles)))
     return replace(description, obstacles=obstacles, notes=(*notes, *description.notes)), text
 

@@ -21,6 +21,7 @@ TERMS = 20_000
 # Sums within the denominators and roots of sums, or irrational constants within one another.
 NESTING = 50
 NUMBER_BITS = 8000
+NUMBER_DIGITS = 2400
 # Term products and function steps: a base for the whole model, and an allowance for each formula.
 WORK = 100_000
 WORK_PER_FORMULA = 300

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ...equations.description import Description, Process, Quantity
+from ...equations.description import Description, Event, Process, Quantity
+from ...equations.formula.expression import ZERO, apply
 from ...equations.model import Model
 from . import library
 from .digits import LongNumbers
@@ -14,23 +15,29 @@ from .mathml import double_of, node_of
 
 
 def sbml_of(description: Description) -> str:
-    """Return a description that has no function, event or local parameter as Level 3 Version 2."""
+    """Return a description as Level 3 Version 2."""
     document = library.restore().SBMLDocument(3, 2)
     add_description(document.createModel(), description)
     return library.to_text(document)
 
 
 def add_description(model: Any, description: Description) -> dict[str, Any]:
-    """Fill an empty libsbml model, and return its new elements by id."""
+    """Fill an empty libsbml model, and return its new quantities and reactions by id."""
     model.setId(description.id or "model")
     if description.name:
         model.setName(description.name)
+    for name, function in description.functions.items():
+        definition = model.createFunctionDefinition()
+        definition.setId(name)
+        definition.setMath(node_of(apply("lambda", *function.local, function.formula)))
     places = {quantity.compartment for quantity in description.quantities.values()}
-    ruled = {*description.rate_rules, *description.assignment_rules}
+    changing = {*description.rate_rules, *description.assignment_rules}
+    changing |= {name for event in description.events for name, _ in event.assignments}
+    changing |= {q.id for q in description.quantities.values() if description.algebraic_rules and not q.constant}
     elements = {}
     for name, quantity in description.quantities.items():
-        elements[name] = _add_quantity(model, quantity, name in places, name in ruled)
-        if not isinstance(quantity.initial, Fraction | None):
+        elements[name] = _add_quantity(model, quantity, name in places, name in changing)
+        if not isinstance(quantity.initial, Fraction | None) and name not in description.assignment_rules:
             assignment = model.createInitialAssignment()
             assignment.setSymbol(name)
             assignment.setMath(node_of(quantity.initial))
@@ -42,16 +49,22 @@ def add_description(model: Any, description: Description) -> dict[str, Any]:
             rule = create()
             rule.setVariable(name)
             rule.setMath(node_of(definition.formula))
+    for formula in description.algebraic_rules.values():
+        model.createAlgebraicRule().setMath(node_of(formula))
+    for event in description.events:
+        _add_event(model, event)
     return elements | {process.id: _add_process(model, process) for process in description.processes}
 
 
-def _add_quantity(model: Any, quantity: Quantity, is_compartment: bool, ruled: bool) -> Any:
+def _add_quantity(model: Any, quantity: Quantity, is_compartment: bool, changes: bool) -> Any:
     if quantity.compartment:
         element = model.createSpecies()
         element.setCompartment(quantity.compartment)
-        element.setHasOnlySubstanceUnits(False)
-        element.setBoundaryCondition(False)
-        set_value = element.setInitialConcentration
+        element.setHasOnlySubstanceUnits(quantity.kind == "amount")
+        element.setBoundaryCondition(quantity.boundary or quantity.constant)
+        if quantity.conversion_factor:
+            element.setConversionFactor(quantity.conversion_factor)
+        set_value = element.setInitialAmount if quantity.kind == "amount" else element.setInitialConcentration
     elif is_compartment:
         element = model.createCompartment()
         element.setSpatialDimensions(3)
@@ -60,7 +73,7 @@ def _add_quantity(model: Any, quantity: Quantity, is_compartment: bool, ruled: b
         element = model.createParameter()
         set_value = element.setValue
     element.setId(quantity.id)
-    element.setConstant(not (ruled or quantity.compartment))
+    element.setConstant(not (changes or quantity.compartment))
     if quantity.name:
         element.setName(quantity.name)
     if isinstance(quantity.initial, Fraction):
@@ -72,17 +85,45 @@ def _add_process(model: Any, process: Process) -> Any:
     reaction = model.createReaction()
     reaction.setId(process.id)
     reaction.setReversible(process.reversible)
+    if process.name:
+        reaction.setName(process.name)
     for side, create in ((process.reactants, reaction.createReactant), (process.products, reaction.createProduct)):
         for name, count in side:
             reference = create()
             reference.setSpecies(name)
-            assert isinstance(count, Fraction)
-            reference.setStoichiometry(double_of(count))
             if model.getLevel() == 3:
-                reference.setConstant(True)
+                reference.setConstant(isinstance(count, Fraction))
+            if isinstance(count, Fraction):
+                reference.setStoichiometry(double_of(count))
+            else:
+                reference.setId(f"_{process.id}_count{reaction.getNumReactants() + reaction.getNumProducts()}")
+                rule = model.createAssignmentRule()
+                rule.setVariable(reference.getId())
+                rule.setMath(node_of(count))
     if process.law:
-        reaction.createKineticLaw().setMath(node_of(process.law.formula))
+        law = reaction.createKineticLaw()
+        law.setMath(node_of(process.law.formula))
+        for name, value in process.law.local.items():
+            parameter = law.createLocalParameter()
+            parameter.setId(name)
+            parameter.setValue(double_of(value or ZERO))
     return reaction
+
+
+def _add_event(model: Any, event: Event) -> None:
+    element = model.createEvent()
+    element.setUseValuesFromTriggerTime(event.values_from_trigger)
+    trigger = element.createTrigger()
+    trigger.setInitialValue(event.starts_true)
+    trigger.setPersistent(event.persistent)
+    trigger.setMath(node_of(event.trigger))
+    for formula, create in ((event.delay, element.createDelay), (event.priority, element.createPriority)):
+        if formula is not None:
+            create().setMath(node_of(formula))
+    for name, formula in event.assignments:
+        assignment = element.createEventAssignment()
+        assignment.setVariable(name)
+        assignment.setMath(node_of(formula))
 
 
 def runnable_sbml(model: Model) -> str:

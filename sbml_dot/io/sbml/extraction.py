@@ -6,20 +6,22 @@ from fractions import Fraction
 from typing import Any
 
 from ...crn.notation import listing
-from ...equations.description import Description, Kind, Obstacle, Process, Quantity
+from ...equations.description import Description, Event, Kind, Obstacle, Process, Quantity, algebraic_obstacle
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substitute
+from ...errors import InputError
 from ...runtime import clock, limits
 from .library import invalid, members
-from .mathml import decimal_of, expression_of
+from .mathml import NONFINITE, Exact, decimal_of, expression_of
+from .units import Units, per
 
 # Packages that mark themselves required, yet leave the equations as they are once flattened.
 _UNDERSTOOD = ("comp", "l3v2extendedmath", "distrib", "layout", "render", "layout_L2", "groups", "fbc")
 
 
-def describe(document: Any) -> Description:
+def describe(document: Any, exact: Exact = decimal_of) -> Description:
     """Return the description of a document's model."""
-    return _Extraction(document).description
+    return _Extraction(document, exact).description
 
 
 def is_point(compartment: Any) -> bool:
@@ -28,9 +30,10 @@ def is_point(compartment: Any) -> bool:
 
 
 class _Extraction:
-    def __init__(self, document: Any) -> None:
+    def __init__(self, document: Any, exact: Exact) -> None:
         model = document.getModel()
-        self._level = document.getLevel()
+        self._level, self._exact, self._units = document.getLevel(), exact, Units(model)
+        self._algebraic_rules: dict[str, Expression] = {}
         self._quantities: dict[str, Quantity] = {}
         self._rules: dict[str, dict[str, Definition]] = {"assignment": {}, "rate": {}}
         self._obstacles = list(package_obstacles(document))
@@ -39,7 +42,7 @@ class _Extraction:
         self._read_quantities(model)
         processes = tuple(self._process(reaction) for reaction in members(model.getListOfReactions()))
         self._read_rules(model)
-        self._read_events(model)
+        events = tuple(self._event(event, n) for n, event in enumerate(members(model.getListOfEvents()), 1))
         self._default_sizes(model)
         self._default_counts()
         self._check(processes)
@@ -50,9 +53,13 @@ class _Extraction:
             processes=processes,
             assignment_rules=self._rules["assignment"],
             rate_rules=self._rules["rate"],
-            functions=dict(_functions(model)),
-            obstacles=tuple(self._obstacles),
+            functions=dict(self._functions(model)),
+            obstacles=(*self._obstacles, *(event.obstacle for event in events)),
             notes=tuple(self._notes),
+            events=events,
+            algebraic_rules=self._algebraic_rules,
+            time_units=self._units.of_model("time"),
+            flux_units=per(self._units.of_model("extent"), self._units.of_model("time")),
         )
 
     def _add(self, quantity: Quantity) -> None:
@@ -63,6 +70,9 @@ class _Extraction:
     def _read_quantities(self, model: Any) -> None:
         compartments = {c.getId(): c for c in members(model.getListOfCompartments())}
         points = {name for name, compartment in compartments.items() if is_point(compartment)}
+        units = self._units
+        sizes = {name: units.of_compartment(compartment) for name, compartment in compartments.items()}
+        substance = units.of_model("substance")
         doubled = []
         factor = model.getConversionFactor()
         for species in members(model.getListOfSpecies()):
@@ -72,16 +82,18 @@ class _Extraction:
             kind: Kind = "amount" if species.getHasOnlySubstanceUnits() or place in points else "concentration"
             if species.isSetInitialAmount() and species.isSetInitialConcentration():
                 doubled.append(species.getId())
+            amount = units.named(species.getSubstanceUnits()) or substance
             self._add(
                 Quantity(
                     species.getId(),
                     species.getName() if self._level > 1 else "",
                     kind,
-                    _initial_value(species, kind, place),
+                    self._initial_value(species, kind, place),
                     place,
                     species.getBoundaryCondition(),
                     species.getConstant(),
                     species.getConversionFactor() or factor or None,
+                    amount if kind == "amount" else per(amount, sizes[place]),
                 )
             )
         if doubled:
@@ -90,11 +102,23 @@ class _Extraction:
                 f"{listing(doubled)}."
             )
         for parameter in members(model.getListOfParameters()):
-            self._add(Quantity(parameter.getId(), parameter.getName(), initial=_value(parameter)))
+            self._add(
+                Quantity(
+                    parameter.getId(),
+                    parameter.getName(),
+                    initial=self._value(parameter),
+                    constant=parameter.getConstant(),
+                    units=units.named(parameter.getUnits()),
+                )
+            )
         for name, compartment in compartments.items():
             sized = compartment.isSetSize() or self._level == 1
-            size = decimal_of(compartment.getSize()) if sized else ONE if name in points else None
-            self._add(Quantity(name, compartment.getName(), initial=size))
+            size = self._exact(compartment.getSize()) if sized else ONE if name in points else None
+            self._add(
+                Quantity(
+                    name, compartment.getName(), initial=size, constant=compartment.getConstant(), units=sizes[name]
+                )
+            )
 
     def _default_sizes(self, model: Any) -> None:
         for name in (compartment.getId() for compartment in members(model.getListOfCompartments())):
@@ -123,9 +147,9 @@ class _Extraction:
             self._obstacles.append(Obstacle("algebraic", name, message))
         law = reaction.getKineticLaw()
         definition = None
-        if law is not None and (formula := _formula(law, f"reaction {name}")) is not None:
+        if law is not None and (formula := self._formula(law, f"reaction {name}")) is not None:
             own = law.getListOfLocalParameters() if self._level == 3 else law.getListOfParameters()
-            local = {parameter.getId(): _value(parameter) for parameter in members(own)}
+            local = {parameter.getId(): self._value(parameter) for parameter in members(own)}
             definition = Definition(formula, local)
             # A law's own parameter is constant, whatever a global one of the same id does.
             if local and (rates := {rate_symbol(key) for key in local}.intersection(definition.needs)):
@@ -134,13 +158,20 @@ class _Extraction:
             tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
             for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
         )
-        return Process(name, reactants, products, reaction.getReversible(), definition)
+        return Process(
+            name,
+            reactants,
+            products,
+            reaction.getReversible(),
+            definition,
+            reaction.getName() if self._level > 1 else "",
+        )
 
     def _stoichiometry(self, reference: Any, reaction: str) -> Expression:
-        count: Expression | None = decimal_of(reference.getStoichiometry())
+        count: Expression | None = self._exact(reference.getStoichiometry())
         if self._level < 3:
             if reference.isSetStoichiometryMath():
-                count = _formula(reference.getStoichiometryMath(), f"reaction {reaction}")
+                count = self._formula(reference.getStoichiometryMath(), f"reaction {reaction}")
             elif count is not None and reference.getDenominator() != 1:
                 count = apply("divide", count, Fraction(reference.getDenominator()))
         else:
@@ -149,7 +180,7 @@ class _Extraction:
                 self._uncounted.append((reaction, name))
                 count = None if name else ONE
             if name:
-                self._add(Quantity(name, initial=count))
+                self._add(Quantity(name, initial=count, constant=reference.getConstant()))
                 return name
         if count is None:
             message = f"Reaction {reaction} gives no finite stoichiometry for {reference.getSpecies()}."
@@ -161,9 +192,9 @@ class _Extraction:
             name = rule.getVariable()
             if rule.isAlgebraic():
                 label = rule.getIdAttribute() or f"number {number}"
-                message = f"Rule {label} is algebraic, so the model is not a system of differential equations alone."
-                self._obstacles.append(Obstacle("algebraic", f"rule {label}", message))
-            elif (formula := _formula(rule, f"the rule for {name}")) is not None:
+                self._obstacles.append(algebraic_obstacle(label))
+                self._algebraic_rules[label] = self._formula(rule, f"rule {label}") or ZERO
+            elif (formula := self._formula(rule, f"the rule for {name}")) is not None:
                 if name and name not in self._quantities and not rule.isRate():
                     self._add(Quantity(name))
                     self._notes.append(f"A rule assigns {name}, which is not declared; it is taken as a parameter.")
@@ -171,18 +202,36 @@ class _Extraction:
                 if any(name in rules for rules in self._rules.values()):
                     raise invalid(f"{name} has two rules")
                 self._rules["rate" if rule.isRate() else "assignment"][name] = Definition(formula)
+        assigned = set()
         for assignment in members(model.getListOfInitialAssignments()):
             name = assignment.getSymbol()
-            if (formula := _formula(assignment, f"the initial assignment to {name}")) is not None:
+            if (formula := self._formula(assignment, f"the initial assignment to {name}")) is not None:
                 self._require(name, "an initial assignment")
+                if name in assigned:
+                    self._notes.append(f"{name} has several initial assignments, of which the last is taken.")
+                assigned.add(name)
                 self._quantities[name] = replace(self._quantities[name], initial=formula)
 
-    def _read_events(self, model: Any) -> None:
-        for number, event in enumerate(members(model.getListOfEvents()), 1):
-            label = event.getId() or f"number {number}"
-            changed = ", ".join(each.getVariable() for each in members(event.getListOfEventAssignments()))
-            message = f"Event {label} changes {changed or 'nothing'} at certain moments."
-            self._obstacles.append(Obstacle("events", label, message, "--ignore-events"))
+    def _event(self, event: Any, number: int) -> Event:
+        def formula(element: Any) -> Expression | None:
+            try:
+                return None if element is None else self._formula(element, "an event")
+            except InputError:
+                # The equations can be read all the same, and only the long run is refused.
+                return NONFINITE
+
+        trigger = event.getTrigger()
+        assignments = [(each.getVariable(), formula(each)) for each in members(event.getListOfEventAssignments())]
+        return Event(
+            event.getId() or f"number {number}",
+            formula(trigger) or ZERO,
+            tuple((name, value) for name, value in assignments if value is not None),
+            formula(event.getDelay()),
+            formula(event.getPriority()),
+            trigger is None or self._level < 3 or trigger.getInitialValue(),
+            trigger is None or self._level < 3 or trigger.getPersistent(),
+            event.getUseValuesFromTriggerTime(),
+        )
 
     def _check(self, processes: tuple[Process, ...]) -> None:
         seen = set()
@@ -206,36 +255,35 @@ class _Extraction:
         if name not in self._quantities:
             raise invalid(f"{user} names {name!r}, which is not defined")
 
+    def _value(self, parameter: Any) -> Fraction | None:
+        return self._exact(parameter.getValue()) if parameter.isSetValue() else None
 
-def _value(parameter: Any) -> Fraction | None:
-    return decimal_of(parameter.getValue()) if parameter.isSetValue() else None
+    def _formula(self, element: Any, place: str) -> Expression | None:
+        node = element.getMath()
+        with limits.prefix_errors(f"in {place},"):
+            return None if node is None else expression_of(node, self._exact)
 
+    def _initial_value(self, species: Any, kind: Kind, compartment: str) -> Expression | None:
+        if species.isSetInitialConcentration():
+            given, value = "concentration", self._exact(species.getInitialConcentration())
+        elif species.isSetInitialAmount():
+            given, value = "amount", self._exact(species.getInitialAmount())
+        else:
+            return None
+        if not value or given == kind:
+            return value
+        return apply("divide" if given == "amount" else "times", value, compartment)
 
-def _formula(element: Any, place: str) -> Expression | None:
-    node = element.getMath()
-    with limits.prefix_errors(f"in {place},"):
-        return None if node is None else expression_of(node)
-
-
-def _initial_value(species: Any, kind: Kind, compartment: str) -> Expression | None:
-    if species.isSetInitialConcentration():
-        given, value = "concentration", decimal_of(species.getInitialConcentration())
-    elif species.isSetInitialAmount():
-        given, value = "amount", decimal_of(species.getInitialAmount())
-    else:
-        return None
-    if not value or given == kind:
-        return value
-    return apply("divide" if given == "amount" else "times", value, compartment)
-
-
-def _functions(model: Any) -> Iterator[tuple[str, Definition]]:
-    for function in members(model.getListOfFunctionDefinitions()):
-        if (body := function.getBody()) is not None:
-            arguments = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
-            # The rate of an argument must not be taken for that of a global quantity with the same id.
-            rates = {rate_symbol(name): apply("rateOf", name) for name in arguments}
-            yield function.getId(), Definition(substitute(expression_of(body), rates), dict.fromkeys(arguments))
+    def _functions(self, model: Any) -> Iterator[tuple[str, Definition]]:
+        for function in members(model.getListOfFunctionDefinitions()):
+            if (body := function.getBody()) is not None:
+                arguments = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
+                # The rate of an argument must not be taken for that of a global quantity with the same id.
+                rates = {rate_symbol(name): apply("rateOf", name) for name in arguments}
+                yield (
+                    function.getId(),
+                    Definition(substitute(expression_of(body, self._exact), rates), dict.fromkeys(arguments)),
+                )
 
 
 def package_obstacles(document: Any) -> Iterator[Obstacle]:

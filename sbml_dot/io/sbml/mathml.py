@@ -1,6 +1,7 @@
 """libsbml's math nodes to our trees, and back."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
@@ -11,13 +12,15 @@ from ...equations.formula import numeric
 from ...equations.formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
 from ...runtime import limits
 
-_NONFINITE = apply("nonfinite")
+NONFINITE = apply("nonfinite")
+# Gives the number that was typed, from the double that libsbml holds.
+Exact = Callable[[float], Fraction | None]
 
 
 @cache
 def _node_types() -> dict[str, int]:
     prefixes = ("AST_", "AST_FUNCTION_", "AST_LOGICAL_", "AST_RELATIONAL_", "AST_CONSTANT_")
-    names = (*numeric.NAMES, "plus", "minus", "times", "divide", "root", "piecewise", "delay")
+    names = (*numeric.NAMES, "plus", "minus", "times", "divide", "root", "piecewise", "delay", "lambda")
     types = {
         name: getattr(libsbml, p + name.upper())
         for name in names
@@ -40,7 +43,7 @@ def decimal_of(value: float) -> Fraction | None:
     return Fraction(repr(value)) if math.isfinite(value) else None
 
 
-def expression_of(node: Any, depth: int = 0) -> Expression:
+def expression_of(node: Any, exact: Exact = decimal_of, depth: int = 0) -> Expression:
     """Copy a math node into a tree. The node's document must be alive."""
     kind = node.getType()
     if kind == libsbml.AST_NAME:
@@ -49,10 +52,10 @@ def expression_of(node: Any, depth: int = 0) -> Expression:
         raise limits.past_limit(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
     operator = _operators().get(kind)
     if operator in ("plus", "minus", "times"):
-        return _chain(node, operator, depth)
-    if operator is None and (number := _number(node, kind)) is not None:
+        return _chain(node, operator, exact, depth)
+    if operator is None and (number := _number(node, kind, exact)) is not None:
         return number
-    operands = tuple(expression_of(node.getChild(i), depth + 1) for i in range(node.getNumChildren()))
+    operands = tuple(expression_of(node.getChild(i), exact, depth + 1) for i in range(node.getNumChildren()))
     if kind == libsbml.AST_FUNCTION:
         return Apply("call", (str(node.getName()), *operands))
     if kind == libsbml.AST_FUNCTION_RATE_OF and len(operands) == 1 and isinstance(operands[0], str):
@@ -62,7 +65,7 @@ def expression_of(node: Any, depth: int = 0) -> Expression:
     return Apply(operator or str(node.getName() or "an unknown operator"), operands)
 
 
-def _chain(node: Any, operator: str, depth: int) -> Expression:
+def _chain(node: Any, operator: str, exact: Exact, depth: int) -> Expression:
     """Flatten a sum or a product, which libsbml holds as a tree as deep as it is long."""
     product = operator == "times"
     same = libsbml.AST_TIMES if product else libsbml.AST_PLUS
@@ -80,35 +83,46 @@ def _chain(node: Any, operator: str, depth: int) -> Expression:
             pending.append((current.getChild(count - 1), not negated))
             pending += [(current.getChild(0), negated)] if count == 2 else []
         else:
-            operand = str(current.getName()) if kind == libsbml.AST_NAME else expression_of(current, depth + 1)
+            operand = str(current.getName()) if kind == libsbml.AST_NAME else expression_of(current, exact, depth + 1)
             operands.append(apply("minus", operand) if negated else operand)
     return operands[0] if len(operands) == 1 else Apply("times" if product else "plus", tuple(operands))
 
 
-def _number(node: Any, kind: int) -> Expression | None:
+def _number(node: Any, kind: int, exact: Exact) -> Expression | None:
     if kind == libsbml.AST_INTEGER:
         return Fraction(node.getInteger())
     if kind == libsbml.AST_RATIONAL:
-        return Fraction(node.getNumerator(), node.getDenominator()) if node.getDenominator() else _NONFINITE
+        return Fraction(node.getNumerator(), node.getDenominator()) if node.getDenominator() else NONFINITE
     if kind == libsbml.AST_REAL_E:
-        mantissa, exponent = decimal_of(node.getMantissa()), node.getExponent()
-        return _NONFINITE if mantissa is None or abs(exponent) > 400 else mantissa * Fraction(10) ** int(exponent)
+        mantissa, exponent = exact(node.getMantissa()), node.getExponent()
+        if mantissa is None or abs(exponent) > limits.NUMBER_DIGITS:
+            return NONFINITE
+        return mantissa * Fraction(10) ** int(exponent)
     if kind in (libsbml.AST_REAL, libsbml.AST_NAME_AVOGADRO):
-        number = decimal_of(node.getReal())
-        return _NONFINITE if number is None else number
+        number = exact(node.getReal())
+        return NONFINITE if number is None else number
     return {libsbml.AST_CONSTANT_TRUE: ONE, libsbml.AST_CONSTANT_FALSE: ZERO}.get(kind)
 
 
 def node_of(expression: Expression) -> Any:
-    """Build a math node. libsbml's parser would take names such as Pi and Time for its own."""
+    """Build a math node. libsbml's parser would take names such as Pi and Time for its own.
+
+    What has no value, or is not of MathML, is written as 0/0.
+    """
+    if isinstance(expression, str) and expression.endswith(rate_symbol("")):
+        expression = apply("rateOf", expression[:-1])
     if isinstance(expression, str):
         node = libsbml.ASTNode(libsbml.AST_NAME)
         node.setName(expression)
     elif isinstance(expression, Apply):
-        node = libsbml.ASTNode(_node_types()[expression.operator])
-        if expression.operator == "time":
-            node.setName("time")
-        for operand in expression.operands:
+        operator, operands = expression
+        if operator not in _node_types() and operator not in ("call", "rateOf"):
+            return node_of(apply("divide", ZERO, ZERO))
+        kind = {"call": libsbml.AST_FUNCTION, "rateOf": libsbml.AST_FUNCTION_RATE_OF}.get(operator)
+        node = libsbml.ASTNode(kind or _node_types()[operator])
+        if operator in ("call", "rateOf", "time", "delay"):
+            node.setName(operands[0] if operator == "call" else operator)
+        for operand in operands[operator == "call" :]:
             node.addChild(node_of(operand))
     else:
         node = libsbml.ASTNode(libsbml.AST_REAL)

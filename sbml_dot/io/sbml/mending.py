@@ -11,7 +11,7 @@ from typing import Any
 from ...crn.notation import listing
 from ...equations.formula.parsing import NAME
 from . import library
-from .digits import LongNumbers
+from .digits import LongNumbers, with_regular_constants
 from .library import members
 from .screening import screen
 
@@ -27,13 +27,16 @@ _USE = re.compile(
 )
 
 
-def parse(text: str, bare: str, needs_model: bool = True) -> tuple[Any, str, list[str]]:
+def parse(text: str, bare: str, numbers: LongNumbers, needs_model: bool = True) -> tuple[Any, str, list[str]]:
     """Return the document of screened SBML, its text, and a note for each assumption that made them valid.
 
-    `bare` is the same text without notes and annotations.
+    `bare` is the same text without notes and annotations. The document has stand-ins for the long `numbers`.
     """
-    document = library.restore().readSBMLFromString(bare)
-    document, text, notes = _mend(text) if library.faults_of(document) or _may_clash(bare) else (document, text, [])
+    regular = with_regular_constants(bare)
+    text = text if regular == bare else with_regular_constants(text)
+    document = library.restore().readSBMLFromString(numbers.hide(regular))
+    is_faulty = library.faults_of(document) or _may_clash(bare)
+    document, text, notes = _mend(text, numbers) if is_faulty else (document, text, [])
     if needs_model and document.getModel() is None:
         raise library.invalid("the document holds no model")
     return document, text, notes
@@ -45,13 +48,12 @@ def _may_clash(bare: str) -> bool:
     return any(counts[name] > 1 for name in _REACTION_ID.findall(bare))
 
 
-def _mend(text: str) -> tuple[Any, str, list[str]]:
+def _mend(text: str, numbers: LongNumbers) -> tuple[Any, str, list[str]]:
     libsbml = library.restore()
     notes = []
     for respell in (_with_one_level, _with_math_namespace, _with_lower_case_truth, _with_valid_ids):
         text, note = respell(text)
         notes += [note] if note else []
-    numbers = LongNumbers()
     document = libsbml.readSBMLFromString(numbers.hide(text))
     faults = library.faults_of(document)
     if unreadable := [fault for fault in faults if library.loses_a_value(fault)]:
@@ -61,7 +63,7 @@ def _mend(text: str) -> tuple[Any, str, list[str]]:
     bare = screen(written).bare
     if _drops_a_part(screen(text).bare, bare):
         raise library.refusal([fault for fault in faults if not library.is_about_attributes(fault)] or faults)
-    again = libsbml.readSBMLFromString(bare)
+    again = libsbml.readSBMLFromString(numbers.hide(bare))
     if lasting := {fault.getErrorId() for fault in library.faults_of(again) if not library.is_newer_math(fault)}:
         raise library.refusal([fault for fault in faults if fault.getErrorId() in lasting] or library.faults_of(again))
     others = dict.fromkeys(library.explanation(f) for f in faults if not library.is_missing_attribute(f))

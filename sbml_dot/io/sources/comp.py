@@ -46,8 +46,7 @@ class _Staging:
 
     def stage(self, text: str, bundle: Bundle) -> Path:
         path = self.copies[bundle.name] = self._folder / f"{len(self.copies)}.xml"
-        hidden = self.numbers.hide(text)
-        document, _, notes = mending.parse(hidden, hidden, needs_model=not bundle.trail)
+        document, _, notes = mending.parse(text, text, self.numbers, needs_model=not bundle.trail)
         self.notes += [f"In {bundle.name}: {note}" for note in notes if bundle.trail]
         self.obstacles += package_obstacles(document)
         models = [document.getModel()] if document.isSetModel() else []
