@@ -1,4 +1,4 @@
-"""What format 1 wrote opens whole. The files in data/format-1 must never change."""
+"""What format 1 wrote opens whole. The files in data/format-1 and data/format-1-count must never change."""
 
 import json
 import shutil
@@ -37,6 +37,45 @@ def test_a_batch_folder_opens_and_can_be_added_to(stored):
         check_record(record)
     assert sbml_dot.verify("example:binding", f"batch/{before[1].output}")
     assert list(sbml_dot.batch("model.ant", "batch"))[:4] == list(before)
+
+
+@pytest.fixture
+def stored_counts(data, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(data / "format-1-count", tmp_path / "format-1-count"))
+
+
+def fields_of(value, path=()):
+    """The path of every field in a record, with the type of each number, text and truth value."""
+    if isinstance(value, dict | list):
+        inner = value.items() if isinstance(value, dict) else ((None, each) for each in value)
+        return {field for key, each in inner for field in fields_of(each, (*path, key))}
+    return set() if value is None else {(*path, type(value))}
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("record.json", {}),
+        ("scan.json", {"scan": "top=1:3", "points": 3, "region": "nonnegative", "search_parameters": True}),
+    ],
+)
+def test_a_count_opens_whole_and_is_still_written_with_its_fields(name, options, stored_counts):
+    (record,) = sbml_dot.load(name)
+    check_record(record)
+    assert record == json.loads(Path(name).read_text())
+    again = sbml_dot.steady_states("model.ant", **options).to_record()
+    assert fields_of(record) <= fields_of(again)
+    assert [state["values"] for state in again["states"]] == [pytest.approx(state["values"]) for state in record.states]
+
+
+def test_a_folder_of_counts_opens_and_can_be_added_to(stored_counts):
+    before = sbml_dot.load("batch")
+    assert list(before.to_frame()["status"]) == ["unsupported", "error", "counted"]
+    header = Path("batch/results.csv").read_text().splitlines()[0]
+    after = sbml_dot.batch("example:binding", "batch", task="steady-states", simulate=False)
+    assert [record for record in after if record.source != "example:binding"] == list(before)
+    assert Path("batch/results.csv").read_text().startswith(header)
+    assert "model.html" in Path("batch/index.html").read_text()
 
 
 def test_a_later_format_is_refused_and_left_alone(stored, tmp_path):
