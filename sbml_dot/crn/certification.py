@@ -14,7 +14,7 @@ from .system import System
 
 @dataclass(frozen=True)
 class Difference:
-    """A term of d`species`/dt on which the original and the target, mapped by x = T·x*, disagree."""
+    """A term of d`species`/dt on which the original and the target, mapped by x = c·x*, disagree."""
 
     species: str
     source: Complex

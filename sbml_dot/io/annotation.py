@@ -85,6 +85,7 @@ def _from_tree(root: Element) -> Annotation:
             {each["id"]: from_exact_text(each["value"]) for each in named("set")},
             model.get("ignoreEvents") == "true",
             model.get("dropOutputs") == "true",
+            from_exact_text(model["atTime"]) if "atTime" in model else None,
         ),
         scale={each["id"]: from_exact_text(each["scale"]) for each in named("species")},
         originals={each["id"]: each["original"] for each in named("species") if "original" in each},

@@ -49,7 +49,7 @@ class Trajectories:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Whether x = T·x* held. `error` is the largest relative error, and `message` a whole sentence."""
+    """Whether x = c·x* held. `error` is the largest relative error, and `message` a whole sentence."""
 
     verdict: Literal["match", "mismatch", "not-simulated"]
     error: float | None

@@ -12,7 +12,7 @@ from ...crn.structure import THEOREM_NAMES, LinkageClass, Structure, satisfies, 
 from ...equations import drawing
 from ...equations.description import Obstacle
 from ...equations.model import Adjustments, Model, assemble, keeping
-from ...options import Number
+from ...options import Number, Options
 from ...report import premises
 from ...report.convert import analysis
 from ...report.convert.conclusions import on_coincidences
@@ -22,7 +22,7 @@ from ...report.outline import Outline
 from ...runtime import clock
 from ..displayed import Displayed
 from ..parameters import all_parameters
-from ..sources import read
+from ..sources import read_with
 from . import hints, proving
 from .proving import ProvedTarget
 from .states import steady_state_of, totals_of
@@ -80,7 +80,12 @@ class Analysis(Survey, Displayed):
 
 
 def analyze(
-    source: Any, *, set: Mapping[str, Number] | None = None, ignore_events: bool = False, drop_outputs: bool = False
+    source: Any,
+    *,
+    set: Mapping[str, Number] | None = None,
+    ignore_events: bool = False,
+    drop_outputs: bool = False,
+    at_time: Number | None = None,
 ) -> Analysis:
     """Describe the network as it is written, whatever its kinetics. The arguments are those of `read`.
 
@@ -88,7 +93,9 @@ def analyze(
     >>> analysis.mass_action, analysis.obstacles[0].place
     (False, 'conversion')
     """
-    model = read(source, set=set, ignore_events=ignore_events, drop_outputs=drop_outputs)
+    model = read_with(
+        source, Options(set=set or {}, ignore_events=ignore_events, drop_outputs=drop_outputs, at_time=at_time)
+    )
     lawless = any(process.law is None for process in model.description.processes)
     whole = drawing.with_mass_action(model) if lawless else model
     valued = whole if whole.kinetics else _with_stand_ins(whole)

@@ -28,6 +28,7 @@ from ..displayed import Displayed
 from ..sources import adjustments_of, read_with
 from .result import Result
 
+_READING = ("set", "ignore_events", "drop_outputs", "at_time")
 _SKIPPED = Check(None, "This was not reached.")
 
 
@@ -58,6 +59,7 @@ def verify(
     set: Mapping[str, Number] | None = None,
     ignore_events: bool = False,
     drop_outputs: bool = False,
+    at_time: Number | None = None,
     simulate: bool = True,
     time_limit: float = 60.0,
 ) -> Verification:
@@ -74,11 +76,13 @@ def verify(
     >>> verify("example:johnston-2", convert("example:johnston-2").to_sbml()).status
     'match'
     """
-    options = Options(set=set or {}, ignore_events=ignore_events, drop_outputs=drop_outputs, time_limit=time_limit)
+    options = Options(
+        set=set or {}, ignore_events=ignore_events, drop_outputs=drop_outputs, at_time=at_time, time_limit=time_limit
+    )
     with clock.limit(time_limit):
         written, annotation = reading.read_target(target.to_sbml() if isinstance(target, Result) else target)
-        recorded = annotation.adjustments.then(adjustments_of(options))
-        model = read_with(original, replace(options, **vars(recorded)))
+        recorded = vars(annotation.adjustments.then(adjustments_of(options)))
+        model = read_with(original, replace(options, **{name: recorded[name] for name in _READING}))
         if model.kinetics and model.required_system.moving != model.species:
             # The model of a result can have catalysts among its variables.
             model = keeping(model, ())

@@ -1,4 +1,4 @@
-"""A COMBINE archive with both models, and a SED-ML experiment that plots x over T·x*."""
+"""A COMBINE archive with both models, and a SED-ML experiment that plots x over c·x*."""
 
 import io
 import zipfile

@@ -117,6 +117,7 @@ class Target:
             deficiency=structure.deficiency,
             ignoreEvents=model.adjustments.ignore_events,
             dropOutputs=model.adjustments.drop_outputs,
+            atTime=None if model.adjustments.at_time is None else exact_text(model.adjustments.at_time),
         )
 
     def species_annotation(self, variable: Variable, written_as: str) -> Element:

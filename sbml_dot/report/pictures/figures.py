@@ -107,7 +107,7 @@ def _draw_trajectories(axes: Axes, runs: Sequence[Trajectories], names: Mapping[
     labels = [names.get(run.species[k], run.species[k]) for k in shown]
     part = f" ({len(shown)} of {len(run.species)} species)" if len(shown) < len(run.species) else ""
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1.01, 1.0), frameon=False, borderaxespad=0)
-    axes.set_title(f"x (lines) and T·x* (circles) from {run.start}{part}", loc="left")
+    axes.set_title(f"x (lines) and c·x* (circles) from {run.start}{part}", loc="left")
     peaks = np.abs(run.original[:, shown]).max(axis=0)
     if run.original[:, shown].min() > -1e-9 * peaks.max() and 0 < peaks.min() < peaks.max() / 100:
         axes.set(yscale="log", ylim=(peaks.min() / 100, peaks.max() * 2))
