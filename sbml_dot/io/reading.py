@@ -14,10 +14,12 @@ from .annotation import Annotation, read_annotation
 from .sbml import building, extraction, library, mending
 from .sbml.digits import LongNumbers
 from .sbml.screening import screen
-from .sources import antimony_text, comp, copasi, live, odes, omex
+from .sources import antimony_text, comp, copasi, live, odes, omex, other_formats
 from .sources.bundle import Bundle
 from .sources.decoding import decode, gunzip, is_html, is_xml, with_declaration
 from .sources.locating import STANDARD_INPUT, bundle_of, is_text
+from .xppaut.meaning import read_xppaut
+from .xppaut.recognition import has_settings, is_xppaut, relies_on_xppaut
 
 # Past these sizes a native parser may run for more than a second, during which nothing could stop it.
 _QUICK_XML_BYTES = 4 * 2**20
@@ -138,12 +140,12 @@ def _unpack(bundle: Bundle, as_target: bool = False) -> _Content:
 def _load_xml(text: str, bundle: Bundle) -> tuple[Description, str]:
     if is_html(text):
         raise InputError("this is an HTML page, not a model. A download may have failed: fetch the file again", "html")
-    text = with_declaration(text)
+    text = copasi.without_html_entities(with_declaration(text))
     screened = screen(text)
     if screened.root == "COPASI":
         return _load_xml(copasi.to_sbml(text), bundle)
     if screened.root != "sbml":
-        raise InputError(f"this XML is neither SBML nor a COPASI file: its root element is <{screened.root}>")
+        raise other_formats.refusal_of_xml(text, screened.root)
     numbers = LongNumbers()
     document, text, notes = mending.parse(text, screened.bare, numbers)
     met: list[Obstacle] = []
@@ -157,6 +159,46 @@ def _load_xml(text: str, bundle: Bundle) -> tuple[Description, str]:
 
 
 def _load_text(text: str, bundle: Bundle) -> tuple[Description, str]:
+    try:
+        return _load_xppaut(text, bundle) if is_xppaut(text) else _load_odes_or_antimony(text, bundle)
+    except InputError as error:
+        raise other_formats.refusal_of_text(text) or error from None
+
+
+def _load_xppaut(text: str, bundle: Bundle) -> tuple[Description, str]:
+    """Read a text with marks of XPPAUT. ODE text may have some of them too, so a note says which it was taken for."""
+    is_sure = has_settings(text)
+    try:
+        description, surprises = read_xppaut(text, bundle)
+    except InputError as error:
+        cause = str(error).partition("\n")[0]
+        if error.code != "limit" and (other := _load_despite_marks(text, bundle, f"it {cause}")):
+            return other
+        raise
+    if surprises and not is_sure and not description.obstacles:
+        why = f"it has neither `done` nor an @ line. As XPPAUT it would differ. {surprises[0].rstrip('.')}"
+        if other := _load_despite_marks(text, bundle, why):
+            return other
+    if not is_sure:
+        description = replace(
+            description, notes=("This is read as XPPAUT, so case does not count.", *description.notes)
+        )
+    return description, building.sbml_of(description)
+
+
+def _load_despite_marks(text: str, bundle: Bundle, why: str) -> tuple[Description, str] | None:
+    """Return a text as ODE text or Antimony, unless it is neither, or plainly relies on XPPAUT's rules."""
+    try:
+        description, sbml = _load_odes_or_antimony(text, bundle)
+    except InputError:
+        return None
+    if relies_on_xppaut(text, description):
+        return None
+    note = f"This is not read as XPPAUT, since {why.replace('it cannot read', 'XPPAUT cannot read', 1)}."
+    return replace(description, notes=(note.replace(" as XPPAUT:", ":", 1), *description.notes)), sbml
+
+
+def _load_odes_or_antimony(text: str, bundle: Bundle) -> tuple[Description, str]:
     statements = odes.statements_of(text)
     is_foreign = any(statement.is_foreign for statement in statements)
     roles = {statement.role for statement in statements}

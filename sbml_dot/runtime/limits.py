@@ -16,6 +16,10 @@ MODULE_DEPTH = 40
 SEDML_TASKS = 10_000
 FLATTENED_ELEMENTS = 500_000
 ANTIMONY_STATEMENTS = 100_000
+# The elements of one array; the text once arrays and includes are written out; the nodes once functions are.
+XPPAUT_ARRAY = 5000
+XPPAUT_CHARACTERS = 1_000_000
+XPPAUT_STEPS = 500_000
 DEGREE = 200
 TERMS = 20_000
 # Sums within the denominators and roots of sums, or irrational constants within one another.

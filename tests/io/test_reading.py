@@ -51,7 +51,7 @@ def test_a_law_without_math_is_unsupported(data):
         ("A -> ; (A^2 + A)/(A + 1)", "dA/dt = -A"),
         ("A -> ; piecewise(2, k > 1, 3)*A; k = 5", "dA/dt = -2 A"),
         ("A -> ; A + k*sin(A); k = 0", "dA/dt = -A"),
-        ("A -> ; 0.12345678901234567*A", "dA/dt = -0.12345678901234566 A"),
+        ("A -> ; 0.12345678901234567*A", "dA/dt = -0.12345678901234567 A"),
         ("compartment u = 2, w = 5; A in u; B in w; A -> B; u*A", "dA/dt = -A; dB/dt = 0.4 A"),
         ("compartment V = 2; V' = 1; species $E in V = 3; x' = -V*E*x; x = 1", "dx/dt = -6 x; dV/dt = 1"),
         ("model part(S); S -> ; 2*S; end; model all; species A; p: part(A); q: part(A); end", "dA/dt = -4 A"),

@@ -1,6 +1,6 @@
 """Formulas as immutable trees: a number, a name, or an operator applied to operands."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -20,6 +20,11 @@ ZERO, ONE, MINUS_ONE = Fraction(0), Fraction(1), Fraction(-1)
 def apply(operator: str, *operands: Expression) -> Apply:
     """Build an operator node."""
     return Apply(operator, operands)
+
+
+def joined(operator: str, operands: Sequence[Expression]) -> Expression:
+    """Return a sum, a product or the like, which of one operand is that operand."""
+    return operands[0] if len(operands) == 1 else Apply(operator, tuple(operands))
 
 
 def rate_symbol(name: str) -> str:

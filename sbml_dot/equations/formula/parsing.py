@@ -1,7 +1,8 @@
 """The small languages of our own: numbers, complexes, ID=VALUE and infix formulas."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -10,13 +11,14 @@ from ...crn.complexes import Complex
 from ...errors import InputError, OptionError
 from ...runtime import limits
 from . import numeric
-from .expression import Apply, Expression, apply
+from .expression import Apply, Expression, apply, joined
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
-_DECIMAL = r"(?:[0-9]{1,1000}(?:\.[0-9]{0,1000})?|\.[0-9]{1,1000})(?:[eE][-+]?[0-9]{1,3}(?![0-9]))?"
-_NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?")
+DECIMAL = r"(?:[0-9]{1,1000}(?:\.[0-9]{0,1000})?|\.[0-9]{1,1000})(?:[eE][-+]?[0-9]{1,3}(?![0-9]))?"
+_NUMBER = re.compile(rf"([-+]?{DECIMAL})(?:\s*/\s*({DECIMAL}))?")
 _TERM = re.compile(rf"(?:([0-9]{{1,6}}(?:\.[0-9]{{1,20}}|/[1-9][0-9]{{0,20}})?)\s*(?:\*\s*)?)?({NAME})")
-_TOKEN = re.compile(rf"{_DECIMAL}|{NAME}|\*\*|\S")
+_TOKEN = re.compile(rf"{DECIMAL}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
+COMPARISONS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"}
 # What arrives when a formula is pasted from a paper or a word processor.
 _TYPOGRAPHY = str.maketrans("−–‐‑·⋅×∗∙•÷’′´", "----******/'''")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ]+")
@@ -76,28 +78,36 @@ def parse_formula(text: str, names: Collection[str] = ()) -> Expression:
 
     `names` are those of the model: before a bracket, they are factors even where a function has the same name.
     """
-    parser = _Parser(_TOKEN.findall(text), names)
-    formula = parser.sum()
-    parser.expect("")
-    return formula
+    return Parser(_TOKEN.findall(text), names).formula()
 
 
-class _Parser:
+class Parser:
+    """Recursive descent over the tokens of one formula."""
+
     def __init__(self, tokens: list[str], names: Collection[str]) -> None:
         self._names = names
         self._tokens = ["", *reversed(tokens)]
         self._depth = 0
+        self._in_piecewise = False
+
+    def formula(self) -> Expression:
+        """Take all the tokens."""
+        formula = self.sum()
+        self.expect("")
+        return formula
 
     def expect(self, token: str) -> None:
+        """Take this token, which is empty for the end."""
         if self._tokens[-1] != token:
             raise self._unexpected(repr(token) if token else "an operator")
         self._tokens.pop()
 
     def sum(self) -> Expression:
+        """Take as much as makes one value."""
         terms = [self._product()]
         while sign := self._take("+", "-"):
             terms.append(self._product() if sign == "+" else apply("minus", self._product()))
-        return terms[0] if len(terms) == 1 else Apply("plus", tuple(terms))
+        return joined("plus", terms)
 
     def _product(self) -> Expression:
         factors = [self._factor()]
@@ -108,41 +118,66 @@ class _Parser:
             factor = self._factor()
             unclear = sign == "/" and not isinstance(factor, Fraction)
             factors.append(apply("divide", Fraction(1), factor) if sign == "/" else factor)
-        return factors[0] if len(factors) == 1 else Apply("times", tuple(factors))
+        return joined("times", factors)
 
-    def _factor(self) -> Expression:
+    @contextmanager
+    def _nested(self) -> Iterator[None]:
         self._depth += 1
         if self._depth > limits.FORMULA_DEPTH:
             raise limits.past_limit(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
-        if sign := self._take("+", "-"):
-            value = self._factor() if sign == "+" else apply("minus", self._factor())
-        else:
-            value = self._atom()
-            if self._take("^", "**"):
-                value = apply("power", value, self._factor())
+        yield
         self._depth -= 1
-        return value
+
+    def _factor(self) -> Expression:
+        with self._nested():
+            if sign := self._take("+", "-"):
+                return self._factor() if sign == "+" else apply("minus", self._factor())
+            value = self._atom()
+            return apply("power", value, self._factor()) if self._take("^", "**") else value
 
     def _atom(self) -> Expression:
         if self._take("("):
-            inner = self.sum()
+            inner = self._argument()
             self.expect(")")
             return inner
-        if re.fullmatch(_DECIMAL, self._tokens[-1]):
+        if re.fullmatch(DECIMAL, self._tokens[-1]):
             return Fraction(self._tokens.pop())
         if not self._at_name():
             raise self._unexpected("a number, a name or '('")
         name = self._tokens.pop()
-        is_function = (name in numeric.NAMES and name != "pi") or name in _SYNONYMS
+        is_function = (name in numeric.NAMES and name != "pi") or name in (*_SYNONYMS, "piecewise")
         if is_function and name not in self._names and self._take("("):
             return self._call(name)
         return name
 
-    def _call(self, name: str) -> Expression:
-        arguments = [self.sum()]
+    def _arguments(self) -> list[Expression]:
+        arguments = [self._argument()]
         while self._take(","):
-            arguments.append(self.sum())
+            arguments.append(self._argument())
         self.expect(")")
+        return arguments
+
+    def _argument(self) -> Expression:
+        """Take a value or, within `piecewise`, a condition. Outside it, XPPAUT would group a condition otherwise."""
+        if not self._in_piecewise:
+            return self.sum()
+        alternatives = [[self._comparison()]]
+        while sign := self._take("&&", "||"):
+            alternatives += [[]] if sign == "||" else []
+            alternatives[-1].append(self._comparison())
+        return joined("or", [joined("and", each) for each in alternatives])
+
+    def _comparison(self) -> Expression:
+        """Take a < b < c as a < b and b < c."""
+        left, links = self.sum(), list[Expression]()
+        while sign := self._take(*COMPARISONS):
+            links.append(apply(COMPARISONS[sign], left, left := self.sum()))
+        return joined("and", links or [left])
+
+    def _call(self, name: str) -> Expression:
+        outer, self._in_piecewise = self._in_piecewise, self._in_piecewise or name == "piecewise"
+        arguments = self._arguments()
+        self._in_piecewise = outer
         if name in _SYNONYMS:
             operator, first = _SYNONYMS[name]
             return apply(operator, *first, *arguments)

@@ -17,6 +17,7 @@ from .decoding import is_xml, read_bounded, text_of
 Fetch = Callable[[str], bytes | None]
 
 _EXTERNAL = re.compile(r"""externalModelDefinition\b[^<>]*?\bsource\s*=\s*(?:"([^"]*)"|'([^']*)')""")
+INCLUDE = re.compile(r"^#include +(\S+)[ \t]*$", re.MULTILINE)
 _IMPORT = re.compile(r"""\bimport\s*["“]([^"”\n]*)["”]""")
 
 
@@ -115,4 +116,4 @@ def _references(data: bytes) -> list[str]:
     if is_xml(text):
         found = _EXTERNAL.findall(text) if "externalModelDefinition" in text else []
         return [html.unescape(double or single) for double, single in found]
-    return _IMPORT.findall(text)
+    return _IMPORT.findall(text) + INCLUDE.findall(text)

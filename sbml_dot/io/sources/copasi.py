@@ -1,10 +1,23 @@
 """COPASI's own format to SBML, through the optional copasi-basico."""
 
 import importlib.util
+import re
+from html.entities import html5
 from xml.etree import ElementTree
 
 from ...errors import InputError, MissingExtraError
 from ...runtime import isolation
+
+
+def without_html_entities(text: str) -> str:
+    """Respell entities such as &tau;, which COPASI keeps in its comments and XML lacks. Other XML stays as it is."""
+    if not re.search(r"<COPASI\s", text[:4000]):
+        return text
+
+    def numeric(entity: re.Match[str]) -> str:
+        return "".join(f"&#{ord(letter)};" for letter in html5.get(entity[1], "")) or entity[0]
+
+    return re.sub(r"&(?!(?:lt|gt|amp|quot|apos);)(\w+;)", numeric, text)
 
 
 def to_sbml(text: str) -> str:

@@ -1,0 +1,1 @@
+"""XPPAUT files, read as XPPAUT 6.11 reads them."""
