@@ -1,6 +1,7 @@
 """One model in libRoadRunner, which is Tellurium's simulator."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import roadrunner
 
 from ..equations.model import Variable
 from ..io.sources.live import accessors_of
-from ..runtime.arrays import Array
+from ..runtime.arrays import Array, Indices
 
 # Past this many times its size, a species has blown up.
 _GROWTH = 1e18
@@ -22,6 +23,11 @@ def configure() -> None:
     roadrunner.Config.setValue(roadrunner.Config.LOADSBMLOPTIONS_CONSERVED_MOIETIES, False)
     # There would be one for every pair of a species and a reaction.
     roadrunner.Config.setValue(roadrunner.Config.ROADRUNNER_DISABLE_PYTHON_DYNAMIC_PROPERTIES, True)
+
+
+def refusal_text(refusal: RuntimeError) -> str:
+    """Return why the library did not load a model. After the cause, its message names the C++ function."""
+    return " ".join(str(refusal).partition(", at ")[0].split())[:200]
 
 
 def place(runner: Any, variables: Sequence[Variable], values: Mapping[str, float]) -> None:
@@ -42,42 +48,76 @@ class Runner:
     """Integrates SBML text, and reads `variables` as their ids mean them, times `scale`."""
 
     def __init__(self, sbml: str, variables: Sequence[Variable], scale: Array) -> None:
-        self._runner: Any = roadrunner.RoadRunner(sbml)
+        self.live: Any = roadrunner.RoadRunner(sbml)
         self._variables, self._scale = variables, scale
-        self._known = accessors_of(self._runner)
-        self._accessors = [self._known.get((v.id, v.kind)) for v in variables]
-        self._arrays = {accessor.read for accessor in self._accessors if accessor}
-        self._runner.integrator.maximum_num_steps = _STEPS_BETWEEN_TIMES
+        self._known = accessors_of(self.live)
+        self._reads, self._positions = self._layout()
+        self._start = dict(zip((variable.id for variable in variables), (self.state() / scale).tolist(), strict=True))
+        self.live.integrator.maximum_num_steps = _STEPS_BETWEEN_TIMES
 
     def trajectory(self, state: Array | None, times: Array, sizes: Array, tolerance: float) -> Array:
         """Return a row for each time until the integrator fails. With no `state`, start as the file says."""
-        runner = self._runner
-        runner.resetAll()
-        if state is not None:
-            place(runner, self._variables, {v.id: x for v, x in zip(self._variables, state / self._scale, strict=True)})
-        self._set_tolerances(sizes, tolerance)
+        runner = self.live
+        names = [variable.id for variable in self._variables]
+        self.restart({} if state is None else dict(zip(names, state / self._scale, strict=True)))
+        self.set_tolerances(sizes, tolerance)
         runner.integrator.restart(0.0)
-        rows, ceiling = [self._state()], _GROWTH * max(1.0, sizes.max())
+        rows, ceiling = [self.state()], _GROWTH * max(1.0, sizes.max())
         for now, step in zip(times.tolist(), np.diff(times).tolist(), strict=False):
             try:
                 runner.integrator.integrate(now, step)
             except RuntimeError:
                 break
-            row = self._state()
+            row = self.state()
             if not abs(row).max() < ceiling:
                 break
             rows.append(row)
         return np.array(rows)
 
-    def _state(self) -> Array:
-        arrays = {read: read().tolist() for read in self._arrays}
-        # A stoichiometry under a rate rule is in none of the arrays.
-        pairs = zip(self._variables, self._accessors, strict=True)
-        values = [arrays[at.read][at.position] if at else self._runner[variable.id] for variable, at in pairs]
-        return np.multiply(values, self._scale, dtype=float)
+    def restart(self, values: Mapping[str, float]) -> None:
+        """Go back to the file's start, and then set these variables and global parameters."""
+        self.live.resetAll()
+        # That leaves what a rate rule changes as it is.
+        values = {**self._start, **values}
+        known = {variable.id: variable for variable in self._variables}
+        place(self.live, [known.get(name) or Variable(name, kind="value") for name in values], values)
 
-    def _set_tolerances(self, sizes: Array, tolerance: float) -> None:
-        runner = self._runner
+    def raw(self) -> list[Array]:
+        """Return the library's arrays of present values, which is quick enough for every step."""
+        return [read() for read in self._reads]
+
+    def values_of(self, raws: Sequence[list[Array]]) -> Array:
+        """Return the variables' values (m, n) in what `raw` gave at m moments."""
+        return np.asarray(
+            np.hstack([np.array(part) for part in zip(*raws, strict=True)])[:, self._positions] * self._scale
+        )
+
+    def state(self) -> Array:
+        """Return the variables' present values (n)."""
+        return np.asarray(np.concatenate(self.raw())[self._positions] * self._scale)
+
+    def _layout(self) -> tuple[list[Callable[[], Any]], Indices]:
+        """Return the functions that read arrays of values, and where each variable is when those are joined."""
+        starts: dict[Callable[[], Any], int] = {}
+        positions, length = [], 0
+        for variable in self._variables:
+            # A stoichiometry under a rate rule is in none of the library's arrays.
+            read, _, position = self._known.get((variable.id, variable.kind)) or (
+                partial(self._read, variable.id),
+                0,
+                0,
+            )
+            if read not in starts:
+                starts[read], length = length, length + len(read())
+            positions.append(starts[read] + position)
+        return list(starts), np.array(positions)
+
+    def _read(self, name: str) -> list[float]:
+        return [self.live[name]]
+
+    def set_tolerances(self, sizes: Array, tolerance: float) -> None:
+        """Set the relative tolerance, and the absolute ones for variables of these sizes (n)."""
+        runner = self.live
         amounts = {
             v.id: size * self._volume(v)
             for v, size in zip(self._variables, (sizes / self._scale).tolist(), strict=True)
@@ -93,4 +133,4 @@ class Runner:
         if variable.kind != "concentration":
             return 1.0
         position = self._known[variable.compartment, "value"].position if variable.compartment else 0
-        return float(abs(self._runner.model.getCompartmentVolumes()[position]))
+        return float(abs(self.live.model.getCompartmentVolumes()[position]))

@@ -26,7 +26,7 @@ def flat(result):
     ("census", "said", "unsaid"),
     [
         (Census(0, 0), ["has no positive steady state.", "--region nonnegative"], ["1e-100"]),
-        (Census(0, 0, ranged=True), ["between 1e-100 and 1e100"], []),
+        (Census(0, 0, range=(-100, 100)), ["between 1e-100 and 1e100"], []),
         (Census(0, None), ["none is ruled out"], ["has no", "rests on the", "nonnegative"]),
         (Census(0, 1), ["at most 1 positive steady state."], ["exactly"]),
         (Census(1, 1, (UNSTABLE,)), ["exactly 1", "The only positive steady state is unstable", "may oscillate"], []),
