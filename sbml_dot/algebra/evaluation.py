@@ -1,7 +1,7 @@
 """The values of sums and calls at a point, and of a vector field with its Jacobian, in balls and in doubles."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from graphlib import TopologicalSorter
 from typing import Protocol
 
@@ -61,11 +61,14 @@ def in_order(definitions: Definitions) -> dict[str, Signomial]:
 def floats_at(point: Mapping[str, float], definitions: Definitions) -> dict[str, float]:
     """Return the value of every name, given the variables'. It is NaN where there is none."""
     values = {name: float(symbol.enclosure()) for name, symbol in definitions.symbols.items()} | dict(point)
+    off: set[str] = set()
     for name, terms in in_order(definitions).items():
-        values[name] = evaluate(terms, values)
+        values[name] = evaluate({m: c for m, c in terms.items() if off.isdisjoint(dict(m))} if off else terms, values)
         if call := definitions.calls.get(name):
             with np.errstate(all="ignore"):
                 values[name] = float(call.evaluate(np.array(values[name]))[0])
+            # A piece that does not apply need not have a value.
+            off |= {name} if call.function == "step" and not values[name] else set()
     return values
 
 
@@ -134,24 +137,28 @@ class FloatField:
             layers[depths[name]][name] = terms
         self.names = [*field.variables, *field.symbols, *(name for layer in layers.values() for name in layer)]
         place = {name: i for i, name in enumerate(self.names)}
+        steps = {name for name, call in field.calls.items() if call.function == "step"}
         self._constants = np.array([float(symbol.enclosure()) for symbol in field.symbols.values()])
         self._layers = [
-            (_Table(list(layer.values()), place), {k: field.calls[x] for k, x in enumerate(layer) if x in field.calls})
+            (
+                _Table(list(layer.values()), place, steps),
+                {k: field.calls[x] for k, x in enumerate(layer) if x in field.calls},
+            )
             for layer in layers.values()
         ]
-        self._rates = _Table([field.derivatives[name] for name in field.variables], place)
+        self._rates = _Table([field.derivatives[name] for name in field.variables], place, steps)
 
     def __call__(self, x: Array) -> tuple[Array, Array]:
         """Return dx/dt at one point, (variables,), and its Jacobian, (variables, variables)."""
         values, slopes = np.concatenate([x, self._constants]), np.eye(len(x) + len(self._constants), len(x))
         with np.errstate(all="ignore"):
             for table, calls in self._layers:
-                inner, rows = table.values(values), table.jacobian(values) @ slopes
+                inner, rows = table.values(values), _chain(table.jacobian(values), slopes)
                 for k, call in calls.items():
                     inner[k], outer = call.evaluate(inner[k])
-                    rows[k] *= outer
+                    rows[k] = rows[k] * outer if outer else 0
                 values, slopes = np.concatenate([values, inner]), np.vstack([slopes, rows])
-            return self._rates.values(values), self._rates.jacobian(values) @ slopes
+            return self._rates.values(values), _chain(self._rates.jacobian(values), slopes)
 
     def values(self, points: Array) -> Array:
         """Return the value of each of `names`, (..., names), at points (..., variables)."""
@@ -170,10 +177,17 @@ class FloatField:
             return self._rates.values(self.values(points))
 
 
+def _chain(outer: Array, inner: Array) -> Array:
+    """Return the product of two Jacobians, in which a name that nothing depends on need not have a gradient."""
+    if (known := np.isfinite(inner).all(axis=1)).all():
+        return outer @ inner
+    return np.where(outer[:, ~known].any(axis=1, keepdims=True), np.nan, outer[:, known] @ inner[known])
+
+
 class _Table:
     """Signomials by the places and the exponents of each term's factors, (terms, factors). Zeros pad both."""
 
-    def __init__(self, signomials: Sequence[Signomial], place: Mapping[str, int]) -> None:
+    def __init__(self, signomials: Sequence[Signomial], place: Mapping[str, int], steps: Collection[str]) -> None:
         # A row without terms gets the term 0.
         terms = [(r, m, c) for r, f in enumerate(signomials) for m, c in f.items() or [((), 0)]]
         self._owners = np.array([r for r, _, _ in terms], dtype=int)
@@ -184,10 +198,19 @@ class _Table:
         for j, (_, monomial, _) in enumerate(terms):
             for k, (name, n) in enumerate(monomial):
                 self._places[j, k], self._exponents[j, k] = place[name], n
+        self._steps = np.isin(self._places, [place[name] for name in steps]) & (self._exponents > 0) if steps else None
+
+    def _unless_off(self, terms: Array, values: Array) -> Array:
+        """Put 0 for the terms of pieces that do not apply, which need not have a value."""
+        return (
+            terms
+            if self._steps is None
+            else np.where((self._steps & (values[..., self._places] == 0)).any(axis=-1), 0, terms)
+        )
 
     def values(self, values: Array) -> Array:
         terms = self._coefficients * (values[..., self._places] ** self._exponents).prod(axis=-1)
-        return np.add.reduceat(terms, self._starts, axis=-1)
+        return np.add.reduceat(self._unless_off(terms, values), self._starts, axis=-1)
 
     def jacobian(self, values: Array) -> Array:
         bases = values[self._places]
@@ -195,5 +218,5 @@ class _Table:
         # Nothing is divided, since a factor may be zero.
         others = np.where(np.eye(bases.shape[1], dtype=bool), 1, (bases**self._exponents)[:, None]).prod(axis=2)
         entries = (self._owners[:, None] * len(values) + self._places).ravel()
-        slopes = (self._coefficients[:, None] * own * others).ravel()
+        slopes = self._unless_off(self._coefficients * (own * others).T, values).T.ravel()
         return np.bincount(entries, slopes, len(self._starts) * len(values)).reshape(-1, len(values)).astype(float)

@@ -7,6 +7,11 @@ takes that unknown to be free. A proof that there are roots does not.
     exprel   (e^p − 1)/p, which is 1 at 0. So x/(1 − e^−x) is 1/exprel(−x)
     logrel   ln(q)/(q − 1), which is 1 at 1, for one positive term q. So ln q is (q − 1)·logrel(q)
     sin, cos, atan    2 more than the function
+
+Two more are for evaluating a law with pieces. No system that is counted holds them.
+
+    step     1 above 0, and else 0
+    saw      floor(x) + 1 − x
 """
 
 from collections.abc import Callable
@@ -19,7 +24,7 @@ from flint import arb
 from ..runtime.arrays import Array
 from .signomials import Signomial
 
-Function = Literal["exp", "exprel", "logrel", "sin", "cos", "atan"]
+Function = Literal["exp", "exprel", "logrel", "sin", "cos", "atan", "step", "saw"]
 
 # A larger argument of exp counts as this in doubles, so that a saturated logistic curve is not ∞/∞.
 _LARGEST_EXPONENT = 700.0
@@ -29,21 +34,45 @@ _NEAR_ZERO = 0.01
 
 @dataclass(frozen=True)
 class Call:
-    """A function of a signomial; or, with `of_log`, of the logarithm of one positive term."""
+    """A function of a signomial; or, with `of_log`, exprel, sin, cos or atan of the logarithm of one positive term."""
 
     function: Function
     argument: Signomial
     of_log: bool = False
+
+    @property
+    def takes_log(self) -> bool:
+        """Whether the argument is one positive term, of which the function sees only the logarithm."""
+        return self.of_log or self.function == "logrel"
 
     def enclose(self, x: arb) -> tuple[arb, arb]:
         """Enclose the value and the derivative where the argument is x."""
         value, slope = BALLS[self.function](x.log() if self.of_log else x)
         return value, slope / x if self.of_log else slope
 
+    def enclose_log(self, x: arb) -> tuple[arb, arb]:
+        """Enclose the value's logarithm and its derivative, where the argument is x."""
+        if self.function == "exp":
+            return x, arb(1)
+        value, slope = self.enclose(x)
+        return value.log(), slope / value
+
     def evaluate(self, x: Array) -> tuple[Array, Array]:
         """Return the value and the derivative where the argument is x."""
         value, slope = FLOATS[self.function](np.log(x) if self.of_log else x)
         return value, slope / x if self.of_log else slope
+
+    def evaluate_log(self, x: Array) -> tuple[Array, Array]:
+        """Return the value's logarithm and its derivative, where x is the argument; with `takes_log`, its logarithm."""
+        if self.function == "exp":
+            return x, np.ones_like(x)
+        if self.function not in ("exprel", "logrel"):
+            value, slope = FLOATS[self.function](x)
+            return np.log(value), slope / value
+        # exprel(x) = e^x·exprel(−x), and only the latter is safe from overflow.
+        value, slope = _exprel(-np.abs(x))
+        sign = 1 if self.function == "exprel" else -1
+        return sign * (np.maximum(x, 0) + np.log(value)), sign * np.where(x > 0, 1 - slope / value, slope / value)
 
 
 def _enclose_exprel(x: arb) -> tuple[arb, arb]:
@@ -55,6 +84,17 @@ def _enclose_exprel(x: arb) -> tuple[arb, arb]:
 def _enclose_logrel(x: arb) -> tuple[arb, arb]:
     value, slope = _enclose_exprel(x.log())
     return 1 / value, -slope / (value * value * x)
+
+
+def _enclose_step(x: arb) -> tuple[arb, arb]:
+    return arb(1) if x > 0 else arb(0) if x <= 0 else arb(0).union(arb(1)), arb(0) if abs(x) > 0 else arb.nan()
+
+
+def _enclose_saw(x: arb) -> tuple[arb, arb]:
+    below = x.floor()
+    if not below.is_exact():
+        return arb(0).union(arb(1)), arb.nan()
+    return below + 1 - x, arb(-1) if x > below else arb.nan()
 
 
 def _exp(x: Array) -> tuple[Array, Array]:
@@ -82,6 +122,8 @@ BALLS: dict[Function, Callable[[arb], tuple[arb, arb]]] = {
     "sin": lambda x: (2 + x.sin(), x.cos()),
     "cos": lambda x: (2 + x.cos(), -x.sin()),
     "atan": lambda x: (2 + x.atan(), 1 / (1 + x * x)),
+    "step": _enclose_step,
+    "saw": _enclose_saw,
 }
 FLOATS: dict[Function, Callable[[Array], tuple[Array, Array]]] = {
     "exp": _exp,
@@ -90,4 +132,6 @@ FLOATS: dict[Function, Callable[[Array], tuple[Array, Array]]] = {
     "sin": lambda x: (2 + np.sin(x), np.cos(x)),
     "cos": lambda x: (2 + np.cos(x), -np.sin(x)),
     "atan": lambda x: (2 + np.arctan(x), 1 / (1 + x * x)),
+    "step": lambda x: (np.heaviside(x, 0), np.zeros_like(x)),
+    "saw": lambda x: (np.floor(x) + 1 - x, -np.ones_like(x)),
 }

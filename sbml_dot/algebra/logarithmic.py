@@ -4,17 +4,22 @@ Each row is written as log(positive terms) − log(negative terms). It is then n
 side, so Newton's method reaches far, and no value overflows.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 import numpy as np
+from flint import fmpq
 
 from ..exact.elimination import rational, rref
 from ..exact.logarithms import logarithm
 from ..runtime.arrays import Array, log_sums
+from .functions import Call
 from .signomials import Monomial, Row, Signomial
 
 # A term takes the lead of a row once its logarithm is larger than the leading one's by this much.
 _OVERTAKING = 1.0
+# The logarithm of a term in the argument of a call is cut off here, so that its square is still a double.
+_LARGEST_LOG = 100.0
 
 
 def exponent_matrix(monomials: Sequence[Monomial], names: Sequence[str]) -> Array:
@@ -33,30 +38,68 @@ class LogSystem:
 
     Attributes:
         monomials, owners, signs, offsets: (terms,), row by row with the positive terms first. An owner is a row.
-        exponents: (terms, unknowns).
+        exponents: (terms, unknowns + calls). The calls come after those that they hold.
     """
 
-    def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], logs: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        unknowns: Sequence[str],
+        rows: Sequence[Row],
+        logs: Mapping[str, float],
+        calls: Mapping[str, Call] | None = None,
+    ) -> None:
+        names, self._size = [*unknowns, *(calls or ())], len(unknowns)
+
+        def offsets(terms: Iterable[tuple[Monomial, Fraction | fmpq]]) -> Array:
+            return np.array(
+                [logarithm(c if c > 0 else -c) + sum(n * logs[x] for x, n in m if x in logs) for m, c in terms]
+            )
+
+        self._calls = [
+            (call, exponent_matrix(list(f), names), offsets(f.items()), np.array([1 if f[m] > 0 else -1 for m in f]))
+            for call in (calls or {}).values()
+            for f in [call.argument]
+        ]
         sides = [[term for term in row.items() if (term[1] > 0) == up] for row in rows for up in (True, False)]
         terms, lengths = [term for side in sides for term in side], list(map(len, sides))
         self._starts, self._side = np.cumsum([0, *lengths[:-1]]), np.repeat(np.arange(len(sides)), lengths)
         self.monomials, self.owners, self.signs = [m for m, _ in terms], self._side // 2, 1 - 2 * (self._side % 2)
-        self.exponents = exponent_matrix(self.monomials, unknowns)
-        self.offsets = np.array([logarithm(abs(c)) + sum(n * logs[x] for x, n in m if x in logs) for m, c in terms])
+        self.exponents, self.offsets = exponent_matrix(self.monomials, names), offsets(terms)
         self.incidence = self.signs * (self.owners == np.arange(len(rows))[:, None]).astype(float)
 
+    def with_calls(self, points: Array) -> tuple[Array, Array]:
+        """Return the logarithms of the unknowns and the calls, and their gradients, (points, both, unknowns)."""
+        size = self._size
+        logs = np.hstack([points, np.zeros((len(points), len(self._calls)))])
+        slopes = np.tile(np.eye(logs.shape[1], size), (len(points), 1, 1))
+        for k, (call, exponents, offsets, signs) in enumerate(self._calls, size):
+            terms = logs @ exponents.T + offsets
+            weights = np.ones_like(terms) if call.takes_log else signs * np.exp(np.minimum(terms, _LARGEST_LOG))
+            logs[:, k], outer = call.evaluate_log((terms if call.takes_log else weights).sum(axis=1))
+            slopes[:, k] = ((outer[:, None] * weights @ exponents)[:, None] @ slopes)[:, 0]
+        return logs, slopes
+
     def residuals(self, points: Array) -> tuple[Array, Array]:
-        """Return the residuals, (points, rows), and each term's share of its side. No side may be empty."""
+        """Return the residuals, (points, rows), and what `jacobians` needs at each point. No side may be empty.
+
+        That is each term's share of its side, and then the gradients of `with_calls`, if there are calls.
+        """
+        points, slopes = self.with_calls(points) if self._calls else (points, None)
         logs = points @ self.exponents.T + self.offsets
         peaks = np.maximum.reduceat(logs, self._starts, axis=1)
         sizes = np.exp(logs - peaks[:, self._side])
         sums = np.add.reduceat(sizes, self._starts, axis=1)
         sides = peaks + np.log(sums)
-        return sides[:, ::2] - sides[:, 1::2], sizes / sums[:, self._side]
+        shares = sizes / sums[:, self._side]
+        if slopes is not None:
+            shares = np.hstack([shares, slopes.reshape(len(points), -1)])
+        return sides[:, ::2] - sides[:, 1::2], shares
 
     def jacobians(self, shares: Array) -> Array:
-        """Return the Jacobians, (points, rows, unknowns), from the shares that `residuals` gave."""
-        return np.asarray((self.incidence * shares[:, None, :]) @ self.exponents)
+        """Return the Jacobians, (points, rows, unknowns), from the second part of `residuals`."""
+        terms = len(self.offsets)
+        direct: Array = (self.incidence * shares[:, None, :terms]) @ self.exponents
+        return direct @ shares[:, terms:].reshape(len(shares), -1, self._size) if self._calls else direct
 
 
 class PivotedSystem:

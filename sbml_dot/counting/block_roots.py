@@ -1,6 +1,7 @@
 """The roots of one block, at one root of each block that it needs."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..algebra.logarithmic import LogSystem
 from ..algebra.signomials import Symbol
 from .blocks import Block
-from .pruning.search import BoxSearch
+from .pruning.search import BoxSearch, Ranges
 from .roots.direct import descartes_bound, direct_roots, root_range
 from .roots.known import BlockRoot, KnownRoots
 from .rows import is_one_sided
@@ -20,10 +21,17 @@ MOST_UNKNOWNS = 300
 _MOST_TERMS = 1200
 _MOST_ENTRIES = 4_000_000
 _MOST_UNDECIDED = 20
+# Doubles resolve the logarithms too coarsely for a larger exponent.
+_LARGEST_EXPONENT = 10**14
+# So many open boxes are searched before the range is. With calls, a search of the range has open boxes too.
+_FIRST_OPEN, _FIRST_OPEN_WITH_CALLS = 12, 200
 
 
 class BlockRoots:
     """What is known of a block's roots, and the means to know more.
+
+    One search covers all positive numbers. If its boxes do not soon close, a second one covers a range, and the first
+    then goes on with what lies outside that.
 
     Attributes:
         looked: Whether Newton's method has been run.
@@ -31,10 +39,10 @@ class BlockRoots:
 
     def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
         self._block, self._symbols, self._upstream = block, symbols, upstream
-        self._ranged = True
         self._roots: list[BlockRoot] = []
         self._found: KnownRoots | None = None
-        self._search: BoxSearch | None = None
+        self._whole: BoxSearch | None = None
+        self._within: BoxSearch | None = None
         self._bound: int | None = None
         self.looked = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS
@@ -43,6 +51,10 @@ class BlockRoots:
         direct = direct_roots(block, symbols) if len(block.equations) == len(block.unknowns) else None
         if direct is not None:
             self._roots, self._bound = [BlockRoot(enclose, upstream) for enclose in direct], len(direct)
+            return
+        rows = (*block.equations, *block.implied)
+        if any(max(n, -n) > _LARGEST_EXPONENT for row in rows for monomial in row for _, n in monomial):
+            self.too_large = True
             return
         self._found = KnownRoots(block, symbols)
         self._bound = 0 if any(map(is_one_sided, self._found.rows)) else descartes_bound(block, symbols)
@@ -59,12 +71,12 @@ class BlockRoots:
     @property
     def bounded(self) -> bool:
         """Whether there is proved to be no other root anywhere."""
-        return self._bound == len(self.roots) or (self.searched and not self._ranged)
+        return self._bound == len(self.roots) or bool(self._whole and self._whole.is_done)
 
     @property
     def searched(self) -> bool:
         """Whether there is proved to be no other root within the range."""
-        return self._search is not None and not self._search.pending and not self._search.undecided
+        return any(search and search.is_done for search in (self._whole, self._within))
 
     @property
     def doubtful(self) -> bool:
@@ -76,7 +88,10 @@ class BlockRoots:
         """Whether more search could settle the block, or find more of its roots."""
         if self._found is None or self.bounded or self.too_large:
             return False
-        return self._search is None or (bool(self._search.pending) and self._undecided < _MOST_UNDECIDED)
+        if self._within and self._whole and self._within.is_done:
+            return not self._whole.undecided
+        search = self._within or self._whole
+        return search is None or (bool(search.pending) and self._undecided < _MOST_UNDECIDED)
 
     def look(self, guesses: Sequence[Guess], tries: int, random: np.random.Generator) -> None:
         """Run Newton's method from the guesses, and from random points around the last."""
@@ -94,18 +109,26 @@ class BlockRoots:
         if self._found and not self.too_large:
             self._found.prove(self._found.guess(guess).tolist())
 
-    def step(self, ranges: Mapping[str, tuple[float, float]]) -> None:
+    def step(self, ranges: Callable[[], Ranges]) -> None:
         """Search one box."""
         assert self._found
-        if self._search is None:
-            if whole := root_range(self._block, self._symbols):
-                ranges, self._ranged = {self._block.unknowns[0]: whole}, False
-            self._search = BoxSearch(self._found, ranges)
-        self._search.step()
+        if self._whole is None:
+            bounds = root_range(self._block, self._symbols) or (-math.inf, math.inf)
+            self._whole = BoxSearch(self._found, dict.fromkeys(self._block.unknowns, bounds))
+        whole = self._whole
+        if self._within and not self._within.is_done:
+            self._within.step()
+            return
+        was_open, undecided = whole.is_open, whole.undecided
+        whole.step()
+        slow = whole.is_open and whole.visits >= (_FIRST_OPEN_WITH_CALLS if self._block.calls else _FIRST_OPEN)
+        if not self._within and (slow or (was_open and whole.undecided > undecided)):
+            whole.covered = self._within = BoxSearch(self._found, ranges())
 
     @property
     def _undecided(self) -> int:
-        return self._search.undecided if self._search else 0
+        search = self._within or self._whole
+        return search.undecided if search else 0
 
     @cached_property
     def _log_system(self) -> LogSystem:

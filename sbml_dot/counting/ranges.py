@@ -1,24 +1,26 @@
-"""The range that branch and prune covers."""
+"""The range that branch and prune falls back on, where it cannot prove that there is no root far out."""
 
 import math
 
 from ..algebra.rounding import outward
+from ..algebra.signomials import names_in
 from ..errors import InternalError
 from ..exact.logarithms import logarithm
 from ..runtime.precision import workprec
 from .rows import PRECISIONS, row_of, tight
-from .system import SignomialSystem
+from .system import Range, SignomialSystem
 
-# A little more than log 1e100.
-REACH = 230.26
+# In powers of ten. A call's argument is itself a logarithm, which doubles must resolve.
+WIDE, WITH_CALLS = (-400_000, 400_000), (-400_000, 12)
 
 
-def ranges_of(system: SignomialSystem) -> dict[str, tuple[float, float]]:
-    """Bound the logarithm of each unknown, if each variable lies between 1e-100 and 1e100.
+def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, float]]:
+    """Bound the logarithm of each unknown, if each variable lies between two powers of ten.
 
-    A sum with terms of both signs can be as small as it likes, so it too is taken to be at least 1e-100.
+    A sum with terms of both signs can be as small as it likes, so it too is taken to be above the lower one.
     """
-    ranges = dict.fromkeys(system.variables, (-REACH, REACH))
+    least, most = powers[0] * math.log(10) - 1, powers[1] * math.log(10) + 1
+    ranges = dict.fromkeys(system.variables, (least, most))
     for name, symbol in system.symbols.items():
         with workprec(PRECISIONS[0]):
             log = tight(symbol).log()
@@ -26,13 +28,16 @@ def ranges_of(system: SignomialSystem) -> dict[str, tuple[float, float]]:
                 raise InternalError("a constant that must be positive could not be enclosed")
             ranges[name] = outward(log)
     for name, terms in system.sums.items():
+        if any(factor not in ranges or math.isinf(ranges[factor][1]) for factor in names_in(terms)):
+            ranges[name] = (least if min(terms.values()) < 0 else -math.inf, math.inf)
+            continue
         lows, highs = [], []
         for monomial, c in row_of(terms).items():
             if c > 0:
                 ends = [sorted(end * float(n) for end in ranges[factor]) for factor, n in monomial]
                 lows.append(logarithm(c) + sum(low for low, _ in ends))
                 highs.append(logarithm(c) + sum(high for _, high in ends))
-        low = max(lows) if lows and len(lows) == len(terms) else min([-REACH, *lows])
+        low = max(lows) if lows and len(lows) == len(terms) else min([least, *lows])
         high = max([low, *highs]) + math.log(len(terms) + 1)
         # Far more than rounding can take away.
         ranges[name] = (low - 1 - abs(low) * 1e-6, high + 1 + abs(high) * 1e-6)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 from flint import arb, fmpq
 
-from ..algebra.signomials import Monomial, Row, Signomial, Symbol, enclose, split
+from ..algebra.functions import Call
+from ..algebra.signomials import Exponent, Monomial, Row, Signomial, Symbol, enclose, split
 from ..exact.elimination import Vector, rational
 from ..exact.positivity import stiemke_alternative
 from ..runtime.precision import workprec
@@ -49,7 +50,14 @@ def group_by_unknowns(row: Row, unknowns: Collection[str]) -> dict[Monomial, Row
 
 def probe(monomial: Monomial) -> float:
     """Return the logarithm of a monomial at an arbitrary point. Equal probes suggest equal monomials."""
-    return sum(math.sin(zlib.crc32(name.encode())) * float(n) for name, n in monomial)
+    return sum(math.sin(zlib.crc32(name.encode())) * _as_float(n) for name, n in monomial)
+
+
+def _as_float(n: Exponent) -> float:
+    try:
+        return float(n)
+    except OverflowError:
+        return float(n % 2**61)
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,18 @@ class RowConstant:
     def enclosure(self) -> arb:
         """Enclose the value at the working precision."""
         return constant_value(self.row, self.symbols)
+
+
+@dataclass(frozen=True)
+class CallConstant:
+    """A call whose argument holds only symbols, as one symbol."""
+
+    call: Call
+    symbols: Mapping[str, Symbol]
+
+    def enclosure(self) -> arb:
+        """Enclose the value at the working precision."""
+        return self.call.enclose(constant_value(row_of(self.call.argument), self.symbols))[0]
 
 
 def constant_value(row: Row, symbols: Mapping[str, Symbol]) -> arb:

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import cached_property
+from functools import partial
 
 import numpy as np
 
-from ..algebra.signomials import Symbol, enclose, floats_at
+from ..algebra.evaluation import balls_at, floats_at
+from ..algebra.signomials import Symbol, enclose
 from ..errors import InternalError
 from ..runtime import clock
+from ..runtime.precision import workprec
 from .block_roots import MOST_UNKNOWNS, BlockRoots, Guess
 from .blocks import blocks_of
 from .presolve import presolve
-from .ranges import ranges_of
+from .ranges import WIDE, WITH_CALLS, ranges_of
 from .roots.guesses import further_guesses, settling_point
 from .roots.known import BlockRoot, Coordinate, WholeRoot
-from .rows import is_one_sided
-from .system import Count, Method, Root, SignomialSystem
+from .rows import PRECISIONS, CallConstant, is_one_sided
+from .system import Count, Method, Range, Root, SignomialSystem, narrowest
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
@@ -41,6 +43,7 @@ class Solver:
         self._parts: dict[tuple[int, tuple[BlockRoot, ...]], BlockRoots] = {}
         self._checked: set[WholeRoot] = set()
         self._open: list[BlockRoots] = []
+        self._ranges: dict[BlockRoots, Range] = {}
         self._turn = 0
         self.count = Count(0, 0, methods=("elimination",)) if empty else Count()
 
@@ -69,12 +72,17 @@ class Solver:
     def follow_flow(self) -> None:
         """Look from where the model settles, too."""
         system = self._system
-        if set(system.flow) == set(system.variables) and self._open and len(system.unknowns) <= MOST_UNKNOWNS:
+        if (
+            not system.calls
+            and set(system.flow) == set(system.variables)
+            and self._open
+            and len(system.unknowns) <= MOST_UNKNOWNS
+        ):
             self._try([_with_sums(system, settling_point(system))])
 
     def look_further(self, tries: int) -> None:
         """Look from next to the known roots, with equations that are combined anew at each step."""
-        if self._open and not self.too_large and len(self._system.unknowns) <= MOST_UNKNOWNS:
+        if self._open and not (self.too_large or self._system.calls) and len(self._system.unknowns) <= MOST_UNKNOWNS:
             known = [{name: float(ball) for name, ball in root.enclosure().items()} for root in self.count.roots]
             with np.errstate(all="ignore"), suppress(OverflowError, np.linalg.LinAlgError):
                 self._try(further_guesses(self._system, known, tries, self._random)[:6])
@@ -92,14 +100,10 @@ class Solver:
         parts = [part for part in self._open if part.workable]
         self._turn += 1
         part = parts[self._turn % len(parts)]
-        known = len(part.roots)
-        part.step(self._ranges)
-        if len(part.roots) > known or not part.workable:
+        before = len(part.roots), part.searched
+        part.step(partial(ranges_of, self._system, self._ranges[part]))
+        if (len(part.roots), part.searched) != before or not part.workable:
             self._update(4)
-
-    @cached_property
-    def _ranges(self) -> dict[str, tuple[float, float]]:
-        return ranges_of(self._system)
 
     def _update(self, tries: int) -> None:
         """Follow each choice of roots through the blocks. None stands for the roots that an open block may yet have."""
@@ -129,10 +133,9 @@ class Solver:
             self._open = [part for part in used if not (part.bounded or part.searched)]
             self.count = Count(len(roots), None, roots)
         else:
-            ranged = any(not part.bounded for part in used if part.searched)
             method: Method = "branch-and-prune" if any(part.searched for part in used) else "elimination"
-            self._open = []
-            self.count = Count(len(roots), len(roots), roots, (method,), (-100, 100) if ranged else None)
+            self._open = [part for part in used if part.searched and not part.bounded]
+            self.count = Count(len(roots), len(roots), roots, (method,), narrowest(map(self._ranges.get, self._open)))
 
     def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> BlockRoots:
         if (k, upstream) not in self._parts:
@@ -142,7 +145,10 @@ class Solver:
                 for j, root in zip(block.needs, upstream, strict=True)
                 for name in self._blocks[j].unknowns
             }
-            self._parts[k, upstream] = BlockRoots(block, {**self._rows.symbols, **given}, upstream)
+            given |= self._rows.symbols
+            given |= {name: CallConstant(call, given) for name, call in self._rows.calls.items()}
+            part = BlockRoots(block, given, upstream)
+            self._ranges[part], self._parts[k, upstream] = WITH_CALLS if block.calls else WIDE, part
         part = self._parts[k, upstream]
         if not part.looked:
             part.look(self._guesses, tries, self._random)
@@ -151,10 +157,12 @@ class Solver:
     def _check(self, root: WholeRoot) -> None:
         """Put a root in the equations as they were given, so that a fault in simplifying them cannot pass."""
         system = self._system
-        balls = {**root.enclosure(), **{name: symbol.enclosure() for name, symbol in system.symbols.items()}}
-        for equation in (*system.equations, *system.sum_equations(), *system.implied):
-            if not enclose(equation, balls).contains(0):
-                raise InternalError("a certified root fails the model's own equations, so no count is given")
+        point = root.enclosure()
+        with workprec(PRECISIONS[0]):
+            balls = balls_at(point, system)
+            for equation in (*system.equations, *system.sum_equations(), *system.implied):
+                if not enclose(equation, balls).contains(0):
+                    raise InternalError("a certified root fails the model's own equations, so no count is given")
         self._checked.add(root)
         if self._found:
             self._found(root)
@@ -162,7 +170,7 @@ class Solver:
 
 def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:
     """Add rough values of the sums to a guess."""
-    values = floats_at({name: abs(guess.get(name, 1.0)) for name in system.variables}, system.sums, system.symbols)
+    values = floats_at({name: abs(guess.get(name, 1.0)) for name in system.variables}, system)
     return {**guess, **{name: values[name] for name in system.sums}}
 
 
@@ -170,6 +178,6 @@ def find_roots(system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess
     """Return the distinct positive roots that Newton's method reaches from the `starts` and `tries` random points."""
     solver = Solver(system, seed, starts)
     solver.look(tries)
-    if not solver.count.roots:
+    if tries and not solver.count.roots:
         solver.follow_flow()
     return list(solver.count.roots)

@@ -1,27 +1,20 @@
 """The stability of a steady state within its class, proved from enclosures of the Jacobian."""
 
-from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import networkx as nx
 from flint import arb
 
-from ..algebra.signomials import Signomial, ball, enclose
+from ..algebra.evaluation import Gradient, NotDifferentiableError, balls_at, gradient, gradients
 from ..equations.vector_field import Field
-from ..runtime import clock
 from ..runtime.precision import workprec
 from .results import Stability
 from .spectrum import SparseMatrix, spectrum
-from .system import Root
-
-Gradient = dict[str, arb]
+from .system import Root, total_equation
 
 # Each precision, with the largest block for which it is tried. An eigenvalue on the axis uses them all.
 _PRECISIONS = ((128, 10**9), (320, 200), (1024, 12))
-
-
-class _NotDifferentiableError(Exception):
-    """A power below 1 is taken of zero."""
 
 
 def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]:
@@ -40,7 +33,7 @@ def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]
         with workprec(bits + 32):
             try:
                 rows = jacobian(field, point)
-            except _NotDifferentiableError:
+            except NotDifferentiableError:
                 return "unknown", ()
             # A later precision can show that an entry is zero, which splits a block.
             known, sides = sides, {}
@@ -58,41 +51,18 @@ def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]
 
 def jacobian(field: Field, point: Mapping[str, arb]) -> dict[str, Gradient]:
     """Return the rows of the Jacobian on the class, whose coordinates are the variables that no total replaces."""
-    values = {**{name: symbol.enclosure() for name, symbol in field.symbols.items()}, **point}
+    values = balls_at(point, field)
     replaced = {total.replaces for total in field.totals}
     kept = [name for name in field.variables if name not in replaced]
-    gradients: dict[str, Gradient] = {name: {name: arb(1)} for name in kept}
+    known: dict[str, Gradient] = {name: {name: arb(1)} for name in kept}
+    own = {name: {name: arb(1)} for name in field.variables}
     for total in field.totals:
-        weights = {name: enclose(weight, values) for name, weight in total.weights.items()}
-        lead = -weights.pop(total.replaces)
-        gradients[total.replaces] = {name: weight / lead for name, weight in weights.items()}
-    for name, terms in field.sums.items():
-        gradients[name] = _gradient(terms, values, gradients)
-    return {name: _gradient(field.derivatives[name], values, gradients) for name in kept}
-
-
-def _gradient(terms: Signomial, values: Mapping[str, arb], inner: Mapping[str, Gradient]) -> Gradient:
-    """Apply the chain rule, given the gradient of each name that has one."""
-    clock.check()
-    partials: Gradient = defaultdict(arb)
-    for monomial, c in terms.items():
-        zeros = [(name, power) for name, power in monomial if values[name].is_zero()]
-        if not zeros:
-            value = enclose({monomial: c}, values)
-            for name, power in monomial:
-                partials[name] += value * ball(power) / values[name]
-        elif sum(power for _, power in zeros) > 1:
-            # The term is o(distance from the state).
-            continue
-        elif zeros[0][1] == 1:
-            partials[zeros[0][0]] += enclose({tuple(pair for pair in monomial if pair not in zeros): c}, values)
-        else:
-            raise _NotDifferentiableError
-    gradient: Gradient = defaultdict(arb)
-    for name, partial in partials.items():
-        for variable, slope in inner.get(name, {}).items():
-            gradient[variable] += partial * slope
-    return {name: slope for name, slope in gradient.items() if not slope.is_zero()}
+        # Only the weights matter, and a total may have no value.
+        slopes = gradient(total_equation(replace(total, value={})), values, own)
+        lead = -slopes.pop(total.replaces)
+        known[total.replaces] = {name: slope / lead for name, slope in slopes.items()}
+    known = gradients(field, values, known)
+    return {name: gradient(field.derivatives[name], values, known) for name in kept}
 
 
 def _blocks(rows: Mapping[str, Gradient]) -> list[list[str]]:

@@ -44,6 +44,7 @@ def count_roots(
     ladder = _Ladder(system, seed, partial(Solver, system, seed, starts, found), proofs)
     try:
         ladder.climb()
+        ladder.leave_range()
         stop: Stop = "too-large" if ladder.solver and ladder.solver.too_large else "singular"
     except TimeLimitError:
         stop = "time-limit"
@@ -56,13 +57,13 @@ def combined(one: Count, other: Count) -> Count:
     """Return what two true counts of the same roots show together."""
     at_least = math.inf if one.continuum or other.continuum else max(one.at_least, other.at_least)
     bounds = [(count.at_most, count) for count in (one, other) if count.at_most is not None]
-    if any(most < at_least and not count.ranged for most, count in bounds):
+    if any(most < at_least and not count.range for most, count in bounds):
         raise InternalError("two proofs give different numbers of steady states, so no count is given")
     if one.continuum or other.continuum:
         return one if one.continuum else other
     # A root outside the range can take the lower bound past an upper one that rests on it.
     standing = [count for most, count in bounds if most >= at_least]
-    upper = min(standing, key=lambda count: (count.at_most, count.ranged), default=Count())
+    upper = min(standing, key=lambda count: (count.at_most, count.range is not None), default=Count())
     return Count(int(at_least), upper.at_most, max(one.roots, other.roots, key=len), upper.methods, upper.range)
 
 
@@ -102,6 +103,13 @@ class _Ladder:
             self._branch_and_prune(solver, _GROWTH * seconds)
             self._elimination(solver, seconds)
             seconds *= _GROWTH
+
+    def leave_range(self) -> None:
+        """Spend a little more on a count that rests on a range, and count again if a root turns up outside it."""
+        with suppress(TimeLimitError), shares.OUTSIDE_RANGE.limit():
+            while (solver := self.solver) and solver.workable and (self.count.range or not self._done):
+                clock.announce("ruling out extreme values")
+                solver.step()
 
     def _kernel_test(self) -> None:
         clock.announce("testing whether the terms can balance")

@@ -81,16 +81,11 @@ class Count:
     continuum: bool = False
     free: tuple[str, ...] = ()
     stop: Stop | None = None
-    ranged: bool = False
 
     @property
     def settled(self) -> bool:
         """Whether the bounds meet, or there are infinitely many."""
         return self.continuum or self.at_least == self.at_most
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "range", self.range or ((-100, 100) if self.ranged else None))
-        object.__setattr__(self, "ranged", self.range is not None)
 
 
 def narrowest(ranges: Iterable[Range | None]) -> Range | None:

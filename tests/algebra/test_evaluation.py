@@ -20,7 +20,7 @@ class Laws:
     symbols: dict = field(default_factory=dict)
 
 
-@pytest.mark.parametrize("function", BALLS)
+@pytest.mark.parametrize("function", sorted(BALLS.keys() - {"step", "saw"}))
 def test_a_function_is_positive_and_has_the_slope_that_it_gives(function):
     points = [1e-9, 0.009, 0.5, 1, 1.001, 3, 40] + [0, -1e-9, -0.02, -5, -800] * (function != "logrel")
     with ctx.workprec(300):

@@ -149,8 +149,8 @@ def test_the_ladder_proves_a_double_root_and_a_curve():
 
 def test_a_count_says_whether_it_rests_on_the_range(search_alone):
     far = count_roots(system(x - 10**150, y * (1 + y) - x))
-    assert (far.at_most, far.ranged) == (1, False)
-    assert count_roots(SWITCH).ranged
+    assert (far.at_most, far.range) == (1, None)
+    assert count_roots(SWITCH).range is None
 
 
 def test_the_range_reaches_1e100(no_guesses):
@@ -162,7 +162,7 @@ def test_the_range_reaches_1e100(no_guesses):
 @pytest.mark.parametrize("size", [fmpq(10) ** 250, fmpq(10) ** -250])
 def test_one_unknown_needs_no_range(size, no_guesses):
     count = count_roots(system((x - size) * (x - 2 * size) * (x**2 - x + 1)))
-    assert (count.at_least, count.at_most, count.ranged) == (2, 2, False)
+    assert (count.at_least, count.at_most, count.range) == (2, 2, None)
 
 
 def test_a_denominator_may_be_small(no_guesses):
@@ -206,7 +206,7 @@ def test_a_proof_from_elsewhere_saves_the_search(monkeypatch, search_alone):
     monkeypatch.delattr(BoxSearch, "step")
     one = system(x * (1 + y**2) - 1, y * (1 + x**2) - 1)
     count = count_roots(one, proofs=[lambda: Count(0, 1, methods=("two-states",))])
-    assert (count.at_least, count.at_most, count.methods, count.ranged) == (1, 1, ("two-states",), False)
+    assert (count.at_least, count.at_most, count.methods, count.range) == (1, 1, ("two-states",), None)
 
 
 def test_bounds_that_contradict_give_no_count():

@@ -41,7 +41,9 @@ def count_exactly(system: SignomialSystem, *, seed: int = 0, quick: bool = False
     if count or quick:
         return count
     try:
-        return continuum_by_slice(system, seed) or isolation.run(_attempt, system, FULL, seed)
+        return continuum_by_slice(system, seed) or (
+            None if system.calls else isolation.run(_attempt, system, FULL, seed)
+        )
     except InternalError:
         return None
 

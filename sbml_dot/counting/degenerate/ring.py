@@ -19,7 +19,7 @@ class TooLargeError(Exception):
 
 
 class UndecidedError(Exception):
-    """A number could not be told from zero, which only constants that are not rational should cause."""
+    """A number could not be told from zero, which only calls and irrational constants should cause."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class Ring:
     """
 
     def __init__(self, system: SignomialSystem, budget: Budget) -> None:
+        if system.calls:
+            raise UndecidedError
         signomials = [*system.equations, *system.sum_equations()]
         exponents: dict[str, set[int | Fraction]] = {name: set() for name in system.unknowns}
         for terms in signomials:

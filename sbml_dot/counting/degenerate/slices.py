@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 from flint import arb_mat
 
+from ...algebra.evaluation import floats_at, in_order
 from ...algebra.logarithmic import LogSystem
 from ...algebra.newton import descend
-from ...algebra.signomials import constant, floats_at, named, subtract
+from ...algebra.signomials import constant, named, subtract
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
@@ -33,8 +34,9 @@ def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
     rows = [row_of(terms) for terms in (*system.equations, *system.sum_equations())]
     if spare <= 0 or not rows or not all(rows) or any(map(is_one_sided, rows)) or len(system.unknowns) > MOST_UNKNOWNS:
         return None
-    equations, size = LogSystem(system.unknowns, rows, logs_of(system.symbols)), len(system.unknowns)
-    guess = floats_at({name: system.start.get(name) or 1.0 for name in system.variables}, system.sums, system.symbols)
+    calls = {name: system.calls[name] for name in in_order(system) if name in system.calls}
+    equations, size = LogSystem(system.unknowns, rows, logs_of(system.symbols), calls), len(system.unknowns)
+    guess = floats_at({name: system.start.get(name) or 1.0 for name in system.variables}, system)
     centre = np.log([guess[name] if 0 < guess[name] < math.inf else 1.0 for name in system.unknowns])
     starts = centre + np.arange(_TRIES)[:, None] * np.random.default_rng(seed).normal(size=(_TRIES, size))
     points, errors = descend(equations, starts, steps=150)
@@ -53,9 +55,8 @@ def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
 
 def is_regular(square: SignomialSystem, root: Root) -> bool:
     """Whether the Jacobian at a root is proved to have an inverse. A `Root` alone does not promise that."""
-    field = Field(
-        square.variables, dict(zip(square.variables, square.equations, strict=True)), square.sums, square.symbols
-    )
+    equations = dict(zip(square.variables, square.equations, strict=True))
+    field = Field(square.variables, equations, square.sums, square.symbols, calls=square.calls)
     point = root.enclosure(_BITS)
     with workprec(_BITS):
         rows = jacobian(field, point)

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from ...algebra.functions import Call
 from ...algebra.logarithmic import LogSystem
 from ...algebra.signomials import Monomial, Row, merged
 from ...runtime import clock
@@ -18,9 +19,11 @@ from ..rows import minus_multiple, probe
 class Combiner:
     """Chooses combinations in floating point, and makes them exactly."""
 
-    def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], logs: Mapping[str, float]) -> None:
+    def __init__(
+        self, unknowns: Sequence[str], rows: Sequence[Row], logs: Mapping[str, float], calls: Mapping[str, Call]
+    ) -> None:
         self._rows = sorted(filter(None, rows), key=len)
-        self._terms = LogSystem(unknowns, self._rows, logs)
+        self._terms = LogSystem(unknowns, self._rows, logs, calls)
         self._monomials, self._owners = self._terms.monomials, self._terms.owners
         self._probes = np.array([probe(monomial) for monomial in self._monomials])
 
@@ -29,7 +32,7 @@ class Combiner:
 
         If the equations give none as they are, each is divided by its largest term first.
         """
-        logs = self._terms.exponents @ point + self._terms.offsets
+        logs = self._terms.exponents @ self._terms.with_calls(point[None])[0][0] + self._terms.offsets
         if found := self._violated(logs, None, threshold, most):
             return found
         ends = np.cumsum([len(row) for row in self._rows]) - 1

@@ -27,6 +27,8 @@ _SLACK = 1e-9
 _MARGIN = 0.02
 # Ctrl-C waits for the solver.
 _LONGEST_SECONDS = 1.0
+# The programs end an open box at so many times the size of its core, and give up on a bound at this share of that.
+_HORIZON, _HOPELESS = 1e4, 0.1
 
 
 class Extremes(NamedTuple):
@@ -42,9 +44,15 @@ def extremes(curves: Curves, box: Box, places: Indices) -> Extremes:
     both, signs = np.concatenate([places, places]), np.repeat([1.0, -1.0], len(places))
     goals = np.zeros((len(both), 4))
     goals[:, 0], goals[:, 1] = np.where(both < n, both, both + size), signs
-    goals[:, 2] = np.concatenate([box.lower[places], -box.upper[places]]) + _MARGIN * (box.upper - box.lower)[both]
-    lower = np.concatenate([box.lower[:n], box.heights[0], box.left]) - _SLACK
-    upper = np.concatenate([box.upper[:n], box.heights[1], box.right]) + _SLACK
+    lower = np.concatenate([box.low[:n], box.heights[0], box.left]) - _SLACK
+    upper = np.concatenate([box.high[:n], box.heights[1], box.right]) + _SLACK
+    columns = goals[:, 0].astype(int)
+    goals[:, 2] = np.where(signs > 0, lower[columns], -upper[columns]) + _MARGIN * (upper - lower)[columns]
+    if box.is_open:
+        far = horizon(curves, box)
+        below, above = box.rays.min(axis=1) < 0, box.rays.max(axis=1) > 0
+        lower[below], upper[above] = -far, far
+        goals[np.where(signs > 0, below[columns], above[columns]), 2] = -far * _HOPELESS
     multipliers, points = np.zeros((len(both), len(curves.right))), np.zeros((len(both), n + 2 * size))
     seconds = min(clock.remaining(), _LONGEST_SECONDS)
     solver(curves.matrix, curves.right, lower, upper, _cuts(box), goals, multipliers, points, seconds)
@@ -54,6 +62,11 @@ def extremes(curves: Curves, box: Box, places: Indices) -> Extremes:
     claimed = (outcomes == highs.BOUND) | (outcomes == highs.INFEASIBLE)
     reached = (outcomes == highs.BOUND) | (outcomes == highs.POINT)
     return Extremes(Claims(both[claimed], signs[claimed], multipliers[claimed]), points[reached])
+
+
+def horizon(curves: Curves, box: Box) -> float:
+    """Return where the programs end an open box. No claim that rests on this end passes its check."""
+    return _HORIZON * max(10.0, float(box.magnitudes.max()), float(np.abs(curves.right).max()))
 
 
 def _cuts(box: Box) -> Array:
@@ -66,6 +79,8 @@ def _cuts(box: Box) -> Array:
     cuts[..., 2], cuts[..., 3], cuts[..., 4] = 1, -slopes, entropy(slopes)
     cuts[0, :, 4] = np.maximum(box.heights[0] - box.secants * box.left, box.heights[1] - box.secants * box.right)
     cuts[0, :, 2:] *= -1
+    for k, own in box.outlines.items():
+        cuts[:, k, 2:] = own.cuts
     cuts[..., 4] -= _SLACK
     return cuts.reshape(-1, 5)
 

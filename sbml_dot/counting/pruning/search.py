@@ -1,5 +1,7 @@
 """Branch and prune: every root of a block within the ranges is known, or is in a box that is pending or undecided.
 
+The ranges may be infinite. Open boxes go first, and are cut until each piece is empty or closed.
+
 Contractors shrink a box while they gain much. The steps of `BoxSearch` are then tried in turn, until one applies.
 """
 
@@ -13,15 +15,17 @@ from flint import arb
 
 from ...algebra.rounding import outward
 from ...runtime.arrays import Array
+from ..presolve import IDENTITY
 from ..roots import clusters
 from ..roots.known import KnownRoots
 from ..roots.krawczyk import Certificate
-from ..rows import is_one_sided
+from ..rows import is_one_sided, varying
 from .bounds import chord_slopes, extend, sensitivity, tighten
 from .boxes import Box, softplus
 from .combinations import Combiner
 from .curves import Curves
-from .relaxation import extremes, left_inverse, newton_claims
+from .outlines import POINTS
+from .relaxation import extremes, horizon, left_inverse, newton_claims
 
 # A box's gap is the most by which a secant misses its curve. Below the first, Newton steps are worth a try. Below the
 # second, doubles cannot tell the two apart.
@@ -35,6 +39,9 @@ _COMBINATIONS, _FAR_WORSE = 2, 3
 _MOST_CURVES = 1500
 # A box that is no wider than this, in logarithms, is bisected in balls, into so many pieces at the most.
 _CLUSTER_WIDTH, _CLUSTER_PIECES = 0.5, 3000
+
+
+Ranges = Mapping[str, tuple[float, float]]
 
 
 class Outcome(Enum):
@@ -96,30 +103,55 @@ class Node(NamedTuple):
 
 
 class BoxSearch:
-    """The search over the boxes of one block."""
+    """The search over the boxes of one block.
 
-    def __init__(self, known: KnownRoots, ranges: Mapping[str, tuple[float, float]]) -> None:
-        self._known = known
-        curves = Curves(known.block.unknowns, known.log_of, known.rows)
-        lower, upper = np.array([ranges[name] for name in known.block.unknowns]).T
-        self.pending = [Node(Form(curves, known), extend(Box(len(lower), lower, upper), curves))]
-        self.undecided = self._visits = 0
+    Attributes:
+        covered: Ranges that hold no root but the known ones, if another search has shown that.
+    """
+
+    def __init__(self, known: KnownRoots, ranges: Ranges) -> None:
+        self._known, block = known, known.block
+        curves = Curves(block.unknowns, known.log_of, known.rows, calls=block.calls)
+        self._start = Box(len(block.unknowns), *np.array([ranges[name] for name in block.unknowns]).T)
+        self.pending = [Node(Form(curves, known), extend(self._start, curves))]
+        self.undecided = self.visits = 0
+        self.covered: BoxSearch | None = None
+
+    @property
+    def is_done(self) -> bool:
+        """Whether every root within the ranges is known."""
+        return not self.pending and not self.undecided
+
+    @property
+    def is_open(self) -> bool:
+        """Whether a box that is pending is open."""
+        return bool(self.pending) and self.pending[-1].box.is_open
 
     def step(self) -> None:
         """Replace one box by what is left of it. If this is interrupted, the box stays."""
-        self._visits += 1
+        self.visits += 1
         steps: list[Callable[[Node], Outcome | list[Node] | None]]
         steps = [self._find_root, self._combine_equations, self._settle_in_balls, _bisect]
-        node = _contract(self.pending[-1])
-        outcome = next(filter(None, (step(node) for step in steps))) if node else Outcome.NO_NEW_ROOT
+        node = None if self._is_covered(self.pending[-1].box) else _contract(self.pending[-1])
+        if node and self.is_open and not node.box.is_open:
+            outcome: Outcome | list[Node] = [node]
+        else:
+            outcome = next(filter(None, (step(node) for step in steps))) if node else Outcome.NO_NEW_ROOT
         self.undecided += outcome is Outcome.UNDECIDED
-        self.pending[-1:] = [] if isinstance(outcome, Outcome) else outcome
+        pending = [*self.pending[:-1], *([] if isinstance(outcome, Outcome) else outcome)]
+        self.pending = sorted(pending, key=lambda node: node.box.is_open) if self.is_open else pending
+
+    def _is_covered(self, box: Box) -> bool:
+        if not (self.covered and self.covered.is_done):
+            return False
+        ranges = self.covered._start
+        return bool((ranges.lower <= box.lower[: box.count]).all() and (box.upper[: box.count] <= ranges.upper).all())
 
     def _find_root(self, node: Node) -> list[Node] | None:
-        if not len(node.points):
+        if not len(node.points) or node.box.is_open:
             return None
         centre, miss = _centre(node)
-        promising = miss < _NEAR_ROOT or self._visits % _LOOK_EVERY == 0
+        promising = miss < _NEAR_ROOT or self.visits % _LOOK_EVERY == 0
         return [node] if promising and self._known.look(node.form.system, centre[None], _ROOT_STEPS) else None
 
     def _combine_equations(self, node: Node) -> Outcome | list[Node] | None:
@@ -139,6 +171,8 @@ class BoxSearch:
     def _settle_in_balls(self, node: Node) -> Outcome | None:
         if node.box.gaps.max(initial=0) >= _STRAIGHT:
             return None
+        if node.box.is_open:
+            return Outcome.UNDECIDED
         known, curves, n = self._known, node.form.curves, node.box.count
         if (box := tighten(curves, node.box, extremes(curves, node.box, np.arange(n)).claims)) is None:
             return Outcome.NO_NEW_ROOT
@@ -149,7 +183,8 @@ class BoxSearch:
     @cached_property
     def _combiner(self) -> Combiner:
         block = self._known.block
-        return Combiner(block.unknowns, block.equations, self._known.float_logs(block.equations))
+        rows = [*block.equations, *(row for row in block.implied if any(x.startswith(IDENTITY) for x in varying(row)))]
+        return Combiner(block.unknowns, rows, self._known.float_logs(rows), block.calls)
 
 
 def _centre(node: Node) -> tuple[Array, float]:
@@ -161,6 +196,8 @@ def _centre(node: Node) -> tuple[Array, float]:
 def _contract(node: Node) -> Node | None:
     """Apply Newton steps and linear programs until that gains little. Return None if the box holds no new root."""
     form, box = node.form, node.box
+    if box.is_open:
+        return _contract_open(form, box)
     while start := _contract_by_newton(form, box) if box.gaps.max(initial=0) < _NEARLY_STRAIGHT else box:
         gaps, n = start.gaps, start.count
         places = n + np.flatnonzero(gaps >= gaps.max() / 100) if gaps.max(initial=0) > 0 else np.arange(n)
@@ -173,6 +210,23 @@ def _contract(node: Node) -> Node | None:
     return None
 
 
+def _contract_open(form: Form, box: Box) -> Node | None:
+    """Bound what has no bound yet. The points that are kept are those that lie far along a ray."""
+    while box.is_open:
+        gaps = box.gaps
+        wanted = np.isinf(box.upper - box.lower) | np.concatenate(
+            [np.zeros(box.count, bool), gaps > gaps.max(initial=0) / 100]
+        )
+        claims, points = extremes(form.curves, box, np.flatnonzero(wanted))
+        if (smaller := tighten(form.curves, box, claims)) is None:
+            return None
+        if smaller.rays.shape[1] >= box.rays.shape[1] and not smaller.gaps.sum() < gaps.sum() * _PROGRAM_GAIN:
+            far = np.abs(points).max(axis=1) > horizon(form.curves, box) / 100
+            return Node(form, smaller, points[far] if far.any() else points)
+        box = smaller
+    return Node(form, box)
+
+
 def _contract_by_newton(form: Form, box: Box) -> Box | None:
     while not form.holds_no_new_root(box):
         claims = newton_claims(form.curves, box)
@@ -183,18 +237,26 @@ def _contract_by_newton(form: Form, box: Box) -> Box | None:
     return None
 
 
-def _bisect(node: Node) -> list[Node]:
+def _bisect(node: Node) -> Outcome | list[Node]:
     """Split the curve that the relaxation misses most: at its bend, or else where its secant is furthest."""
     form, box, points = node
     n, size = box.count, len(box.left)
     scores = box.gaps / 1000
     if len(points):
-        scores += np.minimum(np.abs(points[:, n : n + size] - softplus(points[:, n + size :])).mean(axis=0), box.gaps)
+        arguments = points[:, n + size :]
+        heights = softplus(arguments)
+        for k, kind in box.kinds.items():
+            heights[:, k] = [POINTS[kind](min(d, 100) if kind == "exp" else d)[0] for d in arguments[:, k].tolist()]
+        scores += np.minimum(np.abs(points[:, n : n + size] - heights).mean(axis=0), box.gaps)
     k = int(np.argmax(scores))
-    left, right = box.left[k], box.right[k]
+    left, right = box.lower[n + k], box.upper[n + k]
     slope = min(max(box.secants[k], 1e-15), 1 - 1e-15)
     cut = 0.0 if left < -1 and right > 1 else np.log(slope / (1 - slope))
+    if k in box.outlines:
+        cut = box.outlines[k].middle
     if not left < cut < right:
         cut = (left + right) / 2
+    if not left < cut < right:
+        return Outcome.UNDECIDED
     halves = [Node(form, half) for half in box.halves(n + k, cut)]
     return halves if len(points) and points[:, n + size + k].mean() > cut else halves[::-1]

@@ -15,11 +15,13 @@ from .known import Balls
 Enclosure = Callable[[], Balls]
 
 # In logarithms. Doubles resolve a wider range too coarsely.
-_WIDEST_RANGE = 1e5
+_WIDEST_RANGE = 1e7
 
 
 def direct_roots(block: Block, symbols: Mapping[str, Symbol]) -> list[Enclosure] | None:
     """Return all positive roots of a square block, each as the function that encloses it; None if that takes more."""
+    if block.calls:
+        return None
     names = set(block.unknowns)
     rows = [group_by_unknowns(row, names) for row in block.equations]
     if len(rows) == 1 and len(rows[0]) == 2:
@@ -30,7 +32,7 @@ def direct_roots(block: Block, symbols: Mapping[str, Symbol]) -> list[Enclosure]
 
 def descartes_bound(block: Block, symbols: Mapping[str, Symbol]) -> int | None:
     """Return Descartes's bound on the positive roots of one equation in one unknown. It holds for real powers too."""
-    if len(block.unknowns) != 1 or len(block.equations) != 1:
+    if len(block.unknowns) != 1 or len(block.equations) != 1 or block.calls:
         return None
     signs = [sign_of(c, symbols) for _, c in _by_degree(block)]
     return None if None in signs else sum(one != other for one, other in pairwise(signs))

@@ -86,7 +86,7 @@ class KnownRoots:
         self.certificates: list[Certificate] = []
         self.doubts = 0
         self._symbols = dict(symbols)
-        self._names = set(block.unknowns)
+        self._names = {*block.unknowns, *block.calls}
         self._sums: dict[frozenset[tuple[object, str]], str] = {}
         self._logs: dict[str, arb] = {}
         self._tried: list[Array] = []
@@ -97,7 +97,7 @@ class KnownRoots:
     @cached_property
     def equations(self) -> BallEquations:
         """The equations that define the roots."""
-        return BallEquations(self.block.unknowns, self.block.equations, self._symbols)
+        return BallEquations(self.block.unknowns, self.block.equations, self._symbols, self.block.calls)
 
     def log_of(self, name: str) -> arb:
         """Enclose the logarithm of a constant."""
@@ -108,13 +108,14 @@ class KnownRoots:
         return self._logs[name]
 
     def float_logs(self, rows: Sequence[Row]) -> dict[str, float]:
-        """Return the logarithm of each constant in some rows, roughly."""
-        names = {name for row in rows for monomial in row for name, _ in monomial} - self._names
+        """Return the logarithm of each constant in some rows and in the calls, roughly."""
+        arguments = [call.argument for call in self.block.calls.values()]
+        names = {name for row in (*rows, *arguments) for monomial in row for name, _ in monomial} - self._names
         return {name: float(self.log_of(name)) for name in names}
 
     def log_system(self, rows: Sequence[Row]) -> LogSystem:
         """Return rows with terms of both signs for floating-point work."""
-        return LogSystem(self.block.unknowns, rows, self.float_logs(rows))
+        return LogSystem(self.block.unknowns, rows, self.float_logs(rows), self.block.calls)
 
     def gather(self, row: Row) -> Row:
         """Return the row with one term for each monomial in the unknowns, where the sign of that term is known."""
@@ -135,9 +136,11 @@ class KnownRoots:
         """Add the roots that Newton's method reaches from these starts, and tell whether any is new."""
         doubts, known = self.doubts, len(self.certificates)
         for point, error in zip(*descend(system, starts, steps), strict=True):
-            if not error < CONVERGED * 100 or self.doubts > doubts + 1:
+            if self.doubts > doubts + 1:
                 break
-            if all(np.abs(point - other).max() > _SAME for other in self._tried):
+            # Doubles hold a large logarithm less closely.
+            near = error < CONVERGED * max(100, np.abs(point).max() / 100)
+            if near and all(np.abs(point - other).max() > _SAME for other in self._tried):
                 self._tried.append(point)
                 self.doubts += self.prove(point.tolist()) is None
         return len(self.certificates) > known

@@ -6,16 +6,18 @@ then X holds exactly one root, and it lies in K.
 Reference: A. Neumaier, Interval Methods for Systems of Equations (1990), theorem 5.1.8.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat, ctx, fmpq
 
+from ...algebra.functions import Call
 from ...algebra.signomials import Monomial, Row, Symbol
 from ...exact.elimination import rational
 from ...runtime import clock
 from ...runtime.precision import workprec
-from ..rows import PRECISIONS, constant_value, group_by_unknowns
+from ..rows import PRECISIONS, constant_value, group_by_unknowns, row_of
 
 _NEWTON_STEPS = 80
 # In logarithms. Newton's method that steps further than this was not started near a root.
@@ -23,59 +25,97 @@ _LONGEST_STEP = 3
 _WIDEST_ENCLOSURE = arb(2) ** -60
 
 
-class BallEquations:
-    """f(u) = C·exp(A u), with a row of C for each equation and a row of A for each monomial."""
+class MonomialBalls(NamedTuple):
+    """Each monomial's value, and the entries of the gradient of its logarithm, by unknown."""
 
-    def __init__(self, unknowns: Sequence[str], rows: Sequence[Row], symbols: Mapping[str, Symbol]) -> None:
+    values: list[arb]
+    gradients: Sequence[Sequence[tuple[int, arb | fmpq]]]
+
+
+class BallEquations:
+    """f(u) = C·exp(A w), with a row of C for each equation and a row of A for each monomial.
+
+    w is u, and then the logarithm of each call. The calls come after those that they hold.
+    """
+
+    def __init__(
+        self,
+        unknowns: Sequence[str],
+        rows: Sequence[Row],
+        symbols: Mapping[str, Symbol],
+        calls: Mapping[str, Call] | None = None,
+    ) -> None:
         self.unknowns = tuple(unknowns)
-        self._symbols = symbols
-        place = {name: i for i, name in enumerate(unknowns)}
+        self._symbols, self._calls = symbols, list((calls or {}).values())
+        place = {name: i for i, name in enumerate([*unknowns, *(calls or ())])}
         columns: dict[Monomial, int] = {}
+        # The arguments come first, and so do their monomials.
         self._rows = [
             [(columns.setdefault(monomial, len(columns)), c) for monomial, c in group_by_unknowns(row, place).items()]
-            for row in rows
+            for row in (*(row_of(call.argument) for call in self._calls), *rows)
         ]
         self._exponents = [[(place[name], rational(n)) for name, n in monomial] for monomial in columns]
         self._enclosed: dict[int, list[list[tuple[int, arb]]]] = {}
 
-    def monomials(self, u: Sequence[arb]) -> list[arb]:
-        """Enclose exp(A u)."""
+    def monomials(self, u: Sequence[arb]) -> MonomialBalls:
+        """Enclose exp(A w), and the Jacobian of A w."""
         clock.check()
-        return [sum((u[i] * n for i, n in exponents), arb(0)).exp() for exponents in self._exponents]
+        logs, slopes = list(u), [{i: arb(1)} for i in range(len(u) if self._calls else 0)]
 
-    def scales(self, monomials: Sequence[arb]) -> list[arb]:
+        def value(j: int) -> arb:
+            return sum((logs[i] * n for i, n in self._exponents[j]), arb(0)).exp()
+
+        def gradient(weights: Iterable[tuple[int, arb | fmpq]]) -> dict[int, arb]:
+            total: dict[int, arb] = defaultdict(arb)
+            for i, weight in weights:
+                for k, slope in slopes[i].items():
+                    total[k] += slope * weight
+            return total
+
+        for call, row in zip(self._calls, self._all_coefficients(), strict=False):
+            terms = [(j, c * value(j)) for j, c in row]
+            log, outer = call.enclose_log(sum((term for _, term in terms), arb(0)))
+            logs.append(log)
+            slopes.append(gradient((i, outer * term * n) for j, term in terms for i, n in self._exponents[j]))
+        gradients = [list(gradient(each).items()) for each in self._exponents] if self._calls else None
+        return MonomialBalls(list(map(value, range(len(self._exponents)))), gradients or self._exponents)
+
+    def scales(self, monomials: MonomialBalls) -> list[arb]:
         """Return for each equation an exact positive number that brings its terms to about 1."""
-        sizes = (sum((c * monomials[j]).abs_upper() for j, c in row) for row in self._coefficients())
+        sizes = (sum((c * monomials.values[j]).abs_upper() for j, c in row) for row in self._coefficients())
         return [(1 / size).mid() if size > 0 and size.is_finite() else arb(1) for size in map(arb, sizes)]
 
-    def linearise(self, monomials: Sequence[arb], scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
+    def linearise(self, monomials: MonomialBalls, scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
         """Enclose the scaled f and its Jacobian."""
         size = len(self.unknowns)
-        values, jacobian = [], arb_mat(len(self._rows), size)
+        values, jacobian = [], arb_mat(len(scales), size)
         for r, (row, scale) in enumerate(zip(self._coefficients(), scales, strict=True)):
             value, slopes = arb(0), dict[int, arb]()
             for j, c in row:
-                term = c * monomials[j] * scale
+                term = c * monomials.values[j] * scale
                 value += term
-                for i, n in self._exponents[j]:
+                for i, n in monomials.gradients[j]:
                     slopes[i] = slopes.get(i, 0) + term * n
             values.append(value)
             for i, slope in slopes.items():
                 jacobian[r, i] = slope
         return arb_mat(len(values), 1, values), jacobian
 
-    def factors(self, monomials: Sequence[arb], scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
-        """Enclose the scaled C, and diag(monomials)·A. Their product is the Jacobian."""
-        left, right = arb_mat(len(self._rows), len(monomials)), arb_mat(len(monomials), len(self.unknowns))
+    def factors(self, monomials: MonomialBalls, scales: Sequence[arb]) -> tuple[arb_mat, arb_mat]:
+        """Enclose the scaled C, and the Jacobian of the monomials. Their product is the Jacobian."""
+        left, right = arb_mat(len(scales), len(monomials.values)), arb_mat(len(monomials.values), len(self.unknowns))
         for r, (row, scale) in enumerate(zip(self._coefficients(), scales, strict=True)):
             for j, c in row:
                 left[r, j] = c * scale
-        for j, exponents in enumerate(self._exponents):
+        for j, exponents in enumerate(monomials.gradients):
             for i, n in exponents:
-                right[j, i] = monomials[j] * n
+                right[j, i] = monomials.values[j] * n
         return left, right
 
     def _coefficients(self) -> list[list[tuple[int, arb]]]:
+        return self._all_coefficients()[len(self._calls) :]
+
+    def _all_coefficients(self) -> list[list[tuple[int, arb]]]:
         if ctx.prec not in self._enclosed:
             self._enclosed[ctx.prec] = [[(j, constant_value(c, self._symbols)) for j, c in row] for row in self._rows]
         return self._enclosed[ctx.prec]

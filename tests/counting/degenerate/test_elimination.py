@@ -74,7 +74,7 @@ def assert_roots_solve(given, count):
 )
 def test_isolated_roots_are_counted_exactly(equations, expected):
     count = eliminate(given := system(*equations), FULL)
-    assert (count.at_least, count.at_most, len(set(points(count))), count.ranged) == (*[expected] * 3, False)
+    assert (count.at_least, count.at_most, len(set(points(count))), count.range) == (*[expected] * 3, None)
     assert_roots_solve(given, count)
 
 
