@@ -5,14 +5,17 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
+from flint import ctx
 
 from ..algebra.logarithmic import LogSystem
 from ..algebra.signomials import Symbol
+from ..exact.elimination import fraction
 from .blocks import Block
 from .pruning.search import BoxSearch, Ranges
 from .roots.direct import descartes_bound, direct_roots, root_range
-from .roots.known import BlockRoot, KnownRoots
+from .roots.known import Balls, BlockRoot, KnownRoots
 from .rows import is_one_sided
+from .system import Count, Root, SignomialSystem
 
 Guess = Mapping[str, float]
 
@@ -34,7 +37,7 @@ class BlockRoots:
     then goes on with what lies outside that.
 
     Attributes:
-        looked: Whether Newton's method has been run.
+        looked, eliminated: Whether Newton's method has been run, and exact elimination.
     """
 
     def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
@@ -44,7 +47,7 @@ class BlockRoots:
         self._whole: BoxSearch | None = None
         self._within: BoxSearch | None = None
         self._bound: int | None = None
-        self.looked = False
+        self.looked = self.eliminated = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS
         if self.too_large or not (block.unknowns and block.equations):
             return
@@ -109,6 +112,16 @@ class BlockRoots:
         if self._found and not self.too_large:
             self._found.prove(self._found.guess(guess).tolist())
 
+    def eliminate(self, count: Callable[[SignomialSystem], Count | None]) -> None:
+        """Count the block in exact arithmetic, which can settle a double root where the whole system is beyond it."""
+        block = self._block
+        equations = tuple({m: fraction(c) for m, c in row.items()} for row in block.equations)
+        exact = count(SignomialSystem(block.unknowns, equations, symbols=self._symbols, calls=block.calls))
+        self.eliminated = True
+        if exact and not exact.continuum:
+            roots = [BlockRoot(partial(_at_working_precision, root), self._upstream) for root in exact.roots]
+            self._found, self._whole, self._within, self._roots, self._bound = None, None, None, roots, len(roots)
+
     def step(self, ranges: Callable[[], Ranges]) -> None:
         """Search one box."""
         assert self._found
@@ -134,3 +147,7 @@ class BlockRoots:
     def _log_system(self) -> LogSystem:
         assert self._found
         return self._found.log_system(self._found.rows)
+
+
+def _at_working_precision(root: Root) -> Balls:
+    return root.enclosure(ctx.prec)

@@ -6,7 +6,7 @@ steps. An equation of two terms removes one unknown from all the others.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -15,9 +15,10 @@ from flint import fmpq
 
 from ..algebra.evaluation import in_order
 from ..algebra.functions import Call
-from ..algebra.signomials import Monomial, Row, Symbol, add, collected, constant, merged, names_in, scaled, split
+from ..algebra.signomials import Monomial, Row, Symbol, collected, merged, names_in
 from ..exact.logarithms import logarithm
 from ..runtime import clock
+from .centring import centred_equations
 from .rows import RowConstant, is_one_sided, minus_multiple, probe, row_of
 from .system import SignomialSystem
 
@@ -25,8 +26,6 @@ from .system import SignomialSystem
 _LONGEST_BITS = 2000
 # The pairs of a longer row's terms are too many to compare.
 _LONGEST = 150
-# The calls that only identities hold have names that start so.
-IDENTITY = "#identity"
 
 
 class Rows(NamedTuple):
@@ -46,15 +45,15 @@ def presolve(system: SignomialSystem) -> Rows:
     """Return shorter equations with the same positive roots, and the original ones as implied."""
     equations = [row_of(each) for each in (*system.equations, *system.sum_equations())]
     calls = {name: system.calls[name] for name in in_order(system) if name in system.calls}
-    identities = _identities(equations, calls, system.symbols) if calls else []
-    implied = [*identities, *equations, *map(row_of, system.implied)]
+    centred, added = centred_equations(system) if calls else ([], {})
+    implied = [*map(row_of, centred), *equations, *map(row_of, system.implied)]
     # An unknown stays where a call holds it, since its value could hold that call.
     held = set(names_in(*(call.argument for call in system.calls.values())))
     order = {name: i for i, name in enumerate(system.unknowns) if name not in held}
     symbols = dict(system.symbols)
     solved: list[Row] = []
     while True:
-        equations = shorten(equations)
+        equations = list(map(_without_positive_factor, shorten(equations)))
         count = len(solved)
         rows = _Substitutions(equations + implied, symbols)
         for i in range(len(equations)):
@@ -71,23 +70,19 @@ def presolve(system: SignomialSystem) -> Rows:
                 break
             equations = shorter
     implied += shorten(implied[-len(system.implied) :], equations) if system.implied else []
-    return Rows(system.unknowns, (*equations, *solved), tuple(filter(None, implied)), symbols, calls)
+    return Rows(system.unknowns, (*equations, *solved), tuple(filter(None, implied)), symbols, {**calls, **added})
 
 
-def _identities(rows: Sequence[Row], calls: dict[str, Call], symbols: Collection[str]) -> list[Row]:
-    """Return e^p − 1 − p·exprel(p) for each e^p that could cancel a 1 as p tends to 0, and add that exprel to `calls`.
-
-    Without it, no relaxation tells 1 − e^−x from zero at small x. A term with an irrational factor cancels nothing.
-    """
-    exponentials = {name for name, call in calls.items() if call.function == "exp"}
-    products = (split(m, exponentials)[0] for row in rows for m in row if not split(m, symbols)[0])
-    found = []
-    for product in dict.fromkeys(filter(None, products)):
-        p = add(*(scaled(calls[name].argument, n) for name, n in product))
-        if p and all(split(monomial, symbols)[1] for monomial in p):
-            calls[name := f"{IDENTITY}{len(calls)}"] = Call("exprel", p)
-            found.append(row_of(add({product: Fraction(1)}, constant(-1), scaled(p, -1, ((name, 1),)))))
-    return found
+def _without_positive_factor(row: Row) -> Row:
+    """Return two terms for a row that is those times a sum of positive terms, and any other row as it is."""
+    sides = [[monomial for monomial, c in row.items() if (c > 0) == up] for up in (True, False)]
+    if not len(sides[0]) == len(sides[1]) > 1:
+        return row
+    first, second = (max(side, key=probe) for side in sides)
+    shift, ratio = merged(second, first, -1), row[second] / row[first]
+    if all(row.get(merged(monomial, shift)) == row[monomial] * ratio for monomial in sides[0]):
+        return {first: row[first], second: row[second]}
+    return row
 
 
 class _Substitutions:

@@ -1,5 +1,6 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -12,16 +13,18 @@ from ..errors import InternalError
 from ..runtime import clock
 from ..runtime.precision import workprec
 from .block_roots import MOST_UNKNOWNS, BlockRoots, Guess
-from .blocks import blocks_of
+from .blocks import Block, blocks_of
 from .presolve import presolve
+from .pruning.search import BoxSearch
 from .ranges import WIDE, WITH_CALLS, ranges_of
 from .roots.guesses import further_guesses, settling_point
-from .roots.known import BlockRoot, Coordinate, WholeRoot
+from .roots.known import BlockRoot, Coordinate, KnownRoots, WholeRoot
 from .rows import PRECISIONS, CallConstant, is_one_sided
 from .system import Count, Method, Range, Root, SignomialSystem, narrowest
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
+_MOST_OPEN = 300
 
 
 class Solver:
@@ -94,6 +97,12 @@ class Solver:
             for guess in guesses:
                 part.prove_near(guess)
         self.look(6)
+
+    def eliminate(self, count: Callable[[SignomialSystem], Count | None]) -> None:
+        """Count exactly each block that seems to have a root that is not regular."""
+        while doubtful := [part for part in self._open if part.doubtful and not part.eliminated]:
+            doubtful[0].eliminate(count)
+            self._update(4)
 
     def step(self) -> None:
         """Search one box, of each open block in turn."""
@@ -172,6 +181,23 @@ def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:
     """Add rough values of the sums to a guess."""
     values = floats_at({name: abs(guess.get(name, 1.0)) for name in system.variables}, system)
     return {**guess, **{name: values[name] for name in system.sums}}
+
+
+def is_bounded(system: SignomialSystem) -> bool:
+    """Whether the logarithms of all positive roots are proved to be bounded. There may be any number of equations."""
+    rows = presolve(system)
+    if any(map(is_one_sided, (*rows.equations, *rows.implied))):
+        return True
+    block = Block(rows.unknowns, rows.equations, rows.implied, calls=rows.calls)
+    if not block.equations or len(block.unknowns) > MOST_UNKNOWNS:
+        return False
+    known = KnownRoots(block, rows.symbols)
+    if any(map(is_one_sided, known.rows)):
+        return True
+    search = BoxSearch(known, dict.fromkeys(block.unknowns, (-math.inf, math.inf)))
+    while search.is_open and not search.undecided and search.visits < _MOST_OPEN:
+        search.step()
+    return not (search.is_open or search.undecided)
 
 
 def find_roots(system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:

@@ -148,6 +148,8 @@ class _Ladder:
             solver.look_further(round(2 * _MORE_STARTS * math.sqrt(min(seconds, 10))))
 
     def _elimination(self, solver: Solver, seconds: float) -> None:
+        if not self._done:
+            solver.eliminate(partial(count_exactly, seed=self._seed, quick=True))
         if solver.too_large and not solver.workable:
             self._eliminations.clear()
         if solver.doubtful or not solver.workable or len(self._system.variables) <= _SOME_VARIABLES:

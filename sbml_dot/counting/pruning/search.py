@@ -15,11 +15,10 @@ from flint import arb
 
 from ...algebra.rounding import outward
 from ...runtime.arrays import Array
-from ..presolve import IDENTITY
 from ..roots import clusters
 from ..roots.known import KnownRoots
 from ..roots.krawczyk import Certificate
-from ..rows import is_one_sided, varying
+from ..rows import is_one_sided
 from .bounds import chord_slopes, extend, sensitivity, tighten
 from .boxes import Box, softplus
 from .combinations import Combiner
@@ -183,8 +182,7 @@ class BoxSearch:
     @cached_property
     def _combiner(self) -> Combiner:
         block = self._known.block
-        rows = [*block.equations, *(row for row in block.implied if any(x.startswith(IDENTITY) for x in varying(row)))]
-        return Combiner(block.unknowns, rows, self._known.float_logs(rows), block.calls)
+        return Combiner(block.unknowns, block.equations, self._known.float_logs(block.equations), block.calls)
 
 
 def _centre(node: Node) -> tuple[Array, float]:
