@@ -1,4 +1,4 @@
-"""Published XPPAUT files: how many are read as XPPAUT reads them, and how many of the states that it ends at are listed.
+"""Published XPPAUT files: how many are read as XPPAUT reads them, and how many of its end states are listed.
 
     python -m benchmarks.xppaut [reading | ends] [PART OF A NAME ...]
 
@@ -74,7 +74,10 @@ def disagreement(path: Path) -> str:
         return model.obstacles[0].message
     runner, generator = _runner(model), random.Random(0)
     start = [runner[name] for name in names]
-    state = {name: x * generator.uniform(0.9, 1) + generator.uniform(1e-4, 1e-3) for name, x in zip(names, start)}
+    state = {
+        name: x * generator.uniform(0.9, 1) + generator.uniform(1e-4, 1e-3)
+        for name, x in zip(names, start, strict=True)
+    }
     for name, value in state.items():
         runner[name] = value
     runner.model.setTime(_TIME)
@@ -90,7 +93,7 @@ def disagreement(path: Path) -> str:
 
 def unlisted(path: Path, end: Mapping[str, float]) -> str:
     """Return why no state of the outlook matches an end, or "" if one does."""
-    record = sbml_dot.steady_states(path, time_limit=_SECONDS).to_dict()
+    record = sbml_dot.steady_states(path, time_limit=_SECONDS).to_record()
     if not (outlook := record.get("outlook")):
         return f"{record['status']}: {(record.get('reason') or {}).get('message')}"
     slack = 1e-9 * max(map(abs, end.values()))

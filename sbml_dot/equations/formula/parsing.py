@@ -20,7 +20,7 @@ _TERM = re.compile(rf"(?:([0-9]{{1,6}}(?:\.[0-9]{{1,20}}|/[1-9][0-9]{{0,20}})?)\
 _TOKEN = re.compile(rf"{DECIMAL}|{NAME}|\*\*|[<>=!]=|&&|\|\||\S")
 COMPARISONS = {"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"}
 # What arrives when a formula is pasted from a paper or a word processor.
-_TYPOGRAPHY = str.maketrans("−–‐‑·⋅×∗∙•÷’′´", "----******/'''")
+_TYPOGRAPHY = str.maketrans("−–‐‑·⋅×∗∙•÷’′´\u00a0\u202f\u2009", "----******/'''   ", "\u200b\ufeff")
 _SUPERSCRIPT = re.compile("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ]+")
 _LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿ", "-0123456789n")
 # What programming languages call MathML's functions, with the operands that come before their own.

@@ -29,7 +29,6 @@ _PIECES = re.compile(
 )
 # `model notes "..."` and `model creator1.name "..."` describe a module, and do not open one.
 _MODULE = re.compile(rf"""\b(?:model|module)\s+\*?\s*({NAME})\b(?![ \t]*[".=])|\b(end)\b|({NAME})\s*\(|[;\n]""")
-_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\f": " ", "\u200b": None, "\ufeff": None})
 # Antimony reads 2E+3S as 2000 S.
 _COUNT_OR_SPECIES = re.compile(rf"(?<![\w.])[0-9.]+([eE])\+[0-9]+[ \t]*\$?{NAME}")
 # Stands for the word in comments and strings, so that the parser can meet no import that we did not.
@@ -167,7 +166,7 @@ class _ImportStaging:
 
     def _respell(self, code: str) -> str:
         if self._respelling >= _Respelling.SIGNS:
-            code = spelling.without_concentration_brackets(plain(code).translate(_SPACES).replace("**", "^"))
+            code = spelling.without_concentration_brackets(plain(code).replace("\f", " ").replace("**", "^"))
             ids = spelling.respellings(code, set(_RESERVED) - {"pi"})
             code = spelling.respell(code, ids)
             self.notes += spelling.respelling_notes(ids)

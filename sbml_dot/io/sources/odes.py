@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import Literal, NamedTuple
@@ -43,10 +44,11 @@ _PROSE = re.compile(
 # The words of XPPAUT, whose files also end in .ode.
 _KEYWORD = re.compile(rf"(?:par|params?|parameters?|number|init)\s+(?={WORD.pattern}\s*=)")
 _SETTING = re.compile(r"@.*|done")
-_NEXT_IN_LIST = re.compile(rf",\s*(?={WORD.pattern}\s*(?:\(\s*0\s*\)\s*|'\s*|/\s*dt\s*)?=)")
+_NEXT_IN_LIST = re.compile(rf",\s*(?={WORD.pattern}\s*(?:\(\s*0\s*\)\s*|'\s*|/\s*dt\s*)?=(?!=))")
 _GOES_ON = re.compile(r"(?:\\|\.\.\.)$")
 _BUILT_IN = {"t": apply("time"), "time": apply("time"), "pi": apply("pi")}
 _POWER_OF_TEN = re.compile(r"(?<![\w.])([0-9]+\.?[0-9]*|\.[0-9]+)([eE])([-+]?)([0-9]+)(?=(\s*[A-Za-z_(]|))")
+_CHAIN_OF_POWERS = re.compile(r"(?:\^|\*\*)\s*(?:[\w.]+|\w*\([^()]*\))\s*(?:\^|\*\*)")
 _LONGEST_PRODUCT = 40
 
 
@@ -111,7 +113,7 @@ def _split(text: str) -> Iterator[tuple[int, str]]:
     number = 0
     pieces: list[str] = []
     bare = _PROSE.sub(lambda prose: ('""' if prose[1] else " ") + "\n" * prose[0].count("\n"), plain(text))
-    for line, content in enumerate(bare.replace("\u200b", "").split("\n"), 1):
+    for line, content in enumerate(bare.split("\n"), 1):
         code = content.strip()
         if _SETTING.fullmatch(code):
             continue
@@ -154,6 +156,12 @@ def describe(text: str) -> Description:
     # Listed without a value, these can be given one with --set.
     unset = [name for name in used if name not in defined and name not in built_in]
     notes += _doubts(unset, defined, statements)
+    idle = [*unset, *(name for name in table["value"] if name not in used and name not in table["rate"])]
+    spellings = Counter(name.lower() for name in (*names, *unset))
+    if twins := [name for name in idle if spellings[name.lower()] > 1]:
+        notes.append(f"Case counts in ODE text, unlike in XPPAUT, so these are names of their own: {listing(twins)}.")
+    if any(_CHAIN_OF_POWERS.search(statement.formula) for statement in statements):
+        notes.append("a^b^c is taken as a^(b^c). XPPAUT would take it as (a^b)^c.")
     rates, rules, values = (
         {name: substitute(formula, built_in) for name, formula in formulas[role].items()}
         for role in ("rate", "rule", "value")

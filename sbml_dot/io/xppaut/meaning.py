@@ -51,15 +51,18 @@ class _File:
     def __init__(self, text: str, bundle: Bundle) -> None:
         self.surprises: list[str] = []
         self._notes: list[str] = []
+        self._has_name_of_map = bundle.name.endswith((".dif", ".dis"))
         self._statements = declarations_of(text, bundle, self.surprises)
         self._declared: dict[str, Declaration] = {}
         for statement in self._statements:
             for each in self._names_of(statement):
                 self._declare(each)
         # XPPAUT knows no comments after a list, so it takes the values in them too.
+        code = " ".join(s.body.partition("#")[0] for s in self._statements if s.kind not in ("par", "@")).lower()
+        used = set(re.findall(NAME, code)) - RESERVED
         for statement in self._of("par"):
             for name, value in re.findall(rf"({NAME})=({_NUMBER.pattern})", _split_comment(statement.body)[1]):
-                if re.search(rf"(?i)\b{name}\b", " ".join(s.body for s in self._statements if s.name)):
+                if name.lower() in used:
                     self._declared.setdefault(name.lower(), statement._replace(name=name, body=value))
         self._odd = {key for key in self._declared if not re.fullmatch(NAME, key)}
         self._ids: dict[str, str] = {}
@@ -71,6 +74,10 @@ class _File:
             for key, s in self._declared.items()
             if s.kind != "function"
         }
+        for line, text in self._option("t0"):
+            if first := self._value(line, "t0", text):
+                meanings["t"] = apply("plus", apply("time"), first)
+                self._notes.append(f"Times are counted from t0 = {number_text(first)}, which {line.place} sets.")
         functions = {s.name.lower(): Function(s.arguments, self._parse(s.line, s.body)) for s in self._of("function")}
         rows = [[*self._named("rate"), *self._named("fixed")], [*self._named("par", "derived")]]
         self._scope = Scope(meanings, functions, rows)
@@ -109,10 +116,11 @@ class _File:
         rules = {name: Definition(formula) for name, formula in kept.items() if name in moving}
         values |= {name: formula for name, formula in kept.items() if name not in moving}
         changing = {*rates, *guesses, *rules, *switched}
+        typed = {self._ids[key]: self._declared[key].name for key in self._odd}
         initial = {**starts, **guesses, **values}
         return Description(
             quantities={
-                name: Quantity(name, initial=initial.get(name), constant=name not in changing)
+                name: Quantity(name, typed.get(name, ""), initial=initial.get(name), constant=name not in changing)
                 for name in (*rates, *guesses, *values, *rules)
             },
             assignment_rules=rules,
@@ -126,6 +134,11 @@ class _File:
 
     def _of(self, *kinds: str) -> list[Declaration]:
         return [statement for statement in self._statements if statement.kind in kinds]
+
+    def _option(self, key: str) -> list[tuple[Line, str]]:
+        """Return the last value that an `@` line gives an option, if any does."""
+        pattern = rf"(?i)\b{key}\w*\s*=\s*([^\s,]+)"
+        return [(each.line, value) for each in self._of("@") for value in re.findall(pattern, each.body)][-1:]
 
     def _named(self, *kinds: str) -> dict[str, Declaration]:
         return {self._ids[key]: each for key, each in self._declared.items() if each.kind in kinds}
@@ -155,7 +168,7 @@ class _File:
         if (old := self._declared.get(key)) and old.kind != "wiener":
             case = "" if old.name == new.name else f", as {old.name}, and case does not count"
             raise new.line.error(f"{new.name} is already defined on {old.line.place}{case}")
-        if not key or _NUMBER.fullmatch(key) or (key[0] in "+-*^)" and new.kind != "wiener"):
+        if not key or _NUMBER.fullmatch(key) or (key[0] in "+-*/^)" and new.kind != "wiener"):
             raise new.line.error(f"expected a name, but found {new.name!r}")
         self._declared[key] = new
 
@@ -223,7 +236,12 @@ class _File:
             with line.blamed():
                 changes[self._ids[key]] = self._scope.within_limits(formula)
         relation = {1: "geq", -1: "leq", 0: "eq"}[int(match[1])]
-        trigger = apply(relation, self._formula(line, match[2] or match[3] or ""), ZERO)
+        condition = self._formula(line, match[2] or match[3] or "")
+        if isinstance(condition, Apply) and condition.operator in ("piecewise", "min", "max"):
+            # XPPAUT then fires at every step or never, and SBML once.
+            what = unread("function", "a `global` whose condition can rest at 0, where x-1 would pass through it")
+            self._lines.setdefault(repr(condition := what), line)
+        trigger = apply(relation, condition, ZERO)
         return Event(f"global_{number}", trigger, tuple(changes.items()), starts_true=relation != "eq")
 
     def _outputs(self) -> dict[str, Expression]:
@@ -250,15 +268,18 @@ class _File:
         for name, statement in self._named("derived").items():
             if name in used and (early := [other for other in names_in(derived[name]) if other in fixed]):
                 raise statement.line.error(f"{early[0]} has no value yet when !{name} is computed. Write !{early[0]}=")
+            if (
+                name in used
+                and self._of("global")
+                and not self._named("rate").keys().isdisjoint(names_in(derived[name]))
+            ):
+                raise statement.line.error(f"!{name} uses a variable, so that every `global` would change it")
 
     def _other_kinds(self) -> Iterator[Obstacle]:
         """Yield what makes the whole file something other than differential equations."""
-        methods = [
-            (statement.line, method)
-            for statement in self._of("@")
-            for method in re.findall(r"(?i)\bmeth\w*\s*=\s*(\w+)", statement.body)
-        ]
-        for line, method in methods[-1:]:
+        if self._has_name_of_map and not self._option("meth"):
+            yield Obstacle("map", "model", "XPPAUT iterates a .dif or .dis file as a map, which is not supported.")
+        for line, method in self._option("meth"):
             if not method.lower().startswith(_METHODS):
                 yield _obstacle("map", line, f"sets the method {method}, with which XPPAUT iterates a map")
         for each in (*self._declared.values(), *self._of("export", "options")):
@@ -293,7 +314,7 @@ def _split_comment(text: str) -> list[str]:
 def _items(statement: Declaration) -> list[Declaration]:
     """Return each name=value of a list, which commas or blanks separate."""
     code = re.sub(r"\s*=\s*", "=", _split_comment(statement.body)[0])
-    pairs = (item.partition("=") for item in re.findall(r"[^\s,]+", code))
+    pairs = (item.partition("=") for item in re.findall(r"[^\s,]+" if "=" in code else NAME, code))
     return [statement._replace(name=name, body=value) for name, _, value in pairs]
 
 

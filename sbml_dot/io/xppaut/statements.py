@@ -172,6 +172,6 @@ def _declaration(line: Line, surprises: list[str]) -> Declaration:
     keyword = _KEYWORDS.get(word[:2].lower(), _KEYWORDS.get(word[0].lower()))
     if keyword is None and ("=" in text or text[0] in "+-*/^()"):
         surprises.append(f"XPPAUT passes over {line.place}, which starts with no keyword: {text[:60]}")
-    if keyword == "done" and not "done".startswith(word[:4].lower()):
+    if keyword == "done" and not re.fullmatch(r"(?i)(d|done\w*)\s*(#.*)?", text):
         surprises.append(f"XPPAUT stops reading at {line.place}, since it takes {word[:40]!r} for 'done'.")
     return Declaration(line, keyword or "", "", body)

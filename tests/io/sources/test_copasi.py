@@ -36,3 +36,9 @@ def test_without_the_extra_the_message_gives_the_install_command(monkeypatch):
     monkeypatch.setattr(importlib.util, "find_spec", lambda _: None)
     with pytest.raises(sbml_dot.MissingExtraError, match="pip install copasi-basico"):
         sbml_dot.read("<COPASI></COPASI>")
+
+
+def test_a_comment_may_hold_html_entities(data):
+    assert [state.values for state in sbml_dot.steady_states(data / "formats" / "copasi-entity.cps").states] == [
+        {"X": 4}
+    ]

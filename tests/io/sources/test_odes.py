@@ -69,3 +69,19 @@ def test_a_name_that_may_be_a_product_or_a_function_gets_a_note():
 
 def test_a_greek_name_can_be_set():
     assert sbml_dot.read("dx/dt = α - x", set={"α": 2}).ode_text() == "dx/dt = 2 - x"
+
+
+@pytest.mark.parametrize(
+    ("condition", "holds"),
+    [
+        ("k > 0", True),
+        ("k + 1 <= 2", False),
+        ("3 > k > 1", True),
+        ("k == 2 || k < 0 && k > 5", True),
+        ("lt(k, 1)", False),
+    ],
+)
+def test_piecewise(condition, holds):
+    assert equations(f"dx/dt = piecewise(4, {condition}, 1) - x; k = 2") == equations(
+        f"dx/dt = {4 if holds else 1} - x"
+    )
