@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 from flint import arb
@@ -25,12 +26,14 @@ class State(Keyed):
         stability: Within the class. It is proved unless "unknown".
         eigenvalues: Those of the Jacobian on the class, by falling real part.
         log10: The logarithm of the size of each value that a double cannot hold.
+        mode: The values that events on the state have set there, if they can set others too.
     """
 
     values: Mapping[str, float]
     stability: Stability = "unknown"
     eigenvalues: tuple[complex, ...] = ()
     log10: Mapping[str, float] = field(default_factory=dict)
+    mode: Mapping[str, Fraction] = field(default_factory=dict)
 
     @classmethod
     def of(cls, balls: Mapping[str, arb]) -> "State":
@@ -60,6 +63,7 @@ class Family(Keyed):
     zero: tuple[str, ...]
     free: tuple[str, ...]
     example: State | None = None
+    mode: Mapping[str, Fraction] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,8 @@ from ..crn.complexes import Complex
 from ..crn.network import Reaction
 from ..errors import OptionError
 from .formula.evaluation import Definition
-from .formula.expression import Expression, apply
+from .formula.expression import ZERO, Apply, Expression, apply, walk
+from .vector_field import closure
 
 Kind = Literal["concentration", "amount", "value"]
 
@@ -76,6 +77,11 @@ class Event:
     values_from_trigger: bool = True
 
     @property
+    def formulas(self) -> list[Expression]:
+        """All that it computes."""
+        return [self.trigger, self.delay or ZERO, self.priority or ZERO, *(value for _, value in self.assignments)]
+
+    @property
     def obstacle(self) -> Obstacle:
         """What the event is to a question about the model as written."""
         changed = ", ".join(name for name, _ in self.assignments) or "nothing"
@@ -86,6 +92,11 @@ def algebraic_obstacle(label: str) -> Obstacle:
     """Return what an algebraic rule is to a question about the model as written."""
     message = f"Rule {label} is algebraic, so the model is not a system of differential equations alone."
     return Obstacle("algebraic", f"rule {label}", message)
+
+
+def holds(formula: Expression, *operators: str) -> bool:
+    """Tell whether any of these operators occurs."""
+    return any(type(node) is Apply and node.operator in operators for node in walk(formula))
 
 
 def power_law(source: Complex, *factors: Expression) -> Expression:
@@ -138,6 +149,23 @@ class Description:
     @cached_property
     def _local_ids(self) -> dict[str, None]:
         return dict.fromkeys(f"{p.id}.{key}" for p in self.processes if p.law for key in p.law.local)
+
+    @cached_property
+    def may_have_long_run(self) -> bool:
+        """Whether there is an event, an algebraic rule, time, a delay, or a rate rule that could be a clock's."""
+        rules, laws = self.assignment_rules, [process.law for process in self.processes if process.law]
+        formulas = (*rules.values(), *self.rate_rules.values(), *self.functions.values(), *laws)
+        if self.events or self.algebraic_rules or any(holds(each.formula, "time", "delay") for each in formulas):
+            return True
+        if not self.rate_rules:
+            return False
+        reacting = {name for p in self.processes for name, _ in (*p.reactants, *p.products)}
+        moving = {*self.rate_rules, *(name for name in reacting if not self.quantities[name].boundary)}
+        return any(
+            moving.isdisjoint(rate.needs)
+            and moving.isdisjoint(closure(rate.needs, lambda name: rules[name].needs if name in rules else ()))
+            for rate in self.rate_rules.values()
+        )
 
     def resolve(self, name: str) -> str:
         """Return the id that a user's `name` stands for; a reaction's own parameter is REACTION.ID, or REACTION_ID."""

@@ -16,6 +16,8 @@ from .description import Description, Kind, Obstacle
 from .drawn_network import drawn_network
 from .fields import FieldOrObstacles, field_of, is_general
 from .formula.expression import Expression
+from .long_run.outcome import LongRun, Mode, Request, Simulator
+from .long_run.transformation import long_run_of
 from .mass_action import Kinetics, catalysts, general_fluxes, mass_action_of
 from .obstacles import of_formulas
 from .vector_field import Field, Total
@@ -39,6 +41,9 @@ class Adjustments:
     Attributes:
         at_time: The time at which the clock is held.
         without: Variables that are left out. No derivative of another may depend on them.
+        long_run: Whether to take equations with the steady states of the long run, or of `at_time`.
+        mode: Which of its modes to take; by default the first.
+        simulator: Gives what totals only a simulation can.
     """
 
     set: Mapping[str, Fraction] = dataclasses.field(default_factory=dict)
@@ -46,6 +51,9 @@ class Adjustments:
     drop_outputs: bool = False
     at_time: Fraction | None = None
     without: frozenset[str] = frozenset()
+    long_run: bool = False
+    mode: Mode = dataclasses.field(default_factory=dict)
+    simulator: Simulator | None = dataclasses.field(default=None, compare=False)
 
     def then(self, more: "Adjustments") -> "Adjustments":
         """Return these adjustments with `more` on top."""
@@ -55,6 +63,9 @@ class Adjustments:
             self.drop_outputs or more.drop_outputs,
             self.at_time if more.at_time is None else more.at_time,
             self.without | more.without,
+            self.long_run or more.long_run,
+            more.mode or self.mode,
+            more.simulator or self.simulator,
         )
 
 
@@ -89,6 +100,7 @@ class Model:
         description: The model as written, before any adjustment.
         variables: What changes in time, in the model's order.
         given: The derivatives at the model's values.
+        long_run: What was done to free them of events and time, if anything.
     """
 
     origin: Origin
@@ -96,15 +108,30 @@ class Model:
     adjustments: Adjustments
     variables: tuple[Variable, ...]
     given: Derivatives = dataclasses.field(compare=False)
+    long_run: LongRun | None = dataclasses.field(default=None, compare=False)
 
     @classmethod
     def of(cls, origin: Origin, written: Description, adjustments: Adjustments, kept: Collection[str]) -> "Model":
         """Derive the model that is `written`. The constant species `kept` are variables too."""
         values = {written.resolve(name): value for name, value in adjustments.set.items()}
-        given = Derivatives(written.with_values({**origin.state, **values}), kept=kept)
-        quantities = (written.quantities[name] for name in given.species(adjustments.drop_outputs, adjustments.without))
-        variables = tuple(Variable(q.id, q.name, q.kind, given.initial(q.id), q.compartment) for q in quantities)
-        return cls(origin, written, dataclasses.replace(adjustments, set=values), variables, given)
+        taken, long_run = written.with_values({**origin.state, **values}), None
+        # Asked of `written`, which keeps the answer, unless a value has replaced a rule.
+        same = written if values.keys().isdisjoint(written.assignment_rules) else taken
+        if (adjustments.long_run or adjustments.at_time is not None) and same.may_have_long_run:
+            request = Request(*(getattr(adjustments, name) for name in Request._fields))
+            taken, long_run = long_run_of(taken, request)
+        given = Derivatives(long_run.description_in(adjustments.mode) if long_run else taken, kept=kept)
+        adjustments = dataclasses.replace(adjustments, set=values)
+        return cls(origin, written, adjustments, _variables_of(given, adjustments), given, long_run)
+
+    def in_mode(self, mode: Mode) -> "Model":
+        """Return the model in one of the modes of its long run, or itself if `mode` is empty."""
+        if not (mode and self.long_run):
+            return self
+        given = Derivatives(self.long_run.description_in(mode), kept=self.given.kept)
+        adjustments = self.adjustments.then(Adjustments(mode=mode))
+        variables = _variables_of(given, adjustments)
+        return dataclasses.replace(self, adjustments=adjustments, variables=variables, given=given)
 
     def at(self, values: Mapping[str, Fraction]) -> "Model":
         """Return the model with these values set too."""
@@ -213,13 +240,16 @@ class Model:
     @property
     def field_obstacles(self) -> tuple[Obstacle, ...]:
         """Every reason why the model is not an autonomous system of sums, quotients and real powers."""
-        return self._blockers + self._field[1]
+        # Where there is no long run, a blocker has said more about time than each law can.
+        is_said = self.adjustments.long_run and self._blockers
+        laws = (o for o in self._field[1] if not (is_said and o.code == "time-dependent"))
+        return tuple(dict.fromkeys((*self._blockers, *laws)))
 
     @property
     def has_signomial_laws(self) -> bool:
         """Whether the laws are of the kind that `field` takes, events aside. It costs far less than `field`."""
         faults = of_formulas(self.given, self.species, lambda expansion: expansion.signomial)
-        return bool(self.variables) and not faults and all(o.code == "events" for o in self.description.obstacles)
+        return bool(self.variables) and not faults and all(o.code == "events" for o in self._blockers)
 
     @cached_property
     def symbolic(self) -> Field | None:
@@ -227,7 +257,7 @@ class Model:
 
         What varies is the `ids` of its symbols. A parameter that has no value is taken to be positive.
         """
-        field = None if self._blockers else self._general_field
+        field = None if self._blockers or (self.long_run and self.long_run.modes) else self._general_field
         given = self.field
         if field is None or given is None:
             return field
@@ -307,6 +337,10 @@ class Model:
             notes.append(f"Values were set: {listing((f'{k} = {number_text(v)}' for k, v in values.items()), 20)}.")
         if self.adjustments.ignore_events and any(o.code == "events" for o in self.description.obstacles):
             notes.append("Events were ignored: this is about the equations that hold before any event.")
+        if self.long_run and not self.adjustments.long_run:
+            notes.append(f"The equations were taken as they stand at time {number_text(self.long_run.at_time or 0)}.")
+            if self.long_run.simulated:
+                notes.append(f"The values of {listing(self.long_run.simulated)} at that time were simulated.")
         if self.adjustments.drop_outputs and self.outputs:
             notes.append(f"Outputs were dropped, and nothing here is about them: {listing(self.outputs, 20)}.")
         return notes
@@ -314,9 +348,9 @@ class Model:
     @property
     def _blockers(self) -> tuple[Obstacle, ...]:
         """The obstacles that need no algebra to see, and that stand in the way of every form."""
-        return tuple(
-            o for o in self.description.obstacles if not (self.adjustments.ignore_events and o.code == "events")
-        )
+        obstacles = self.given.rules.description.obstacles
+        ignored = {event.obstacle for event in self.description.events} if self.adjustments.ignore_events else ()
+        return tuple(obstacle for obstacle in obstacles if obstacle not in ignored)
 
     @cached_property
     def _mass_action(self) -> tuple[Kinetics | None, list[Obstacle]]:
@@ -342,6 +376,12 @@ class Model:
     def __repr__(self) -> str:
         kind = "mass action" if self.kinetics else "not mass action"
         return f"<Model {self.origin.source}: {len(self.variables)} variables, {kind}>"
+
+
+def _variables_of(given: Derivatives, adjustments: Adjustments) -> tuple[Variable, ...]:
+    names = given.species(adjustments.drop_outputs, adjustments.without)
+    quantities = (given.rules.description.quantities[name] for name in names)
+    return tuple(Variable(q.id, q.name, q.kind, given.initial(q.id), q.compartment) for q in quantities)
 
 
 def assemble(written: Description, origin: Origin, adjustments: Adjustments, kept: Collection[str] = ()) -> Model:

@@ -29,6 +29,9 @@ NUMBER_DIGITS = 2400
 # Term products and function steps: a base for the whole model, and an allowance for each formula.
 WORK = 100_000
 WORK_PER_FORMULA = 300
+# Of timed events in one schedule, and of the sets of values that events on the state can leave.
+FIRINGS = 10_000
+MODES = 32
 
 
 def past_limit(what: str) -> InputError:

@@ -1,6 +1,7 @@
 """Write a description as SBML, and adjust a user's SBML so that a simulator can run it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -21,7 +22,7 @@ def sbml_of(description: Description) -> str:
     return library.to_text(document)
 
 
-def add_description(model: Any, description: Description) -> dict[str, Any]:
+def add_description(model: Any, description: Description, compartments: Collection[str] = ()) -> dict[str, Any]:
     """Fill an empty libsbml model, and return its new quantities and reactions by id."""
     model.setId(description.id or "model")
     if description.name:
@@ -30,7 +31,7 @@ def add_description(model: Any, description: Description) -> dict[str, Any]:
         definition = model.createFunctionDefinition()
         definition.setId(name)
         definition.setMath(node_of(apply("lambda", *function.local, function.formula)))
-    places = {quantity.compartment for quantity in description.quantities.values()}
+    places = {*compartments, *(quantity.compartment for quantity in description.quantities.values())}
     changing = {*description.rate_rules, *description.assignment_rules}
     changing |= {name for event in description.events for name, _ in event.assignments}
     changing |= {q.id for q in description.quantities.values() if description.algebraic_rules and not q.constant}
@@ -146,6 +147,17 @@ def runnable_sbml(model: Model) -> str:
     own.getListOfConstraints().clear()
     _set_values(own, values)
     return library.to_text(document)
+
+
+def counted_sbml(model: Model) -> str:
+    """Return the equations as they were taken: those of the long run, with no events, or else `runnable_sbml`."""
+    return valued_sbml(model.given.rules.description) if model.long_run else runnable_sbml(model)
+
+
+def valued_sbml(description: Description) -> str:
+    """Return a description for libRoadRunner, which refuses a parameter without a value, even an unused one."""
+    quantities = {name: replace(q, initial=q.initial or ZERO) for name, q in description.quantities.items()}
+    return sbml_of(replace(description, quantities=quantities))
 
 
 def with_counts(sbml: str, counts: Mapping[tuple[str, int], Fraction]) -> str:

@@ -1,0 +1,337 @@
+"""Follow the events that time alone decides, exactly, by the rules of SBML Level 3 Version 2, section 4.12.
+
+Between firings, each comparison in such a trigger is linear in time, so the next change is a root that can be computed.
+`time > 5` turns true just after `time >= 5` does. Where SBML leaves the order of events open, every order is tried.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cmp_to_key
+from typing import NamedTuple
+
+from ...crn.notation import listing, number_text
+from ...runtime import clock, limits
+from ..description import Event, holds
+from ..formula.expression import ZERO, Expression, names_in
+from ..formula.refusals import RefusalError
+from .folding import TIME, Folder, affine, fold, is_number, require_short, rounded, sign_of, substituted
+from .outcome import AT_TIME, NoLongRunError
+
+Values = dict[str, Expression]
+
+
+@dataclass(frozen=True)
+class InlinedEvent(Event):
+    """An event with its formulas written out. `diluted` has each concentration in a volume that it sets."""
+
+    diluted: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def targets(self) -> set[str]:
+        """The ids that it changes."""
+        return {name for name, _ in (*self.assignments, *self.diluted)}
+
+    @property
+    def reads(self) -> set[str]:
+        """The ids that it depends on."""
+        return {name for formula in self.formulas for name in names_in(formula)}
+
+
+class Moment(NamedTuple):
+    """A time, or the instant just after it."""
+
+    time: Expression
+    is_after: bool = False
+
+
+def _compare(a: Expression, b: Expression) -> int:
+    if type(a) is Fraction and type(b) is Fraction:
+        return 0 if a == b else 1 if a > b else -1
+    return sign_of(fold("minus", a, b)) or 0
+
+
+def _order(a: Moment, b: Moment) -> int:
+    return _compare(a.time, b.time) or a.is_after - b.is_after
+
+
+def _earliest(moments: Iterable[Moment | None]) -> Moment | None:
+    return min(filter(None, moments), key=cmp_to_key(_order), default=None)
+
+
+def _closure(first: list[int], others: Iterable[int], leads_to: Callable[[int, int], object]) -> list[int]:
+    """Return some events, and all that they lead to."""
+    for k in first:
+        clock.check()
+        first += [j for j in others if leads_to(k, j) and j not in first]
+    return first
+
+
+class _Firing(NamedTuple):
+    """An event that has been triggered, with its values if they are taken at that moment."""
+
+    moment: Moment
+    event: int
+    values: tuple[Expression, ...] | None
+
+
+@dataclass
+class _Progress:
+    """For each event, whether its trigger holds and when that may next change."""
+
+    values: Values
+    truths: list[bool]
+    changes: list[Moment | None]
+    pending: list[_Firing]
+    firings: int = field(default=0, compare=False)
+
+    def copy(self) -> "_Progress":
+        return _Progress(dict(self.values), list(self.truths), list(self.changes), list(self.pending), self.firings)
+
+    def key(self) -> object:
+        return frozenset(self.values.items()), tuple(self.truths), tuple(sorted(self.pending, key=lambda f: f.event))
+
+
+class _LostError(Exception):
+    """An event, given by its index, or a clock, given by its id, turns out to depend on more than time."""
+
+
+class Schedule(NamedTuple):
+    """What the timed events have done.
+
+    Attributes:
+        values: Each id that they and the clocks alone change: a number, a line in time, or its own name if it was
+            computed from the state.
+        jumps: For each time, starting with 0, the new values of the other ids in terms of those just before.
+        times: When events fired.
+        loose: The events that were not followed.
+    """
+
+    values: Values
+    jumps: list[Values]
+    times: list[Expression]
+    loose: list[InlinedEvent]
+
+
+def follow(
+    events: Sequence[InlinedEvent],
+    starts: Mapping[str, Expression],
+    variables: Collection[str],
+    clocks: Mapping[str, Expression],
+    end: Fraction | None,
+    loose: Collection[int] = (),
+) -> Schedule:
+    """Return the schedule up to `end`. All formulas are written out.
+
+    Args:
+        starts: The first value of each id that changes, where it is known.
+        variables: The ids that change between events.
+        clocks: The rates of those among them that may be constant between events.
+        loose: The indices of events that are not to be followed.
+    """
+    lost: set[int | str] = {*loose}
+    moving = {*variables} - clocks.keys()
+    lost |= {k for k, event in enumerate(events) if not moving.isdisjoint(names_in(event.trigger))}
+    while True:
+        others = [event for k, event in enumerate(events) if k in lost]
+        unsure = {name for event in others for name in event.targets}
+        rates = {name: rate for name, rate in clocks.items() if name not in lost and name not in unsure}
+        known = {name: value for name, value in starts.items() if name not in unsure}
+        followed = {k: event for k, event in enumerate(events) if k not in lost}
+        run = _Run(list(followed.values()), rates, {*variables, *unsure} - rates.keys(), end)
+        try:
+            return Schedule(run.finish(known), run.jumps, run.times, others)
+        except _LostError as error:
+            (which,) = error.args
+            lost.add(which if isinstance(which, str) else list(followed)[which])
+
+
+class _Run:
+    def __init__(self, events: list[InlinedEvent], clocks: Values, unsure: set[str], end: Fraction | None) -> None:
+        self._events, self._clocks, self._unsure, self._end = events, clocks, unsure, end
+        self._now = Moment(ZERO)
+        self.jumps: list[Values] = []
+        self.times: list[Expression] = []
+        self._writes = [event.targets for event in events]
+        for written in self._writes:
+            written |= {name for name, rate in clocks.items() if written.intersection(names_in(rate))}
+        self._watches = [set(names_in(event.trigger)) for event in events]
+        self._reads = [event.reads for event in events]
+
+    def finish(self, starts: Values) -> Values:
+        count = len(self._events)
+        state = _Progress(dict(starts), [event.starts_true for event in self._events], [self._now] * count, [])
+        self._wind_clocks(state)
+        for _ in range(4 * limits.FIRINGS):
+            fired = state.firings
+            due = [k for k, change in enumerate(state.changes) if change and not _order(change, self._now)]
+            self._watch(state, due)
+            state = self._fire_all(state)
+            self.times += [self._now.time] * (state.firings > fired)
+            following = _earliest([*state.changes, *(firing.moment for firing in state.pending)])
+            if following and self._end is not None and _order(following, Moment(self._end)) > 0:
+                following = None
+            if following is None or _compare(following.time, self._now.time):
+                self.jumps.append({name: state.values.pop(name) for name in self._unsure & state.values.keys()})
+                state.values = {k: v if k in self._clocks or is_number(v) else k for k, v in state.values.items()}
+            if following is None:
+                return state.values
+            self._now = following
+        raise self._endless(due[0] if due else 0)
+
+    def _folded(self, formula: Expression, state: _Progress, now: Moment) -> tuple[Expression, Moment | None]:
+        """Return a formula with the branches that it takes at a moment, and when those may next change."""
+        changes: list[Moment] = []
+
+        def sign(difference: Expression) -> int | None:
+            if type(difference) is Fraction or not (line := affine(difference)) or not all(map(is_number, line)):
+                return sign_of(difference)
+            if not (slope := sign_of(line[0])):
+                return sign_of(line[1])
+            root = fold("minus", fold("divide", line[1], line[0]))
+            side = _compare(now.time, root)
+            if side < 0 or not (side or now.is_after):
+                changes.append(Moment(root, not side))
+            return slope * (side or now.is_after)
+
+        folder = Folder(lambda name: state.values.get(name, name), sign=sign)
+        # A floor changes for ever, so it is looked at only if the rest leaves the matter open.
+        if holds(folded := folder(formula), "floor", "ceiling", "quotient", "rem"):
+            folded = replace(folder, now=now.time)(formula)
+        return folded, _earliest(changes)
+
+    def _value(self, formula: Expression, state: _Progress) -> Expression:
+        if type(formula) is Fraction:
+            return formula
+        folded = self._folded(formula, state, self._now)[0]
+        # The past is not kept.
+        return "#past" if holds(formula, "delay") else require_short(substituted(folded, {}, self._now.time))
+
+    def _watch(self, state: _Progress, indices: Iterable[int], is_blurred: bool = False) -> None:
+        """Look at some triggers. `is_blurred` says that a value is off by the instant between t and just after t."""
+        clock.check()
+        for k in indices:
+            event = self._events[k]
+            trigger, state.changes[k] = self._folded(event.trigger, state, self._now)
+            exact = self._folded(event.trigger, state, Moment(self._now.time))[0] if is_blurred else trigger
+            if (sign := sign_of(trigger)) is None or exact != trigger or holds(event.trigger, "delay"):
+                raise _LostError(k)
+            if sign and not state.truths[k]:
+                state.pending.append(self._firing(k, state))
+            elif not (sign or event.persistent):
+                state.pending = [firing for firing in state.pending if firing.event != k]
+            state.truths[k] = bool(sign)
+
+    def _firing(self, k: int, state: _Progress) -> _Firing:
+        event = self._events[k]
+        delay = self._value(event.delay or ZERO, state)
+        if (waits := sign_of(delay)) is None:
+            raise _LostError(k)
+        if waits < 0:
+            raise RefusalError("undefined", f"gives event {event.id} a negative delay")
+        values = None
+        if event.values_from_trigger:
+            taken = (self._value(formula, state) for _, formula in event.assignments)
+            values = tuple(value if is_number(value) or not waits else "#past" for value in taken)
+        return _Firing(Moment(fold("plus", self._now.time, delay), self._now.is_after), k, values)
+
+    def _fire_all(self, state: _Progress) -> _Progress:
+        """Fire all that is due, in each order that SBML allows. All must end alike."""
+        branches, seen, ends, rivals = [state], set(), [], dict[str, None]()
+        while branches:
+            state = branches.pop()
+            while choices := self._choices(state):
+                for firing in choices[1:]:
+                    rivals |= dict.fromkeys(self._events[each.event].id for each in choices)
+                    self._fire(branch := state.copy(), firing)
+                    if (key := branch.key()) not in seen:
+                        seen.add(key)
+                        branches.append(branch)
+                self._fire(state, choices[0])
+            ends.append(state)
+            if len(ends) > 1 and (state.key() != ends[0].key() or len(seen) > limits.FIRINGS // 10):
+                raise NoLongRunError(
+                    "events",
+                    next(iter(rivals)),
+                    f"Events {listing(rivals)} fire together at time {self._time_text()}, and the outcome may depend "
+                    "on their order, which no constant priorities settle.",
+                )
+        return ends[0]
+
+    def _choices(self, state: _Progress) -> list[_Firing]:
+        """Return the firings that may come next, among those that bear on the first one that is due."""
+        due = [firing for firing in state.pending if not _order(firing.moment, self._now)]
+        if len(due) < 2:
+            return due
+        writes, reads, indices = self._writes, self._reads, range(len(self._events))
+        active = _closure([f.event for f in due], indices, lambda k, j: writes[k] & self._watches[j])
+        linked = _closure(
+            [due[0].event], active, lambda k, j: writes[k] & (reads[j] | writes[j]) or writes[j] & reads[k]
+        )
+        priorities = {f: self._events[f.event].priority for f in due if f.event in linked}
+        values = {f: self._value(p, state) for f, p in priorities.items() if p is not None}
+        ranks = {f: value for f, value in values.items() if is_number(value)}
+        top = max(ranks.values(), key=cmp_to_key(_compare), default=ZERO)
+        return [f for f in priorities if f not in ranks or not _compare(ranks[f], top)]
+
+    def _fire(self, state: _Progress, firing: _Firing) -> None:
+        k, event = firing.event, self._events[firing.event]
+        state.pending.remove(firing)
+        state.firings += 1
+        if state.firings > limits.FIRINGS:
+            raise self._endless(k)
+        values = firing.values or [self._value(formula, state) for _, formula in event.assignments]
+        new = {name: value for (name, _), value in zip(event.assignments, values, strict=True)}
+        # A concentration keeps its amount, even one that this event has just assigned.
+        for name, volume in event.diluted:
+            ratio = fold("divide", self._value(volume, state), new[volume])
+            new[name] = fold("times", new[name] if name in new else self._value(name, state), ratio)
+        state.values |= new
+        self._wind_clocks(state)
+        is_blurred = self._now.is_after and any(
+            holds(formula, "time") or self._clocks.keys() & names_in(formula) for _, formula in event.assignments
+        )
+        self._watch(state, [j for j, names in enumerate(self._watches) if names & self._writes[k]], is_blurred)
+
+    def _wind_clocks(self, state: _Progress) -> None:
+        for name, formula in self._clocks.items():
+            value, rate = self._value(name, state), substituted(formula, state.values)
+            if not (is_number(value) and is_number(rate)):
+                raise _LostError(name)
+            state.values[name] = fold("plus", value, fold("times", rate, fold("minus", TIME, self._now.time)))
+
+    def _time_text(self) -> str:
+        return number_text(rounded(self._now.time))
+
+    def _endless(self, k: int) -> NoLongRunError:
+        name = self._events[k].id
+        message = (
+            f"Event {name} is still going at time {self._time_text()}, where the schedule passes the limit of "
+            f"{limits.FIRINGS:,} firings. It may never end, but can be held at an earlier time."
+        )
+        return NoLongRunError("events", name, message, AT_TIME)
+
+
+def modes_of(schedule: Schedule, starts: Values) -> list[Values] | None:
+    """Return each choice of values that the loose events can leave these ids with, in whatever order they fire.
+
+    There is none if the choices are too many, or a value is not a constant, or an event depends on time alone.
+    """
+    events = [event for event in schedule.loose if event.targets & starts.keys()]
+    moves, jumps = (
+        [{name: value for name, value in each.items() if name in starts} for each in changes]
+        for changes in ([dict(event.assignments) for event in events], schedule.jumps)
+    )
+    if not all(is_number(value) for each in (starts, *moves, *jumps) for value in each.values()) or any(
+        event.diluted or {*names_in(event.trigger)} <= schedule.values.keys() for event in events
+    ):
+        return None
+    modes = [starts]
+    for jump in ({}, *filter(None, jumps)):
+        modes = list({(*(moved := mode | jump).values(),): moved for mode in modes}.values())
+        for mode in modes:
+            for move in moves:
+                modes += [mode | move] * (mode | move not in modes)
+            if len(modes) > limits.MODES:
+                return None
+    return modes
