@@ -207,7 +207,9 @@ def _load_odes_or_antimony(text: str, bundle: Bundle) -> tuple[Description, str]
     if is_foreign or ("rate" in roles and None not in roles):
         try:
             description = odes.describe(text)
-            return description, building.sbml_of(description)
+            unset = {name for name, quantity in description.quantities.items() if quantity.initial is None}
+            if is_foreign or unset.isdisjoint(antimony_text.OWN_WORDS):
+                return description, building.sbml_of(description)
         except InputError as error:
             if is_foreign or error.code in ("limit", "ambiguous"):
                 raise

@@ -27,6 +27,11 @@ def joined(operator: str, operands: Sequence[Expression]) -> Expression:
     return operands[0] if len(operands) == 1 else Apply(operator, tuple(operands))
 
 
+def sign_of(x: Expression) -> Expression:
+    """Return the sign function, which MathML lacks."""
+    return apply("piecewise", ONE, apply("gt", x, ZERO), MINUS_ONE, apply("lt", x, ZERO), ZERO)
+
+
 def rate_symbol(name: str) -> str:
     """Return the name that stands for the time derivative of `name`. No SBML id can equal it."""
     return name + "'"

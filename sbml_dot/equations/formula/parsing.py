@@ -11,7 +11,7 @@ from ...crn.complexes import Complex
 from ...errors import InputError, OptionError
 from ...runtime import limits
 from . import numeric
-from .expression import Apply, Expression, apply, joined
+from .expression import Apply, Expression, apply, joined, sign_of
 
 NAME = r"[A-Za-z_][A-Za-z0-9_]*"
 DECIMAL = r"(?:[0-9]{1,1000}(?:\.[0-9]{0,1000})?|\.[0-9]{1,1000})(?:[eE][-+]?[0-9]{1,3}(?![0-9]))?"
@@ -145,7 +145,7 @@ class Parser:
         if not self._at_name():
             raise self._unexpected("a number, a name or '('")
         name = self._tokens.pop()
-        is_function = (name in numeric.NAMES and name != "pi") or name in (*_SYNONYMS, "piecewise")
+        is_function = (name in numeric.NAMES and name != "pi") or name in (*_SYNONYMS, "piecewise", "sign")
         if is_function and name not in self._names and self._take("("):
             return self._call(name)
         return name
@@ -178,6 +178,8 @@ class Parser:
         outer, self._in_piecewise = self._in_piecewise, self._in_piecewise or name == "piecewise"
         arguments = self._arguments()
         self._in_piecewise = outer
+        if name == "sign" and len(arguments) == 1:
+            return sign_of(arguments[0])
         if name in _SYNONYMS:
             operator, first = _SYNONYMS[name]
             return apply(operator, *first, *arguments)

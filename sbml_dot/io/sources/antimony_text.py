@@ -34,6 +34,8 @@ _COUNT_OR_SPECIES = re.compile(rf"(?<![\w.])[0-9.]+([eE])\+[0-9]+[ \t]*\$?{NAME}
 # Stands for the word in comments and strings, so that the parser can meet no import that we did not.
 _NO_IMPORT = "imp0rt_"
 _UNNAMED = "__main"
+# Constants, functions and units that Antimony knows, and that ODE text would take for names without a value.
+OWN_WORDS = ("avogadro", "exponentiale", "true", "false", "rateOf", "mole", "second", "litre", "liter", "dimensionless")
 _RESERVED = ("pi", "time", "gamma", "avogadro", "at", "in", "is", "has", "var", "formula", "species", "inf", "nan")
 
 

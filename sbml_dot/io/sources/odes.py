@@ -160,6 +160,9 @@ def describe(text: str) -> Description:
     spellings = Counter(name.lower() for name in (*names, *unset))
     if twins := [name for name in idle if spellings[name.lower()] > 1]:
         notes.append(f"Case counts in ODE text, unlike in XPPAUT, so these are names of their own: {listing(twins)}.")
+    coded = [each for each in table["rate"].values() if _AS_IN_CODE.fullmatch(each.text.partition("=")[0].strip())]
+    if len(coded) < len(table["rate"]):
+        notes += [f"Line {each.line} is taken as the derivative of {each.name}, not as a constant." for each in coded]
     if any(_CHAIN_OF_POWERS.search(statement.formula) for statement in statements):
         notes.append("a^b^c is taken as a^(b^c). XPPAUT would take it as (a^b)^c.")
     rates, rules, values = (

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...equations.formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, joined
+from ...equations.formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, joined, sign_of
 from ...equations.formula.parsing import COMPARISONS, DECIMAL, NAME, Parser
 from ...errors import InputError
 from ...runtime import clock, limits
@@ -35,13 +35,9 @@ def _mod(a: Expression, b: Expression) -> Expression:
     return apply("piecewise", apply("plus", rest, b), apply("lt", rest, ZERO), rest)
 
 
-def _sign(x: Expression) -> Expression:
-    return apply("piecewise", ONE, apply("gt", x, ZERO), MINUS_ONE, apply("lt", x, ZERO), ZERO)
-
-
 def _atan2(y: Expression, x: Expression) -> Expression:
     angle, turn = apply("arctan", apply("divide", y, x)), apply("piecewise", ONE, apply("geq", y, ZERO), MINUS_ONE)
-    behind, upright = apply("plus", angle, apply("times", turn, _PI)), apply("times", _sign(y), _PI, Fraction(1, 2))
+    behind, upright = apply("plus", angle, apply("times", turn, _PI)), apply("times", sign_of(y), _PI, Fraction(1, 2))
     return apply("piecewise", angle, apply("gt", x, ZERO), behind, apply("lt", x, ZERO), upright)
 
 
@@ -60,7 +56,7 @@ _FUNCTIONS: dict[str, tuple[int, Callable[..., Expression]]] = {
     "flr": (1, _as("floor")),
     "ceil": (1, _as("ceiling")),
     "heav": (1, lambda x: _one_if(apply("geq", x, ZERO))),
-    "sign": (1, _sign),
+    "sign": (1, sign_of),
     "mod": (2, _mod),
     "atan2": (2, _atan2),
     "not": (1, lambda x: _one_if(apply("not", _truth(x)))),

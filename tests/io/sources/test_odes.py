@@ -85,3 +85,15 @@ def test_piecewise(condition, holds):
     assert equations(f"dx/dt = piecewise(4, {condition}, 1) - x; k = 2") == equations(
         f"dx/dt = {4 if holds else 1} - x"
     )
+
+
+def test_sign():
+    assert equations("dx/dt = sign(k) + sign(k + 2) + 3 sign(4) - x; k = -2") == equations("dx/dt = 2 - x")
+
+
+def test_a_constant_that_looks_like_a_derivative_gets_a_note():
+    assert "derivative of k" in " ".join(sbml_dot.read("x' = k - x; kdot = 2; k = 3").notes)
+
+
+def test_equations_that_use_words_of_antimony_are_antimony():
+    assert equations("x' = 2 mole - rateOf(y)*x; y' = 3") == equations("dx/dt = 2 - 3 x; dy/dt = 3")

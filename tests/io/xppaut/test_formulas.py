@@ -79,7 +79,7 @@ def random_formula(generator, depth):
         shape = generator.choice(["(?)", "heav(?)", "sign(?)", "min(?,?)", "f(?,?)", "if(?)then(?)else(?)", "mod(?,4)"])
         return shape.replace("?", "{}").format(*(random_formula(generator, depth - 1) for _ in range(3)))
 
-    tails = ["+?", "-?", "*?", "/4", "^2", "<?", ">=?", "==?", "&?", "|?"]
+    tails = ["+?", "-?", "*?", "/4*a", "^2", "<?", ">=?", "==?", "&?", "|?"]
     rest = (generator.choice(tails).replace("?", operand()) for _ in range(generator.randrange(4)))
     return generator.choice(["", "", "-"]) + operand() + "".join(rest)
 
