@@ -8,7 +8,7 @@ from itertools import chain
 
 from ..counting import shares
 from ..counting.multistationarity.two_states import EFFORT
-from ..counting.multistationarity.verdict import AllParameters, prove_for_all, varying_ids
+from ..counting.multistationarity.verdict import AllParameters, prove_for_all, proved
 from ..counting.multistationarity.witnesses import Proposal, proposals
 from ..counting.results import Census
 from ..counting.solving import find_roots
@@ -61,7 +61,7 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
     def by_theorem() -> AllParameters:
         with suppress(TimeLimitError), shares.THEOREM_FOR_ALL.limit():
             if (proof := uniqueness(model)) and proof.all_rates:
-                return AllParameters("at-most-one", "deficiency-one", varying=varying_ids(symbolic))
+                return proved(symbolic, "at-most-one", "deficiency-one")
         return AllParameters()
 
     proofs = [lambda: prove_for_all(symbolic, _QUICK_EFFORT), by_theorem]

@@ -27,6 +27,8 @@ class State(Keyed):
         eigenvalues: Those of the Jacobian on the class, by falling real part.
         log10: The logarithm of the size of each value that a double cannot hold.
         mode: The values that events on the state have set there, if they can set others too.
+        negative: The species that rules give, and that are below zero here.
+        on_seam: Whether pieces of a law meet here.
     """
 
     values: Mapping[str, float]
@@ -34,6 +36,8 @@ class State(Keyed):
     eigenvalues: tuple[complex, ...] = ()
     log10: Mapping[str, float] = field(default_factory=dict)
     mode: Mapping[str, Fraction] = field(default_factory=dict)
+    negative: tuple[str, ...] = ()
+    on_seam: bool = False
 
     @classmethod
     def of(cls, balls: Mapping[str, arb]) -> "State":

@@ -9,15 +9,15 @@ from ..algebra import signomials
 from ..algebra.signomials import Terms
 from ..runtime import clock, limits
 from .description import Description
-from .formula.algebra import Algebra, Mark, Value, Zero
+from .formula.algebra import Algebra, Value, Zero
 from .formula.evaluation import Evaluator
-from .formula.expression import MINUS_ONE, ONE, Expression
-from .formula.polynomials import polynomial_of, root_of
+from .formula.expression import MINUS_ONE, ONE, Expression, apply
+from .formula.polynomials import lowest_terms, polynomial_of, root_of
 from .formula.refusals import TIME, Opaque, RefusalError, unset
 from .parameters import Symbols, Values, structural
 from .rules import AT_START, Contribution, Rules, rules_of
 from .symbols import Parameter
-from .vector_field import Fixing
+from .vector_field import CHOOSING, Fixing, Mark
 
 _NO_LAW = Opaque("no-law", "is missing, so the model has no complete equations")
 
@@ -50,6 +50,8 @@ class Derivatives:
         numbers: Makes the parameters symbols, except for these. `symbolic` finds out which they must be.
         kept: Constant species that are variables all the same.
         still: Variables whose derivative is known to be zero.
+        signed: Variables that may be negative, besides those that start so.
+        named: Species that rules give, each of which is to stay in the laws as one sum.
 
     Attributes:
         variables: The ids that change in time, in the model's order.
@@ -66,14 +68,19 @@ class Derivatives:
         numbers: Mapping[str, Fixing] | None = None,
         kept: Collection[str] = (),
         still: Collection[str] = (),
+        signed: Collection[str] = (),
+        named: Collection[str] = (),
     ) -> None:
         rules = source if isinstance(source, Rules) else rules_of(source)
         self.rules, self.algebra, self.kept, self.still = rules, Algebra(), frozenset(kept), frozenset(still)
+        self.numbers, self.signed, self.named = numbers, frozenset(signed), frozenset(named)
         self.is_symbolic = numbers is not None
         self._meaning = Values(rules, self.algebra) if numbers is None else Symbols(rules, self.algebra, numbers)
         self._lawless = {p.id for p in rules.description.processes if not p.law}
         candidates = (rules.parts.keys() | self.kept) - rules.definitions.keys() - self.still
         self.variables = [name for name in rules.description.quantities if name in candidates]
+        firsts = ((name, rules.description.quantities[name].initial) for name in self.variables)
+        self.algebra.mixed |= {*signed, *(x for x, first in firsts if type(first) is Fraction and first.numerator < 0)}
         self._polynomial_budget = limits.WORK
         self.balanced = set(still)
         self.terms: dict[str, list[tuple[Contribution, Expansion]]] = {}
@@ -91,7 +98,17 @@ class Derivatives:
         self.inputs = frozenset(self._inputs())
         # Copied now, because reading the initial state adds those that only it uses.
         self.fixed = dict(self._meaning.fixed)
+        self.fixed |= dict.fromkeys(sorted(rules.description.pinned) if self.is_symbolic else (), "schedule")
         self.parameters = [each for each in self.algebra.constants.symbols.values() if isinstance(each, Parameter)]
+
+    def again(self, **changes: Collection[str]) -> "Derivatives":
+        """Return the derivatives with other `still`, `signed` or `named`."""
+        options = {"kept": self.kept, "still": self.still, "signed": self.signed, "named": self.named, **changes}
+        return (
+            Derivatives(self.rules, None, **options)
+            if self.numbers is None
+            else symbolic(self.rules, numbers=self.numbers, **options)
+        )
 
     def start(self, formula: Expression) -> Terms | Opaque:
         """Return the value of a formula at time zero, exactly."""
@@ -128,6 +145,7 @@ class Derivatives:
         forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]
         names = {name for _, f in forms if not isinstance(f, Opaque) for monomial in f for name, _ in monomial}
         opaque = (part for part, f in forms if isinstance(f, Opaque))
+        names.update(name for _, each in self.parts_of(self.terms) for kind, name, _ in each.marks if kind in CHOOSING)
         return self.algebra.variables_in(names) | self.rules.used_by(opaque)
 
     def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Contribution, Expansion]]:
@@ -137,12 +155,19 @@ class Derivatives:
     def held(self) -> dict[str, Fraction | None]:
         """Return the species, and the quantities under a rate rule, that are constant, with their values."""
         description = self.rules.description
-        moving = {*self.variables, *description.assignment_rules}
+        moving = {*self.variables, *self.rules.definitions}
         return {
             name: self.initial(name)
             for name, q in description.quantities.items()
             if name not in moving and (q.compartment or name in description.rate_rules)
         }
+
+    def held_amounts(self) -> dict[str, Fraction | None]:
+        """Return the amount of each species that only dilution changes."""
+        description = self.rules.description
+        inert = (self.rules.definitions.keys() & self.rules.parts.keys()) - description.assignment_rules.keys()
+        species = (q for q in description.quantities.values() if q.id in inert and q.compartment)
+        return {q.id: self.initial(apply("times", q.id, q.compartment or ONE)) for q in species}
 
     def turned_off(self) -> Iterator[TurnedOff]:
         """Yield the reactions and rate rules from which a zero takes terms, in the model's order."""
@@ -151,7 +176,7 @@ class Derivatives:
         rates: dict[str, Expression] = {p.id: p.id for p in description.processes if p.id in acting}
         for origin, rate in (rates | {name: rule.formula for name, rule in description.rate_rules.items()}).items():
             value, _, marks = self.current(rate)
-            zeros = value.causes if isinstance(value, Zero) else {name for kind, name in marks if kind == "dropped"}
+            zeros = value.causes if isinstance(value, Zero) else {name for kind, name, _ in marks if kind == "dropped"}
             if zeros:
                 yield TurnedOff(origin, not value, tuple(sorted(zeros)))
 
@@ -170,12 +195,21 @@ class Derivatives:
     def _outside(self, variables: frozenset[str], name: str) -> Value:
         if name in variables:
             return {((name, 1),): ONE}
-        name = name.removesuffix(AT_START)
-        return self._meaning.settle_constant(variables, name, self._start.value(name))
+        return self._start.value(name.removesuffix(AT_START))
+
+    def _settle(self, name: str, value: Value) -> Value:
+        value = self._meaning.settle(name, value)
+        if (
+            name not in self.named
+            or isinstance(value, Opaque)
+            or self.algebra.constants.holds(self.algebra.expanded(value))
+        ):
+            return value
+        return self.algebra.as_name(self.algebra.expanded(value), keep_sign=True)
 
     def _expand(self) -> None:
         rules, outside = self.rules, partial(self._outside, frozenset(self.variables))
-        functions, settle = rules.description.functions, self._meaning.settle
+        functions, settle = rules.description.functions, self._settle if self.named else self._meaning.settle
         self._now = Evaluator(self.algebra, rules.definitions, functions, outside, settle, TIME)
         self._expansions: dict[str, Expansion] = {}
         self.terms = {}
@@ -208,20 +242,23 @@ class Derivatives:
         # With a budget of its own, so that what only mass action needs takes nothing from the other laws.
         budget, self.algebra.budget = self.algebra.budget, self._polynomial_budget + limits.WORK_PER_FORMULA
         try:
+            signomial = lowest_terms(signomial, self.algebra)
             polynomial = polynomial_of(signomial, self.algebra)
         except RefusalError as error:
             polynomial = error.opaque
         finally:
             self._polynomial_budget, self.algebra.budget = self.algebra.budget, budget
         # Even if the root cancels, the law has no value at some positive states.
-        bounds = [name for kind, name in marks if kind == "radicand" and name in self.algebra.mixed]
-        if bounds and not isinstance(polynomial, Opaque):
-            polynomial = root_of(min(bounds), None, self.algebra)
+        if marks and not isinstance(polynomial, Opaque):
+            if bounds := [name for kind, name, _ in marks if kind == "radicand" and name in self.algebra.sums]:
+                polynomial = root_of(min(bounds), None, self.algebra) if self.algebra.mixed & {*bounds} else polynomial
+            if gaps := [when for kind, _, when in marks if kind == "gap"]:
+                polynomial = Opaque("non-polynomial", self.algebra.uses[min(gaps)])
         return Expansion(signomial, polynomial, marks)
 
     def _marked_variables(self) -> set[str]:
         marks = {mark for _, each in self.parts_of(self.terms) for mark in each.marks}
-        return self.algebra.variables_in(name for kind, name in marks if kind != "dropped")
+        return self.algebra.variables_in(name or when for kind, name, when in marks if kind != "dropped")
 
     def _is_still(self, name: str) -> bool:
         forms = [form for _, each in self.terms[name] if not isinstance(form := each.simplest, Opaque)]
@@ -232,14 +269,16 @@ class Derivatives:
         return 2 * len(set(monomials)) <= len(monomials) and not signomials.add(*forms)
 
 
-def symbolic(rules: Rules, kept: Collection[str] = (), still: Collection[str] = ()) -> Derivatives:
-    """Return the derivatives with as many parameters as symbols as can be, whatever their values.
+def symbolic(
+    rules: Rules, kept: Collection[str] = (), *, numbers: Mapping[str, Fixing] | None = None, **options: Collection[str]
+) -> Derivatives:
+    """Return the derivatives with as many parameters as symbols as can be, whatever their values, but for `numbers`.
 
     Each expansion finds more that are needed as numbers, such as an exponent, until one finds none.
     """
-    numbers = structural(rules)
+    numbers = {**(numbers or {}), **structural(rules)}
     while True:
-        derivatives = Derivatives(rules, numbers, kept, still)
+        derivatives = Derivatives(rules, numbers, kept, **options)
         needed = derivatives.algebra.constants.needed
         if needed.keys() <= numbers.keys():
             return derivatives

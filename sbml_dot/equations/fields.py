@@ -8,24 +8,27 @@ from flint import arb
 
 from ..algebra import signomials
 from ..algebra.evaluation import balls_at
-from ..algebra.signomials import Monomial, Signomial, Terms
+from ..algebra.signomials import Monomial, Signomial, Terms, names_in
 from ..runtime import limits
 from ..runtime.precision import workprec
-from . import obstacles
-from .derivatives import Derivatives, Expansion, symbolic
+from . import domain, obstacles
+from .derivatives import Derivatives, Expansion
 from .description import Obstacle
+from .formula.algebra import Algebra
 from .formula.constants import PRECISIONS, Constants
 from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
 from .symbols import Constant, Parameter
 from .totals.basis import totals_of
-from .vector_field import Field, Total, flipped, names_within
+from .vector_field import CHOOSING, Field, Formulas, Mark, Total, flipped, names_within
 
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 
 
-def field_of(derivatives: Derivatives, drop_outputs: bool, left_out: Collection[str] = ()) -> FieldOrObstacles:
-    """Return the field, or else what stands in its way."""
+def field_of(
+    derivatives: Derivatives, drop_outputs: bool, left_out: Collection[str] = (), *, in_class: bool = False
+) -> FieldOrObstacles:
+    """Return the field, or else what stands in its way. With `in_class`, a symbolic form's totals have values too."""
     while True:
         species = derivatives.species(drop_outputs, left_out)
         if not species:
@@ -33,26 +36,37 @@ def field_of(derivatives: Derivatives, drop_outputs: bool, left_out: Collection[
         if found := obstacles.of_formulas(derivatives, species, partial(_fault, derivatives)):
             return None, tuple(replace(o, code="non-signomial") if o.code == "non-polynomial" else o for o in found)
         try:
-            field = _unsigned_field(derivatives, species)
+            field = _with_totals(_laws_of(derivatives, species), derivatives, in_class or not derivatives.is_symbolic)
         except RefusalError as error:
             return None, (Obstacle(error.opaque.code, "model", f"What the model conserves {error.opaque.why}."),)
         # A total of one variable says that its terms cancel as functions.
-        still = {t.replaces for t in field.totals if len(t.weights) == 1} - derivatives.kept
-        if not still:
+        alone = (t for t in field.totals if len(t.weights) == 1 and not _volumes_in(t, field))
+        if not (still := {t.replaces for t in alone} - derivatives.kept):
             break
-        again = symbolic if derivatives.is_symbolic else Derivatives
-        derivatives = again(derivatives.rules, kept=derivatives.kept, still=derivatives.still | still)
+        derivatives = derivatives.again(still=derivatives.still | still)
+    differences = _differences(derivatives, species)
+    field, derivatives = _with_species(field, derivatives, differences)
     if not derivatives.is_symbolic and (found := list(_coefficient_obstacles(field, derivatives))):
         return None, tuple(found)
-    return _name_constants(_orient_sums(field, derivatives), derivatives.algebra.constants), ()
+    field = _name_constants(_with_barriers(field, derivatives), derivatives.algebra.constants)
+    if unproved := {x: f for x, f in differences.terms.items() if x not in field.species}:
+        field = replace(field, unproved=differences._replace(terms=unproved))
+    if field.presumed and not derivatives.is_symbolic:
+        field = replace(field, with_signs=partial(_signed_field, derivatives, drop_outputs, left_out))
+    return field, ()
+
+
+def _signed_field(
+    derivatives: Derivatives, drop: bool, left_out: Collection[str], signed: frozenset[str]
+) -> Field | None:
+    return field_of(derivatives.again(signed=signed, named=()), drop, left_out)[0]
 
 
 def _fault(derivatives: Derivatives, expansion: Expansion) -> Opaque | None:
-    form = expansion.simplest if expansion.marks else expansion.signomial
+    form, algebra = expansion.signomial, derivatives.algebra
     if isinstance(form, Opaque):
         return form
-    algebra = derivatives.algebra
-    inner = (algebra.sums[z] for z in names_within(signomials.names_in(form), algebra.sums) if z in algebra.sums)
+    inner = (algebra.operands[z] for z in names_within(names_in(form), algebra.operands) if z in algebra.operands)
     if any(
         max(n, -n) > limits.DEGREE and x not in algebra.constants.symbols
         for f in (form, *inner)
@@ -63,48 +77,127 @@ def _fault(derivatives: Derivatives, expansion: Expansion) -> Opaque | None:
     return None
 
 
-def _unsigned_field(derivatives: Derivatives, species: Sequence[str]) -> Field:
-    """Return the field with each sum, and each constant, as the algebra happened to name it."""
+def _laws_of(derivatives: Derivatives, species: Sequence[str], sums: Collection[str] = ()) -> Field:
+    """Return the field without totals, with each sum and constant as the algebra named it, and with `sums` too."""
     algebra, kept = derivatives.algebra, set(species)
-    rows, places = {}, dict[str, str]()
-    marked: dict[str, set[str]] = {"divisor": set(), "radicand": set(), "presumed": set()}
+    rows, places, marks = {}, dict.fromkeys(names_within(sums, algebra.operands), "model"), set[Mark]()
     for name in species:
         forms = []
-        for part, expansion in derivatives.terms[name]:
-            form = expansion.simplest if expansion.marks else expansion.signomial
+        for part, (form, _, own) in derivatives.terms[name]:
             assert not isinstance(form, Opaque)
             forms.append(form)
-            marks = [(kind, x) for kind, x in expansion.marks if kind in marked and algebra.variables_in([x]) <= kept]
-            for kind, x in marks:
-                marked[kind].add(x)
-            if algebra.sums:
-                for x in names_within([*(x for _, x in marks), *signomials.names_in(form)], algebra.sums):
+            new = [m for m in own - marks if m.kind != "dropped" and algebra.variables_in(_names(m)) <= kept]
+            marks.update(new)
+            if algebra.operands:
+                for x in names_within([*(x for m in new for x in _names(m)), *names_in(form)], algebra.operands):
                     places.setdefault(x, part.origin)
         rows[name] = signomials.add(*forms)
-    sums = {name: terms for name, terms in algebra.sums.items() if name in places}
     initial = {name: value for name in species if (value := derivatives.initial(name)) is not None}
+    volumes = {q.compartment for q in derivatives.rules.description.quantities.values()}
+    order = {name: k for k, name in enumerate(("", *species, *algebra.operands))} if marks else {}
+    pieces = (m for m in marks if m.kind in CHOOSING or (m.when and m.kind != "presumed"))
     return Field(
         variables=tuple(species),
         derivatives=rows,
-        sums=sums,
-        totals=tuple(
-            Total(weights, None if derivatives.is_symbolic else _total_value(weights, derivatives), own)
-            for own, weights in totals_of(rows, sums, algebra, derivatives.is_symbolic).items()
-        ),
+        sums={name: terms for name, terms in algebra.sums.items() if name in places},
+        calls={name: call for name, call in algebra.calls.items() if name in places},
         initial={name: float(value) for name, value in initial.items() if not obstacles.is_extreme(value)},
-        divisors=frozenset(marked["divisor"]),
-        radicands=frozenset(marked["radicand"]),
-        presumed=frozenset(marked["presumed"]),
-        places={name: places[name] for name in sums},
+        divisors=frozenset({m.name for m in marks if m.kind == "divisor" and not m.when} | (kept & volumes)),
+        radicands=frozenset(m.name for m in marks if m.kind == "radicand" and not m.when),
+        presumed=frozenset(m.name for m in marks if m.kind == "presumed"),
+        pieces=tuple(sorted(pieces, key=lambda m: (order[m.name], order[m.when], m.kind))),
+        places={name: places[name] for name in algebra.sums if name in places},
         held=derivatives.held(),
+        held_amounts=derivatives.held_amounts(),
         fixed=derivatives.fixed,
     )
 
 
+def _names(mark: Mark) -> list[str]:
+    return [name for name in (mark.name, mark.when) if name]
+
+
+def _with_totals(field: Field, derivatives: Derivatives, with_values: bool) -> Field:
+    """Add the totals: in amounts, where a volume moves and that gives more."""
+    algebra, rows, quantities = derivatives.algebra, field.derivatives, derivatives.rules.description.quantities
+    totals = totals_of(rows, field.sums, algebra, derivatives.is_symbolic)
+    diluted = (quantities[x] for x in rows if x not in derivatives.rules.description.rate_rules)
+    if volumes := {q.id: str(q.compartment) for q in diluted if q.kind == "concentration" and q.compartment in rows}:
+        amounts = {
+            x: signomials.add(signomials.scaled(rows[x], 1, ((v, 1),)), signomials.scaled(rows[v], 1, ((x, 1),)))
+            for x, v in volumes.items()
+        }
+        found = totals_of({**rows, **amounts}, field.sums, algebra, derivatives.is_symbolic)
+        if len(found) > len(totals) and found.keys().isdisjoint(volumes.values()):
+            totals = {
+                own: {x: signomials.scaled(w, 1, ((volumes[x], 1),)) if x in volumes else w for x, w in total.items()}
+                for own, total in found.items()
+            }
+    made = (Total(w, _total_value(w, derivatives) if with_values else None, own) for own, w in totals.items())
+    return replace(field, totals=tuple(made))
+
+
+def _volumes_in(total: Total, field: Field) -> set[str]:
+    return field.derivatives.keys() & set(names_in(*total.weights.values()))
+
+
+def _differences(derivatives: Derivatives, species: Sequence[str]) -> Formulas:
+    """Return the species that rules give, and that could be negative where the variables are positive."""
+    description, algebra = derivatives.rules.description, derivatives.algebra
+    forms = {x: derivatives.current(x).signomial for x in description.assignment_rules if _is_species(derivatives, x)}
+    terms = {x: f for x, f in forms.items() if not isinstance(f, Opaque) and f and min(f.values()) < 0}
+    return _formulas({x: f for x, f in terms.items() if set() < algebra.variables_of(f) <= set(species)}, algebra)
+
+
+def _is_species(derivatives: Derivatives, name: str) -> bool:
+    quantity = derivatives.rules.description.quantities.get(name)
+    return bool(quantity and quantity.compartment)
+
+
+def _formulas(terms: Mapping[str, Signomial], algebra: Algebra) -> Formulas:
+    used = names_within(names_in(*terms.values()), algebra.operands)
+    return Formulas(
+        terms,
+        {z: f for z, f in algebra.sums.items() if z in used},
+        {x: call for x, call in algebra.calls.items() if x in used},
+        {x: symbol for x, symbol in algebra.constants.symbols.items() if x in used},
+    )
+
+
+def _with_species(field: Field, derivatives: Derivatives, differences: Formulas) -> tuple[Field, Derivatives]:
+    """Keep in the laws, each as a sum that is not negative, the species of which that is proved."""
+    late = derivatives.rules.description.is_late
+    named = {x for x in differences.terms if not late and (first := derivatives.initial(x)) is not None and first >= 0}
+    while named:
+        again = derivatives.again(named=named)
+        forms = {x: again.current(x).signomial for x in sorted(named)}
+        if again.variables != derivatives.variables:
+            break
+        if any(_fault(again, each) for _, each in again.parts_of(field.variables)):
+            break
+        sums = {x: z for x, f in forms.items() if isinstance(f, dict) for z in names_in(f) if z in again.algebra.sums}
+        laws = _laws_of(again, field.variables, sums.values())
+        kept = domain.never_negative(laws, list(sums.values()))
+        if named == (proved := {x for x, z in sums.items() if z in kept}):
+            # The totals hold no sum, but their constants have the names that this algebra gave.
+            plain = not any(names_in(*t.weights.values(), t.value or {}) for t in field.totals)
+            valued = any(t.value is not None for t in field.totals)
+            laws = replace(laws, totals=field.totals) if plain else _with_totals(laws, again, valued)
+            return replace(laws, species=sums, radicands=laws.radicands | {*sums.values()}), again
+        named = proved
+    return field, derivatives
+
+
 def _total_value(weights: Mapping[str, Signomial], derivatives: Derivatives) -> Terms | None:
-    starts = {name: start for name in weights if not isinstance(start := derivatives.start(name), Opaque)}
-    parts = (derivatives.algebra.product(weights[name], start) for name, start in starts.items())
-    return signomials.add(*parts) if len(starts) == len(weights) else None
+    algebra, parts = derivatives.algebra, []
+    for name, weight in weights.items():
+        part: Terms = {signomials.split(m, algebra.constants.symbols)[0]: c for m, c in weight.items()}
+        for x in (name, *algebra.variables_of(weight)):
+            if isinstance(start := derivatives.start(x), Opaque):
+                return None
+            part = algebra.product(part, start)
+        parts.append(part)
+    return signomials.add(*parts)
 
 
 def _coefficient_obstacles(field: Field, derivatives: Derivatives) -> Iterable[Obstacle]:
@@ -128,33 +221,35 @@ def _coefficient_obstacles(field: Field, derivatives: Derivatives) -> Iterable[O
                 yield Obstacle("limit", place, f"A coefficient of {what} is outside the limits of 1e-300 and 1e300.")
 
 
-def _orient_sums(field: Field, derivatives: Derivatives) -> Field:
-    """Give each sum with terms of both signs the sign that it has at the initial state, if that fixes one."""
-    mixed = [z for z in field.sums if z in derivatives.algebra.mixed and z not in field.radicands]
-    if not mixed:
+def _with_barriers(field: Field, derivatives: Derivatives) -> Field:
+    """Give each sum that no trajectory can take through zero the sign that it starts with, and the others either."""
+    if not derivatives.algebra.mixed:
         return field
-    powers = {item for f in field.derivatives.values() for monomial in f for item in monomial}
-    used = names_within((name for name, _ in powers), field.sums) & field.sums.keys()
-    poles = {name for name, n in powers if n < 0}.union(signomials.names_in(*(field.sums[z] for z in used)))
+    possible = domain.all_signs(field, {}, field.radicands)
+    mixed = [z for z in field.sums if -1 in possible[z] and z not in field.radicands]
     roots = [field.sums[z] for z in field.radicands if z in field.sums]
-    under_roots = [z for z in mixed if signomials.scaled(field.sums[z], -1) in roots]
-    # A trajectory can cross a sum that has cancelled from below.
-    signs = _initial_signs(field, derivatives, [z for z in mixed if z in poles and z not in under_roots])
+    under_roots = [z for z in mixed if signomials.scaled(field.sums[z], -1) in roots and not field.pieces]
+    below = {name for f in field.derivatives.values() for monomial in f for name, n in monomial if n < 0}
+    poles = [z for z in mixed if z in below and z not in under_roots and not derivatives.rules.description.is_late]
+    zeros = domain.lasting_zeros(field) if poles and not derivatives.is_symbolic else ()
+    signs = _initial_signs(derivatives, [z for z in poles if domain.is_barrier(field, z, zeros)])
     open_signs = [z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in signs)]
     field = flipped(field, under_roots + [z for z, sign in signs.items() if sign < 0])
-    return replace(field, signed=tuple(signs), either_sign=tuple(open_signs))
+    return replace(
+        field, signed=tuple(signs), either_sign=tuple(open_signs), radicands=field.radicands | {*under_roots}
+    )
 
 
-def _initial_signs(field: Field, derivatives: Derivatives, sums: Sequence[str]) -> dict[str, int]:
+def _initial_signs(derivatives: Derivatives, sums: Sequence[str]) -> dict[str, int]:
     constants = derivatives.algebra.constants
-    names = signomials.names_in(*field.sums.values())
-    starts = {name: derivatives.start(name) for name in names if name in field.derivatives}
-    symbols = {name: constants.symbols[name] for name in names if name in constants.symbols}
+    formulas = _formulas({z: signomials.named(z) for z in sums}, derivatives.algebra)
+    names = derivatives.algebra.variables_in(sums)
+    starts = {name: derivatives.start(name) for name in names}
     signs: dict[str, int] = {}
     for bits in PRECISIONS:
         with workprec(bits):
             point = {x: arb.nan() if isinstance(f, Opaque) else constants.enclose(f) for x, f in starts.items()}
-            balls = balls_at(point, replace(field, symbols=symbols))
+            balls = balls_at(point, formulas)
         signs = {z: 1 if balls[z] > 0 else -1 for z in sums if balls[z] > 0 or balls[z] < 0}
         if all(z in signs or balls[z].is_zero() for z in sums):
             break
@@ -186,6 +281,7 @@ def _name_constants(field: Field, constants: Constants) -> Field:
         field,
         derivatives={name: renamed(f) for name, f in field.derivatives.items()},
         sums={name: renamed(f) for name, f in field.sums.items()},
+        calls={name: replace(call, argument=renamed(call.argument)) for name, call in field.calls.items()},
         totals=tuple(
             Total({x: renamed(w) for x, w in t.weights.items()}, t.value and renamed(t.value), t.replaces)
             for t in field.totals
@@ -197,9 +293,10 @@ def _name_constants(field: Field, constants: Constants) -> Field:
 def is_general(total: Total, given: Field, general: Field) -> bool:
     """Tell whether a total at given values is a combination of those for all values, as far as enclosures tell."""
     with workprec(PRECISIONS[1]):
-        values = {name: symbol.enclosure() for name, symbol in given.symbols.items()}
+        volumes = dict.fromkeys(general.variables, arb(1))
+        values = volumes | {name: symbol.enclosure() for name, symbol in given.symbols.items()}
         left = {name: signomials.enclose(weight, values) for name, weight in total.weights.items()}
-        values = {name: symbol.enclosure() for name, symbol in general.symbols.items()}
+        values = volumes | {name: symbol.enclosure() for name, symbol in general.symbols.items()}
         for other in general.totals:
             if other.replaces in total.weights:
                 factor = left[other.replaces] / signomials.enclose(other.weights[other.replaces], values)

@@ -38,16 +38,14 @@ class Values:
         """Return what `name` stands for at time zero."""
         return self.settle(name, value)
 
-    def settle_constant(self, variables: Collection[str], name: str, value: Value) -> Value:
-        """Return what a constant stands for after time zero."""
-        return value
-
     def _is_quantity(self, name: str) -> bool:
         return name in self._rules.description.quantities or "." in name
 
 
 class Symbols(Values):
     """Every nonzero parameter that is not among `numbers` stands for a positive symbol times its sign.
+
+    A value that a formula computes at the start stands for that formula, so it follows the values that it reads.
 
     Attributes:
         fixed: The parameters that were used as numbers.
@@ -62,21 +60,9 @@ class Symbols(Values):
         return self._stand_in(name, value, name if self._is_given(name) else None)
 
     def settle_start(self, variables: Collection[str], name: str, value: Value) -> Value:
-        """Return what `name` stands for at time zero, when a variable's value is a parameter too."""
-        return self._stand_in(name, value, name + AT_START) if name in variables else self.settle(name, value)
-
-    def settle_constant(self, variables: Collection[str], name: str, value: Value) -> Value:
-        """Return a constant that is computed from the initial state as a parameter of its own, if it has one sign."""
-        constants = self._algebra.constants
-        if isinstance(value, Opaque):
-            return value
-        terms = self._algebra.expanded(value)
-        if not any(key in variables for key in constants.ids_in(terms)):
-            return value
-        if sign_of_terms(terms) is not None:
-            return self._parameter(name, name, terms)
-        constants.fix(terms, "function")
-        return value
+        """Return what `name` stands for at time zero. A variable's first value is a parameter too, unless computed."""
+        symbol = name + AT_START if name in variables else name
+        return self._stand_in(name, value, symbol if self._is_given(name) else None)
 
     def _stand_in(self, name: str, value: Value, symbol: str | None) -> Value:
         algebra, why = self._algebra, self._numbers.get(name)
@@ -121,10 +107,11 @@ class Symbols(Values):
 
 
 def structural(rules: Rules) -> dict[str, Fixing]:
-    """Return the ids that are numbers in any case: volumes, stoichiometries and conversion factors."""
+    """Return the ids that are numbers in any case: volumes, stoichiometries, conversion factors and a schedule's."""
     quantities = rules.description.quantities.values()
     references = (each for p in rules.description.processes for each in (*p.reactants, *p.products))
     counts = [name for _, count in references if not isinstance(count, Fraction) for name in names_in(count)]
     counts += [q.conversion_factor for q in quantities if q.conversion_factor]
     numbers: dict[str, Fixing] = dict.fromkeys(counts, "stoichiometry")
+    numbers |= dict.fromkeys(sorted(rules.description.pinned), "schedule")
     return numbers | {q.compartment: "volume" for q in quantities if q.compartment}

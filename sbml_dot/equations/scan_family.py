@@ -95,5 +95,5 @@ def _along_parameter(model: Model, given: Field, name: str) -> Field | None:
 
 def _depends_on(field: Field, key: str, name: str) -> bool:
     """Tell whether a variable, sum or symbol depends on an id."""
-    symbols = (field.symbols.get(inner, inner) for inner in names_within([key], field.sums))
+    symbols = (field.symbols.get(inner, inner) for inner in names_within([key], field.operands))
     return any(name in each.ids if isinstance(each, Constant | Parameter) else each == name for each in symbols)

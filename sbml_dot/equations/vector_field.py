@@ -8,21 +8,48 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..algebra import signomials
+from ..algebra.evaluation import in_order
 from ..algebra.functions import Call
 from ..algebra.signomials import Signomial, Symbol, names_in
 from .symbols import Constant, Parameter
 
 _INNER_CHARACTERS = 200
+_CALL_TEXTS = {"step": "({} > 0)", **{name: f"(2 + {name}({{}}))" for name in ("sin", "cos", "atan")}}
 # Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
 Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero", "schedule"]
 
 
+class Mark(NamedTuple):
+    """What a formula's value does not show of it, wherever the switch `when` is on, or else everywhere.
+
+    "divisor", "radicand" and "presumed" are as in `Field`. The sign of a "guard" chooses a piece, and that of a "kink"
+    one of two that meet. A "floor" names the call that makes one. In a "gap" no piece applies. "dropped" names a zero
+    that took a term.
+    """
+
+    kind: Literal["divisor", "radicand", "presumed", "guard", "kink", "floor", "gap", "dropped"]
+    name: str
+    when: str = ""
+
+
+CHOOSING = ("guard", "kink", "floor")
+
+
+class Formulas(NamedTuple):
+    """Signomials by id, with what their names stand for."""
+
+    terms: Mapping[str, Signomial]
+    sums: Mapping[str, Signomial]
+    calls: Mapping[str, Call]
+    symbols: Mapping[str, Symbol]
+
+
 @dataclass(frozen=True)
 class Total:
-    """A conserved quantity: Σ weights[x]·x = value. Weights and value hold symbols only, and mostly none.
+    """A conserved quantity: Σ weights[x]·x = value. They mostly hold no name, and a weight no variable but a volume.
 
     Attributes:
         value: What the sum is at the initial state. None if a variable in it has no initial value, and always in
@@ -40,24 +67,28 @@ class Field:
     """The vector field dx/dt = derivatives[x], in variables, sums and symbols.
 
     Attributes:
-        sums: What each named sum equals, in variables, symbols and earlier sums. The sign is chosen so that the sum
-            is positive where the equations are meant to hold. A sum stays here even if it cancels from every term.
-        calls: What each name for exp or the like equals. They nest with the sums, and each is positive.
+        sums: What each named sum equals, in variables, symbols, calls and earlier sums.
+        calls: What each name for exp or the like equals. They nest with the sums. Each is positive, but for the
+            switches of a field with pieces, which are 0 or 1.
         symbols: Every other name that occurs. At given values, these are only the constants that are not rational.
         totals: A basis of the conserved linear quantities. In the symbolic form, they hold for all values of the
             parameters, and particular values can have more.
         initial: The initial state, to a double's precision: a place to start from, and no part of a proof.
-        either_sign: The sums that could as well be negative, because the initial state does not fix their sign.
-            They occur with whole exponents only. In the symbolic form, all that are `signed` are among them.
-        divisors: The variables and sums that some law divides by, even where the division cancels.
-        signed: The sums with terms of both signs that have the sign of the initial state, since no trajectory crosses
-            a pole. Other values could choose the other sign, so a proof for all values takes each sign in turn.
-        radicands: The variables and sums of which some law takes a root, so that it has no value where they are
-            negative. Those that are not divisors could be zero at a steady state.
-        presumed: The variables and sums that were taken to be positive, as x is in (x²)^½ = x. Where one is
-            negative, the laws may have a value that is not the field's.
+        either_sign: The sums with terms of both signs that may be negative. The others are `signed`, or `radicands`.
+            In the symbolic form, all that are `signed` are among them.
+        divisors: Variables and sums at whose zeros some law has no value, besides those with a negative exponent.
+        signed: The sums that are positive at the start, and at whose zeros a derivative is proved to be unbounded, so
+            that no trajectory crosses. Other values could choose the other sign, so a proof for all takes each.
+        radicands: The variables and sums that are never negative: a law takes their root or logarithm, or they are
+            `species`. They could be zero at a steady state.
+        presumed: The variables and sums that were taken not to be negative, as x is in (x²)^½ = x.
+        with_signs: With any `presumed`, gives the field in which some variables may be negative, if there is one.
+        pieces: The guards, and the marks that hold in some pieces only.
+        species: The sum that each species stands for, if a rule gives it and it is proved never to be negative.
+        unproved: The other species that rules give as differences.
         places: For each sum, the first reaction or rule that holds it.
         held: The species, and the quantities under a rate rule, that are constant, with their values.
+        held_amounts: The species whose amount is constant in a volume that is not, with that amount.
         fixed: In the symbolic form, the parameters that are numbers all the same, by id.
     """
 
@@ -76,6 +107,16 @@ class Field:
     held: Mapping[str, Fraction | None] = field(default_factory=dict)
     fixed: Mapping[str, Fixing] = field(default_factory=dict)
     calls: Mapping[str, Call] = field(default_factory=dict)
+    pieces: tuple[Mark, ...] = ()
+    species: Mapping[str, str] = field(default_factory=dict)
+    unproved: Formulas | None = None
+    held_amounts: Mapping[str, Fraction | None] = field(default_factory=dict)
+    with_signs: "Callable[[frozenset[str]], Field | None] | None" = field(default=None, compare=False, repr=False)
+
+    @property
+    def has_pieces(self) -> bool:
+        """Whether a law switches, so that only the field of each piece is smooth."""
+        return any(call.function in ("step", "saw") for call in self.calls.values())
 
     @cached_property
     def operands(self) -> dict[str, Signomial]:
@@ -110,6 +151,7 @@ def flipped(field: Field, sums: Collection[str]) -> Field:
         field,
         derivatives={name: signomials.negated(f, sums) for name, f in field.derivatives.items()},
         sums={z: signomials.scaled(signomials.negated(f, sums), -1 if z in sums else 1) for z, f in field.sums.items()},
+        calls={x: replace(call, argument=signomials.negated(call.argument, sums)) for x, call in field.calls.items()},
     )
 
 
@@ -117,8 +159,14 @@ def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -
     """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
     words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
     words |= labels or {}
-    needed = names_within([name], field.sums)
-    for z in (z for z in field.sums if z in needed and z != name):
-        inner = signomials.text(field.sums[z], words)
-        words[z] = f"({inner})" if len(inner) <= _INNER_CHARACTERS else "(...)"
-    return signomials.text(field.sums[name], words)
+    needed = names_within([name], field.operands)
+    for z, terms in in_order(field).items():
+        if z in needed and z != name:
+            inner = signomials.text(terms, words)
+            form = (
+                _CALL_TEXTS.get(field.calls[z].function, field.calls[z].function + "({})")
+                if z in field.calls
+                else "({})"
+            )
+            words[z] = form.format(inner if len(inner) <= _INNER_CHARACTERS else "...")
+    return signomials.text(field.sums.get(name, signomials.named(name)), words)

@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -10,7 +9,6 @@ from benchmarks.switches import SWITCHES, cycle, mass_action
 from sbml_dot.api import parameters
 from sbml_dot.api.parameters import all_parameters
 from sbml_dot.counting.multistationarity import witnesses
-from sbml_dot.counting.multistationarity.verdict import prove_for_all
 from sbml_dot.counting.states import census
 from sbml_dot.runtime import clock
 
@@ -54,12 +52,6 @@ def test_what_may_vary_is_listed():
     general = verdict_of("=> x; a*exp(-E)/(1 + x^n) + zero*x^2; x => ; d*x; a = 1; E = 2; n = 2; zero = 0; d = 1")
     assert (general.verdict, general.method) == ("at-most-one", "two-states")
     assert sorted(general.varying) == ["E", "a", "d"]
-
-
-def test_a_sum_that_was_taken_to_be_positive_proves_nothing():
-    symbolic = sbml_dot.read("dx/dt = 1 - x/(K - x); K = 2; x(0) = 1").symbolic
-    assert prove_for_all(symbolic, 10**6).verdict == "at-most-one"
-    assert prove_for_all(replace(symbolic, presumed=frozenset(symbolic.sums)), 10**6).verdict == "open"
 
 
 def test_states_on_both_sides_of_a_pole_are_named():

@@ -2,6 +2,7 @@ import csv
 import itertools
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -52,9 +53,10 @@ def points(found):
         (["x: y - x", "y: x - y"], {"x": -1, "y": 0}, (0, 0, 1)),
         # Laws with no value at zero, or below it, even where that cancels.
         (["x: x*y/(x + y) - x", "y: -y"], {}, (0, 0, 0)),
-        (["x: x^2/x - x^2"], {}, (1, 1, 1)),
         (["x: sqrt(x)^2 - x^3"], {}, (1, 2, 2)),
         (["x: x^2.5/(1 + x^2.5) - 0.4*x"], {}, (2, 3, 3)),
+        # What cancels has its limit as its value.
+        (["x: x^2/x - x^2"], {}, (1, 2, 2)),
         # A sum under a root may be zero.
         (["x: sqrt(x + y) - x", "y: -y"], {}, (0, 2, 2)),
         (["x: sqrt(1 - x)"], {"x": 0.5}, (1, 1, 1)),
@@ -102,8 +104,10 @@ def test_balls_can_refute_a_spare_equation_but_never_prove_it(gap, bounds):
     assert (count.at_least, count.at_most, count.stop) == bounds
 
 
-def test_no_upper_bound_where_the_laws_were_expanded_for_positive_values():
-    found = census(field_of("x: sqrt(x*y) - 1", "y: x - y"), region="real")
+def test_laws_that_were_expanded_for_positive_values_are_expanded_again():
+    field = field_of("x: sqrt(x*y) - 1", "y: x - y")
+    assert points(census(field, region="real")) == [(-1, -1), (1, 1)]
+    found = census(replace(field, with_signs=None), region="real")
     assert (found.at_least, found.at_most, found.stop) == (1, None, "presumed")
 
 

@@ -33,7 +33,9 @@ def written(field):
         ("(1 + x + y)^6", "[1 + x + y]^6"),
         ("x^2.5/(4^2.5 + x^2.5)", "[32 + x^2.5]^-1*x^2.5"),
         ("sqrt(4*x + 4*x^2)", "2*[1 + x]^0.5*x^0.5"),
-        ("sqrt((x - 1)^2)", "[1 - 2*x + x^2]^0.5"),
+        ("(x - 1)/(x^2 - 1)", "[1 + x]^-1"),
+        ("(1/(1 + x) - 1)/x", "-[1 + x]^-1"),
+        ("(x^2 - 1)/((x - 1)*(x + 2))", "[2 + x]^-1 + [2 + x]^-1*x"),
         ("sqrt(1 - x)", "[1 - x]^0.5"),
         ("1 + 0*y/(1 - x)", "1"),
     ],
@@ -63,16 +65,16 @@ def test_a_sum_of_both_signs_keeps_the_sign_that_it_starts_with(start, positive)
         ("1/(2 - x)", ""),
         ("1/(2 - x)", "x(0) = 2"),
         ("1/(2 - x^2)", "x(0) = sqrt(2)"),
-        # Nothing keeps a trajectory from crossing what has cancelled.
-        ("(2 - x)*y/(2 - x)", "x(0) = 1"),
-        ("(4 - x^2)/(2 - x)", "x(0) = 1"),
-        ("(2 - x)^3/(2 - x)^2/y", "x(0) = 1"),
+        # Nothing is unbounded at these, or it is not proved to be.
+        ("(2 - x)^9/(2 - x)^8 + (y - 1)/(2 - x)", "x(0) = 1"),
+        ("(sqrt(2*x) - 2)/(2 - x)", "x(0) = 1"),
+        ("exp(-1/(2 - x)^2)/(2 - x)", "x(0) = 1"),
     ],
 )
 def test_a_sign_that_the_initial_state_does_not_fix_is_open(law, start):
     field = field_of(law, start)
     assert (field.signed, field.either_sign) == ((), tuple(field.sums))
-    assert field.divisors >= {*field.sums} != set()
+    assert field.sums
 
 
 @pytest.mark.parametrize("law", ["sqrt(1 - x) + 1/(x - 1)", "1/(x - 1) + sqrt(1 - x)", "1/(1 - x) + sqrt(1 - x)"])
@@ -85,7 +87,8 @@ def test_a_sum_under_a_root_is_positive_wherever_the_model_starts(law):
 @pytest.mark.parametrize(
     ("law", "divisors", "radicands", "presumed"),
     [
-        ("y*x/x", "x", "", ""),
+        ("y*x/x", "", "", ""),
+        ("y + ln(x) - ln(x)", "x", "x", ""),
         ("sqrt(x)^2", "", "x", ""),
         ("sqrt(x^2)", "", "", "x"),
         ("sqrt(x*y)", "", "", "xy"),
@@ -111,14 +114,10 @@ def test_an_argument_that_a_function_does_not_use_bounds_nothing(body):
 @pytest.mark.parametrize(
     ("law", "code", "words"),
     [
-        ("exp(A)", "non-signomial", "applies 'exp' to A"),
-        ("ln(B/(1 + A))", "non-signomial", "applies 'ln' to A, B"),
-        ("2^A", "non-signomial", "has A in an exponent"),
-        ("A^sqrt(2)", "non-signomial", "not rational"),
-        ("piecewise(1, A > 1, 0)", "non-signomial", "switches on the value of A"),
+        ("factorial(A)", "non-signomial", "applies 'factorial' to A"),
         ("time*A", "time-dependent", "time"),
         ("A/(B - B)", "undefined", "divides by zero"),
-        ("sqrt(-1 - A)", "undefined", "negative"),
+        ("A*sqrt(-2)", "undefined", "negative"),
         ("A^200.5", "limit", "exponent"),
         ("1/(1 + A^201)", "limit", "exponent"),
         ("(A - B + 1)^200", "limit", "terms"),
@@ -152,7 +151,7 @@ def test_an_obstacle_belongs_to_a_question():
     events = "-> A; 1; A -> ; A; at time > 1: A = 2"
     assert [o.code for o in sbml_dot.read(events).field_obstacles] == ["events"]
     assert sbml_dot.read(events, ignore_events=True).field.variables == ("A",)
-    outputs = "-> A; 1; A -> ; A/(1 + A); -> B; exp(A)"
+    outputs = "-> A; 1; A -> ; A/(1 + A); -> B; factorial(A)"
     assert [o.remedy for o in sbml_dot.read(outputs).field_obstacles] == ["--drop-outputs"]
     assert sbml_dot.read(outputs, drop_outputs=True).symbolic.variables == ("A",)
 

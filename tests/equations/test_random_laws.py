@@ -64,7 +64,9 @@ def test_the_field_is_libroadrunners_right_hand_side(seeds=(0, 2)):
                 if math.isfinite(theirs[name]):
                     assert adds_up_to(terms, theirs[name], 1e-7), (seed, name)
                     reached["values"] += 1
-        reached.update(signed=len(field.signed), roots=len(field.radicands), constants=len(field.symbols))
+        reached.update(
+            signed=len(field.signed + field.either_sign), roots=len(field.radicands), constants=len(field.symbols)
+        )
     assert reached["values"] > 400
     assert min(reached.values()) > 10
 

@@ -31,8 +31,8 @@ def varying(field):
         ("c*A", "c = a/b", "ab", {}),
         ("c*A", "species $c = 2", "c", {}),
         ("a*A", "compartment c = 2*b; A in c", "a", {"b": "volume", "c": "volume"}),
-        ("c*A", "c = a*A", "c", {}),
-        ("c*A", "c = a - A", "", {"a": "function", "A": "function"}),
+        ("c*A", "c = a*A", "aA", {}),
+        ("c*A", "c = a - A", "aA", {}),
     ],
 )
 def test_what_varies_and_what_is_fixed(law, rest, varies, fixed):

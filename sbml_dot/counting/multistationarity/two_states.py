@@ -9,6 +9,7 @@ applications to chemical reaction networks and real algebraic geometry, Found. C
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from ...exact.elimination import Vector, combination, transpose
@@ -27,6 +28,8 @@ def at_most_one_root(system: SignomialSystem, *, effort: int = EFFORT) -> bool:
 
     False means "not proved". Raises TimeLimitError when the clock ends.
     """
+    # A call is no constant, and the test does not use what ties it to its argument.
+    system = replace(system, unknowns=(*system.calls, *system.unknowns))
     rows = rows_of(system)
     basis, known = rows.basis, [*rows.basis, *rows.implied]
     changes = Differences(rows.forms, len(system.unknowns))

@@ -3,21 +3,20 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import product
+from itertools import islice
 from typing import Literal
 
-from ...algebra.signomials import Signomial, names_in
+from ...equations.pieces import EndlessError, cases
 from ...equations.symbols import Constant, Parameter
-from ...equations.vector_field import Field, Total, flipped
-from ...runtime import clock
+from ...equations.vector_field import Field, Total
 from ...runtime.keyed import Keyed
-from ..regions.faces import restricted_to
-from ..regions.signs import Signs, poles_of
+from ..regions.faces import Face
+from ..regions.signs import choices, may_be_steady, patterns
 from ..rows import has_positive_kernel
-from ..system import Method, SignomialSystem, Stop, steady_system
+from ..system import Method, SignomialSystem, Stop
 from .two_states import at_most_one_root
 
-_MOST_SUMS = 8
+_MOST_FACES = 256
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,7 @@ class AllParameters(Keyed):
         searched: Whether values with several states were looked for.
         stop: What ended the work early.
         fixed: The ids that the proof holds at their present values.
+        nonnegative: Species that rules give. The proof is about the states in which none of them is negative.
     """
 
     verdict: Literal["none", "at-most-one", "several", "open"] = "open"
@@ -45,6 +45,7 @@ class AllParameters(Keyed):
     searched: bool = False
     stop: Stop | None = None
     fixed: tuple[str, ...] = ()
+    nonnegative: tuple[str, ...] = ()
 
 
 def prove_for_all(symbolic: Field, effort: int) -> AllParameters:
@@ -52,21 +53,28 @@ def prove_for_all(symbolic: Field, effort: int) -> AllParameters:
 
     Other values can put the initial state across a pole, so every side of the poles is examined.
     """
-    choices = dict(_sign_choices(symbolic))
-    if len(choices) > _MOST_SUMS or any(_is_mixed(symbolic.sums.get(name, {})) for name in symbolic.presumed):
+    sides: set[tuple[int, ...]] = set()
+    found: list[Face] = []
+    try:
+        for face in islice(_faces(symbolic), _MOST_FACES + 1):
+            found.append(face)
+            sides.add(tuple(face.signs[name] for name in symbolic.signed))
+            if len(sides) < len(found) or len(found) > _MOST_FACES or 0 in face.signs.values():
+                return AllParameters()
+    except EndlessError:
         return AllParameters()
-    cases = [dict(zip(choices, signs, strict=True)) for signs in product(*choices.values())]
-    cases = [case for case in cases if _can_balance(symbolic, case)]
-    if not cases:
-        return AllParameters("none", "kernel", varying=varying_ids(symbolic))
-    sides = {tuple(case[name] for name in symbolic.signed) for case in cases}
-    systems = (_in_any_class(flipped(symbolic, [z for z in case if case[z] < 0])) for case in cases)
-    if len(sides) < len(cases) or any(0 in case.values() for case in cases):
+    if not found:
+        return proved(symbolic, "none", "kernel")
+    if not all(at_most_one_root(_in_any_class(face).system(), effort=effort) for face in found):
         return AllParameters()
-    if not all(at_most_one_root(system, effort=effort) for system in systems):
-        return AllParameters()
-    signed = tuple(name for name in symbolic.signed if len({case[name] for case in cases}) > 1)
-    return AllParameters("at-most-one", "two-states", varying=varying_ids(symbolic), signed=signed)
+    signed = tuple(name for name in symbolic.signed if len({face.signs[name] for face in found}) > 1)
+    return replace(proved(symbolic, "at-most-one", "two-states"), signed=signed)
+
+
+def proved(symbolic: Field, verdict: Literal["none", "at-most-one"], method: Method) -> AllParameters:
+    """Return a verdict on a symbolic form, with what it lets vary and what it does not."""
+    fixed, species = tuple(symbolic.fixed), tuple(symbolic.species)
+    return AllParameters(verdict, method, varying=varying_ids(symbolic), fixed=fixed, nonnegative=species)
 
 
 def varying_ids(symbolic: Field) -> tuple[str, ...]:
@@ -75,34 +83,23 @@ def varying_ids(symbolic: Field) -> tuple[str, ...]:
     return tuple(dict.fromkeys(key for symbol in symbols for key in sorted(symbol.ids) if key not in symbolic.fixed))
 
 
-def _sign_choices(field: Field) -> Iterator[tuple[str, tuple[int, ...]]]:
-    """Yield each sum that need not be positive at a positive state, with the signs that it may have."""
-    poles, unsure = poles_of(field), set[str]()
-    for name, f in field.sums.items():
-        if _is_mixed(f) or name in field.either_sign or unsure.intersection(names_in(f)):
-            # A sum under a root can be zero: √(1 − x) vanishes at x = 1.
-            signs = (1,) + (-1,) * (name in field.either_sign) + (0,) * (name not in poles)
-            if len(signs) > 1:
-                unsure.add(name)
-                yield name, signs
+def _faces(symbolic: Field) -> Iterator[Face]:
+    """Yield the faces of the positive region whose terms can balance."""
+    for piece, guards in cases(symbolic, lambda f, signs: may_be_steady(f, choices(f, "positive", (), signs))):
+        allowed = choices(piece, "positive", (), guards)
+        if all(signs == (1,) for signs in allowed.values()):
+            rows = (*piece.derivatives.values(), *SignomialSystem((), (), piece.sums).sum_equations())
+            yield from [Face(piece, dict.fromkeys(allowed, 1))] if has_positive_kernel(rows) else []
+        else:
+            yield from (Face(piece, signs) for signs in patterns(piece, allowed))
 
 
-def _is_mixed(f: Signomial) -> bool:
-    return any(c < 0 for c in f.values())
-
-
-def _can_balance(field: Field, case: Signs) -> bool:
-    clock.check()
-    sums = SignomialSystem((), (), field.sums).sum_equations()
-    return has_positive_kernel(restricted_to(f, case) for f in (*field.derivatives.values(), *sums))
-
-
-def _in_any_class(field: Field) -> SignomialSystem:
-    """Return the equations with new symbols for each total's value: one if it must be positive, else a difference."""
+def _in_any_class(face: Face) -> Face:
+    """Return the face with new symbols for each total's value: one if it must be positive, else a difference."""
 
     def free(total: Total) -> Total:
         signs = {1 if c > 0 else -1 for weight in total.weights.values() for c in weight.values()}
         # No id holds a space.
         return replace(total, value={((f"{total.replaces} total {s}", 1),): Fraction(s) for s in sorted(signs)})
 
-    return steady_system(replace(field, totals=tuple(map(free, field.totals))))
+    return replace(face, field=replace(face.field, totals=tuple(map(free, face.field.totals))))

@@ -1,12 +1,15 @@
 """The steady states with given signs, as the positive roots of a system of their own, and the counts of all those."""
 
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from flint import arb
 
-from ...algebra.signomials import Signomial, Terms, enclose, names_in, negated, scaled
+from ...algebra.evaluation import balls_at, in_order
+from ...algebra.signomials import Signomial, Terms, constant, names_in, negated, scaled, substitute
+from ...equations.pieces import EndlessError, Signs, cases, exact_value, formulas_of, solutions
 from ...equations.vector_field import Field, names_within
 from ...errors import TimeLimitError
 from ...runtime import clock
@@ -16,7 +19,7 @@ from ..results import Region
 from ..strategy import combined
 from ..system import Count, Root, SignomialSystem, Stop, steady_system
 from .shapes import split_basis
-from .signs import Signs, choices, patterns
+from .signs import Choices, choices, may_be_steady, patterns
 
 # Each turn of a face is longer than its last by this factor.
 _GROWTH = 5
@@ -24,12 +27,31 @@ _GROWTH = 5
 _MOST_CONTINUA = 100
 
 
+class UncoveredError(Exception):
+    """The faces that were listed may not hold every state."""
+
+    def __init__(self, stop: Stop) -> None:
+        super().__init__(stop)
+        self.stop = stop
+
+
 @dataclass(frozen=True)
 class Face:
-    """The points of a class at which each variable and sum has the sign given."""
+    """The points of a class at which each variable and sum has the sign given.
+
+    Attributes:
+        field: A smooth field. If it is one piece of another, that is `whole`, and the signs of `guards` choose it.
+    """
 
     field: Field
     signs: Signs
+    whole: Field | None = None
+    guards: tuple[str, ...] = ()
+
+    @property
+    def seams(self) -> tuple[str, ...]:
+        """The guards that are zero."""
+        return tuple(name for name in self.guards if not self.signs[name])
 
     @property
     def is_positive(self) -> bool:
@@ -52,16 +74,44 @@ class Face:
         whole = steady_system(self.field)
         if self.is_positive:
             return whole
-        sums = {name: restricted_to(terms, self.signs) for name, terms in whole.sums.items()}
-        vanishing = [terms for name, terms in sums.items() if not self.signs[name]]
-        rows = [*(restricted_to(f, self.signs) for f in (*whole.equations[::-1], *whole.implied)), *vanishing]
+        numbers: dict[str, Signomial] = {}
+
+        def restricted(terms: Signomial) -> Terms:
+            kept = restricted_to(terms, self.signs)
+            return substitute(kept, numbers) if numbers else kept
+
+        sums, calls, vanishing = {}, {}, []
+        seams = [restricted(whole.sums[z]) for z in self.seams if z in whole.sums]
+        surface = next((each for f in seams for each in solutions(f, whole.variables)), {})
+        for name, terms in in_order(whole).items():
+            terms = restricted(terms)
+            if call := whole.calls.get(name):
+                # Balls cannot show that tanh 0 is 0.
+                with suppress(ValueError):
+                    if number := exact_value(call, substitute(terms, surface)):
+                        numbers |= {name: constant(number)} if number == 1 or name not in self._roots else {}
+                calls[name] = replace(call, argument=terms)
+            elif not self.signs[name]:
+                vanishing.append(terms)
+            else:
+                sums[name] = terms = scaled(terms, self.signs[name])
+                if terms.keys() == {()} and terms[()] > 0 and name not in self._roots:
+                    numbers[name] = terms
+        rows = [*map(restricted, (*whole.equations[::-1], *whole.implied)), *vanishing]
         equations, implied = split_basis(rows)
-        sums = {name: scaled(terms, self.signs[name]) for name, terms in sums.items() if self.signs[name]}
         # A sum that nothing holds is left out, unless it could fail to be positive.
-        used = names_within([*names_in(*rows), *(z for z, f in sums.items() if min(f.values(), default=0) <= 0)], sums)
+        doubtful = (z for z, f in sums.items() if min(f.values(), default=0) <= 0)
+        used = names_within([*names_in(*rows), *doubtful], sums | {x: call.argument for x, call in calls.items()})
         sums = {name: terms for name, terms in sums.items() if name in used}
-        variables = [name for name in whole.variables if self.signs[name]]
-        return SignomialSystem((*variables, *sums), equations, sums, implied, whole.symbols, self.guess(whole.start))
+        unknowns = (*(name for name in whole.variables if self.signs[name]), *sums)
+        calls = {name: call for name, call in calls.items() if name in used}
+        return SignomialSystem(unknowns, equations, sums, implied, whole.symbols, self.guess(whole.start), calls=calls)
+
+    @cached_property
+    def _roots(self) -> set[str]:
+        """The names with an exponent that is not whole, which no number can replace."""
+        terms = (m for f in (*self.field.derivatives.values(), *self.field.operands.values()) for m in f)
+        return {name for monomial in terms for name, n in monomial if n.denominator != 1}
 
     def guess(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return a guess at a state as a guess at a root of `system`."""
@@ -87,45 +137,107 @@ class FaceRoot:
         if self.face.is_positive:
             return sizes
         with workprec(bits + 32):
-            values = {name: symbol.enclosure() for name, symbol in field.symbols.items()}
-            for name in (*field.variables, *field.sums):
-                if name in sizes:
-                    values[name] = sizes[name] * signs[name]
-                else:
-                    values[name] = enclose(field.sums[name], values) if signs[name] else arb(0)
+            known = {
+                name: sizes[name] * sign if sign else arb(0)
+                for name, sign in signs.items()
+                if name in sizes or not sign
+            }
+            values = balls_at(known, field)
         return {name: values[name] for name in signs}
+
+
+def faces(
+    field: Field, region: Region, signed: Collection[str] = (), still: list[Face] | None = None
+) -> Iterator[Face]:
+    """Yield faces that hold every steady state of a region, each once; the positive one first, if there are no pieces.
+
+    Raises UncoveredError, after the last, if they may not.
+
+    Args:
+        signed: Variables that take any sign.
+        still: Faces whose edges are left out. It may grow meanwhile.
+    """
+    field, covered = _for_signs(field, field.variables if region == "real" else signed)
+    if not field.has_pieces:
+        allowed = choices(field, region, signed)
+        if is_first := all(1 in signs for signs in allowed.values()):
+            yield Face(field, dict.fromkeys(allowed, 1))
+        if not is_first or any(len(signs) > 1 for signs in allowed.values()):
+            others = _faces_of(Face(field, {}), allowed, still)
+            yield from (face for face in others if not face.is_positive)
+    else:
+        try:
+            for piece, guards in cases(field, lambda f, signs: may_be_steady(f, choices(f, region, signed, signs))):
+                yield from _faces_of(
+                    Face(piece, {}, field, tuple(guards)), choices(piece, region, signed, guards), still
+                )
+        except EndlessError:
+            raise UncoveredError("too-large") from None
+    if not covered:
+        raise UncoveredError("presumed")
+
+
+def _faces_of(pattern: Face, allowed: Choices, still: list[Face] | None) -> Iterator[Face]:
+    skipped: list[tuple[str, ...]] = []
+    for signs in patterns(pattern.field, allowed, skipped):
+        yield (face := replace(pattern, signs=signs))
+        skipped += [face.zero] if still and still[-1] is face else []
+
+
+def _for_signs(field: Field, signed: Collection[str]) -> tuple[Field, bool]:
+    """Return a field that holds where these variables are negative too, and whether it does for all the laws."""
+    if names_within(field.presumed, field.operands).isdisjoint(signed):
+        return field, True
+    other = field.with_signs(frozenset(signed)) if field.with_signs else None
+    if other and other.variables == field.variables and len(other.totals) == len(field.totals):
+        return other, True
+    return field, False
+
+
+def face_at(field: Field, values: Mapping[str, float]) -> Face | None:
+    """Return the face, and the piece, that a point seems to lie on. None if the laws seem to have no value there."""
+    point = {name: arb(values[name]) for name in field.variables}
+    field, _ = _for_signs(field, [name for name in point if point[name] < 0])
+
+    def signs_at(piece: Field, names: Collection[str]) -> Signs:
+        balls = balls_at(point, formulas_of(piece, names))
+        return {name: (balls[name] > 0) - (balls[name] < 0) for name in names}
+
+    with suppress(EndlessError):
+        for piece, guards in cases(field, lambda piece, signs: signs_at(piece, signs) == signs):
+            signs = signs_at(piece, (*piece.variables, *piece.sums))
+            allowed = choices(replace(piece, signed=()), "real")
+            if all(sign in allowed[name] for name, sign in signs.items()):
+                return Face(piece, signs, field if guards else None, tuple(guards))
+    return None
 
 
 class FaceCounts:
     """What is known of a region. It is true at every moment.
 
+    Args:
+        listing: Takes `still`, and gives the `faces`.
+        patient: Whether the first face is given time before the others are listed.
+
     Attributes:
-        counts: The faces met so far, the positive one first.
+        counts: The faces met so far.
         complete: Whether no other face can hold a state, but for the edges of the continua.
         stop: What cut the survey short.
     """
 
-    def __init__(self, field: Field, region: Region, count: Callable[[Face], Count]) -> None:
-        self._field, self._count = field, count
-        # Where the other faces are few, they go first, so that the positive one need not start twice.
-        self._many = region != "positive" or bool(field.either_sign)
+    def __init__(
+        self, listing: Callable[[list[Face]], Iterable[Face]], count: Callable[[Face], Count], patient: bool
+    ) -> None:
+        self._listing, self._count, self._patient = listing, count, patient
         self._limits, self._continua = ExitStack(), 0
-        self._allowed = choices(field, region)
-        # Below zero such a name can give the laws a value that is not the field's.
-        self._presumed = region == "real" and bool(field.presumed - field.radicands)
-        self.counts = [(Face(field, dict.fromkeys(self._allowed, 1)), Count(stop="time-limit"))]
-        self.complete = not self._presumed and all(len(signs) == 1 for signs in self._allowed.values())
-        self.stop: Stop | None = "presumed" if self._presumed else None
+        self.counts: list[tuple[Face, Count]] = []
+        self.complete = False
+        self.stop: Stop | None = None
 
     def run(self) -> None:
         """Count until every face is done, the clock ends or Ctrl-C is pressed."""
         try:
             with self._limits:
-                if self.complete:
-                    self._turn(0, clock.remaining())
-                    return
-                if self._many:
-                    self._turn(0, min(_GROWTH * shares.FIRST_FACE.most, clock.remaining() / 2))
                 self._list()
                 self._revisit()
         except TimeLimitError:
@@ -134,17 +246,22 @@ class FaceCounts:
             self.stop = "interrupted"
 
     def _list(self) -> None:
-        """Give each further face a short turn."""
-        still: list[tuple[str, ...]] = []
-        for signs in patterns(self._field, self._allowed, still):
-            if not (face := Face(self._field, signs)).is_positive:
+        """Give each face a short turn."""
+        still: list[Face] = []
+        try:
+            for face in self._listing(still):
                 self.counts.append((face, Count(stop="time-limit")))
-                if self._turn(-1, shares.FIRST_FACE.seconds).continuum and face.is_still:
-                    still.append(face.zero)
-            if self._continua >= _MOST_CONTINUA:
-                self.stop = "too-large"
-                return
-        self.complete = not self._presumed
+                if face.is_positive and not face.whole:
+                    # Where the other faces are few, they go first, so that this one need not start twice.
+                    if self._patient:
+                        self._turn(-1, min(_GROWTH * shares.FIRST_FACE.most, clock.remaining() / 2))
+                elif self._turn(-1, shares.FIRST_FACE.seconds).continuum and face.is_still:
+                    still.append(face)
+                if self._continua >= _MOST_CONTINUA:
+                    raise UncoveredError("too-large")
+            self.complete = True
+        except UncoveredError as error:
+            self.stop = error.stop
 
     def _revisit(self) -> None:
         """Give the faces that ran out of time longer and longer turns."""

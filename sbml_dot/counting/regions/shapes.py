@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import networkx as nx
 
-from ...algebra.evaluation import balls_at
+from ...algebra.evaluation import balls_at, in_order
 from ...algebra.signomials import Monomial, Signomial, enclose, names_in
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, rref, transpose
@@ -53,10 +53,12 @@ def _constants_disagree(system: SignomialSystem) -> bool:
     """Whether an equation that holds no variable fails, or such a sum is negative. Its powers may be any."""
     with workprec(_BITS):
         values = {name: symbol.enclosure() for name, symbol in system.symbols.items()}
-        for name, terms in system.sums.items():
+        for name, terms in in_order(system).items():
             if values.keys() >= set(names_in(terms)):
                 values[name] = enclose(terms, values)
-                if values[name] <= 0:
+                if call := system.calls.get(name):
+                    values[name] = call.enclose(values[name])[0]
+                elif values[name] <= 0:
                     return True
         return any(values.keys() >= set(names_in(f)) and abs(enclose(f, values)) > 0 for f in system.equations)
 
@@ -64,7 +66,7 @@ def _constants_disagree(system: SignomialSystem) -> bool:
 def _square_part(system: SignomialSystem) -> SignomialSystem | None:
     """Return the system with one equation for each variable, if they can be matched."""
     held = {name: {name} for name in system.variables}
-    for name, terms in system.sums.items():
+    for name, terms in in_order(system).items():
         held[name] = {x for other in names_in(terms) for x in held.get(other, ())}
     # Variables are numbered too, since the order of a set of strings differs from run to run.
     numbers = {name: -1 - i for i, name in enumerate(system.variables)}

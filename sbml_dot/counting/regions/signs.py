@@ -8,9 +8,12 @@ Reference: A. Shiu and B. Sturmfels, Siphons in chemical reaction networks, Bull
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from ...algebra.signomials import Monomial, Signomial
+from ...algebra.signomials import Monomial, Signomial, constant, named, subtract
+from ...equations.domain import ANY_SIGN, NONNEGATIVE, POSITIVE, all_signs, poles_of
+from ...equations.pieces import Signs
 from ...equations.vector_field import Field
 from ...exact.cone import Cone
 from ...exact.elimination import Vector, rational, transpose
@@ -18,37 +21,31 @@ from ...runtime import clock
 from ..results import Region
 from ..system import steady_system
 
-Signs = Mapping[str, int]
 # The signs that each name may still have, in falling order.
 Choices = dict[str, tuple[int, ...]]
 # The sign of a coefficient, and each name with whether its exponent is odd.
 _SignedTerm = tuple[int, tuple[tuple[str, bool], ...]]
 
 
-def choices(field: Field, region: Region) -> Choices:
-    """Return the signs of each variable and sum that lie in the region, and at which the laws have a value."""
-    if region == "positive":
-        # A difference under a root can be zero although every variable is positive, as in √(1 − x).
-        zero = {name for name in field.radicands - field.divisors if has_both_signs(field.sums.get(name, {}))}
-        return {
-            x: (1,) + (0,) * (x in zero) + (-1,) * (x in field.either_sign) for x in (*field.variables, *field.sums)
-        }
-    powers = {pair for f in (*field.derivatives.values(), *field.sums.values()) for monomial in f for pair in monomial}
-    never_zero = poles_of(field)
-    never_below = field.radicands | field.presumed | {name for name, power in powers if power.denominator != 1}
+def choices(field: Field, region: Region, signed: Collection[str] = (), guards: Signs | None = None) -> Choices:
+    """Return the signs of each variable, sum and switch that lie in the region, and at which the laws have a value.
 
-    def signs(name: str) -> tuple[int, ...]:
-        # A sum with terms of both signs keeps the sign that it has at the start. No other has a sign to keep.
-        below = region == "real" and name not in never_below and not has_both_signs(field.sums.get(name, {}))
-        return (1,) + (0,) * (name not in never_zero) + (-1,) * (below or name in field.either_sign)
-
-    return {name: signs(name) for name in (*field.variables, *field.sums)}
-
-
-def poles_of(field: Field) -> frozenset[str]:
-    """Return the variables and sums at whose zeros some law has no value."""
-    terms = (monomial for f in (*field.derivatives.values(), *field.sums.values()) for monomial in f)
-    return field.divisors | {name for monomial in terms for name, n in monomial if n < 0}
+    Args:
+        signed: Variables that take any sign, whatever the region.
+        guards: Signs that are given.
+    """
+    own = {"positive": POSITIVE, "nonnegative": NONNEGATIVE, "real": ANY_SIGN}[region]
+    variables = {name: ANY_SIGN if name in signed else own for name in field.variables}
+    if not field.operands and region == "positive" and not signed and not guards:
+        return dict.fromkeys(variables, (1,))
+    barriers = set(field.signed) - set(field.either_sign)
+    terms = () if field.has_pieces else (m for f in (*field.derivatives.values(), *field.operands.values()) for m in f)
+    roots = {name for monomial in terms for name, n in monomial if n.denominator != 1}
+    signs = all_signs(field, variables, field.radicands | field.presumed | barriers | roots, poles_of(field) | barriers)
+    return {
+        name: tuple(sign for sign in (1, 0, -1) if sign in own and (guards or {}).get(name, sign) == sign)
+        for name, own in signs.items()
+    }
 
 
 def has_both_signs(terms: Signomial) -> bool:
@@ -62,19 +59,32 @@ def patterns(field: Field, allowed: Choices, skipped: Sequence[Collection[str]] 
     Args:
         skipped: Choices in which all the names of one of these are zero are left out. It may grow meanwhile.
     """
-    system = steady_system(field)
-    rules = _SignRules([*system.equations, *system.implied, *system.sum_equations()], allowed)
-    waiting: list[tuple[Choices, frozenset[int], set[int]]] = [(dict(allowed), frozenset(), set(rules.rows))]
+    rules = _rules_of(field, allowed)
+    waiting = [(dict(allowed), frozenset[int](), set(rules.rows))] if all(allowed.values()) else []
     while waiting:
         left, dead, changed = waiting.pop()
-        if not rules.narrow(left, dead, changed) or any(all(left[x] == (0,) for x in names) for names in skipped):
+        if (now_dead := rules.propagate(left, dead, changed)) is None:
             continue
-        if more := rules.dead_terms(left) - dead:
-            waiting.append((left, dead | more, set(more)))
-        elif (chosen := next((name for name, signs in left.items() if len(signs) > 1), None)) is None:
+        if any(all(left[x] == (0,) for x in names) for names in skipped):
+            continue
+        if (chosen := next((name for name, signs in left.items() if len(signs) > 1), None)) is None:
             yield {name: signs[0] for name, signs in left.items()}
         else:
-            waiting += [({**left, chosen: (sign,)}, dead, set(rules.watching[chosen])) for sign in left[chosen][::-1]]
+            waiting += [({**left, chosen: (s,)}, now_dead, set(rules.watching[chosen])) for s in left[chosen][::-1]]
+
+
+def may_be_steady(field: Field, allowed: Choices) -> bool:
+    """Tell whether a field, which may still have pieces, passes the tests that need no further choice."""
+    # 0 < saw ≤ 1.
+    saws = {f"1 - {x}": subtract(constant(1), named(x)) for x, call in field.calls.items() if call.function == "saw"}
+    allowed = allowed | dict.fromkeys(saws, (1, 0))
+    rules = _rules_of(replace(field, sums={**field.sums, **saws}), allowed)
+    return all(allowed.values()) and rules.propagate(allowed, frozenset(), set(rules.rows)) is not None
+
+
+def _rules_of(field: Field, allowed: Choices) -> "_SignRules":
+    system = steady_system(replace(field, totals=tuple(total for total in field.totals if total.value is not None)))
+    return _SignRules([*system.equations, *system.implied, *system.sum_equations()], allowed)
 
 
 class _SignRules:
@@ -96,7 +106,15 @@ class _SignRules:
             for name in _names(equation):
                 self.watching[name].add(k)
 
-    def narrow(self, left: Choices, dead: Collection[int], changed: set[int]) -> bool:
+    def propagate(self, left: Choices, dead: frozenset[int], changed: set[int]) -> frozenset[int] | None:
+        """Narrow `left` by both tests until neither does more. Return the dead monomials; None if nothing is left."""
+        while self._narrow(left, dead, changed):
+            if not (more := self._dead_terms(left) - dead):
+                return dead
+            dead, changed = dead | more, set(more)
+        return None
+
+    def _narrow(self, left: Choices, dead: Collection[int], changed: set[int]) -> bool:
         """Remove each sign that one equation rules out, until none does. Return whether all can still hold."""
         while changed:
             if (k := changed.pop()) not in self.rows and k not in dead:
@@ -112,7 +130,7 @@ class _SignRules:
                     changed |= self.watching[name]
         return True
 
-    def dead_terms(self, left: Choices) -> frozenset[int]:
+    def _dead_terms(self, left: Choices) -> frozenset[int]:
         """Return the monomials that are zero in every solution of the equations, taken as linear in the monomials."""
         signed = tuple((k, sign) for k in self._columns for sign in sorted(_signs(self._equations[k][0], left)) if sign)
         if signed not in self._cones:

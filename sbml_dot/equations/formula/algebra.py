@@ -1,12 +1,15 @@
 """Exact arithmetic on what a formula can be: a signomial, a product that is not yet multiplied out, or neither."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ...algebra.signomials import Exponent, Monomial, Signomial, Terms, merged, raised
+from ...algebra.functions import Call, Function
+from ...algebra.signomials import Monomial, Signomial, Terms, add, merged, named, names_in, raised, scaled, split
 from ...runtime import clock, limits
+from ..symbols import Constant
+from ..vector_field import Mark, names_within
 from .constants import Constants, require_small, sign_of_terms
 from .expression import ONE, ZERO
 from .refusals import Opaque, RefusalError
@@ -27,8 +30,7 @@ class Product(NamedTuple):
 
 
 Value = Terms | Product | Opaque
-# What a value does not show of its formula. The first three are as in `Field`; "dropped" is a zero that took a term.
-Mark = tuple[Literal["divisor", "radicand", "presumed", "dropped"], str]
+Factors = tuple[tuple[Terms, int], ...]
 
 _UNIT: Terms = {(): ONE}
 # A sum with a name costs its own terms and one more unknown, so a power is multiplied out if that adds no more terms.
@@ -47,17 +49,24 @@ class Algebra:
 
     Attributes:
         sums: What each named sum equals. Up to a term as a factor, equal sums have one name.
-        mixed: The sums that need not be positive where the variables are.
+        calls: What each name for a function equals, and `uses` says what the formula did that brought it in.
+        operands: The terms of each sum and the argument of each call, every one after those that it holds.
+        switches: The calls that are 0 or 1, each as a signomial.
+        mixed: The variables that may be negative, and the sums that need not be positive where the others are.
         marks: Those of the formula in hand.
     """
 
     def __init__(self) -> None:
         self.constants = Constants()
         self.sums: dict[str, Terms] = {}
+        self.calls: dict[str, Call] = {}
+        self.uses: dict[str, str] = {}
+        self.operands: dict[str, Signomial] = {}
+        self.switches: dict[str, Terms] = {}
         self.mixed: set[str] = set()
         self.marks: list[Mark] = []
         self.budget = limits.WORK
-        self._names: dict[frozenset[tuple[Monomial, Fraction]], str] = {}
+        self._names: dict[object, str] = {}
         self._lengths: dict[str, int] = {}
         self._variables: dict[str, frozenset[str]] = {}
         self._depths: dict[str, int] = {}
@@ -79,6 +88,32 @@ class Algebra:
         """Return the variables that f depends on."""
         return self.variables_in({name for monomial in f for name, _ in monomial})
 
+    def calls_in(self, names: Iterable[str]) -> list[str]:
+        """Return the calls among `names`, and those that they hold."""
+        within = names_within(names, self.operands)
+        return [name for name in self.calls if name in within]
+
+    def has_switch(self, f: Signomial) -> bool:
+        """Tell whether a term of f has a switch as a factor."""
+        return bool(self.switches) and any(name in self.switches for monomial in f for name, _ in monomial)
+
+    def call(self, function: Function, argument: Terms) -> Terms:
+        """Return a function of a signomial, by name."""
+        key = (function, frozenset(argument.items()))
+        if key not in self._names:
+            self.spend(10)
+            name = self._names[key] = self._define(f"#f{len(self.calls) + 1}", argument, function != "step")
+            self.calls[name], self.uses[name] = Call(function, argument), "switches on the value of a variable"
+            if function == "step":
+                self.switches[name] = {((name, 1),): ONE}
+        return {((self._names[key], 1),): ONE}
+
+    def expanded_sum(self, values: Sequence[Terms]) -> Terms:
+        """Return the sum of signomials."""
+        total: Terms = {}
+        _accumulate(total, (term for f in values for term in f.items()))
+        return total
+
     def add(self, values: Sequence[Value]) -> Value:
         """Return the sum."""
         for value in values:
@@ -88,7 +123,7 @@ class Algebra:
         if len(nonzero) < len(values):
             if not nonzero:
                 return _zero(values)
-            self.marks += [("dropped", cause) for cause in _zero(values).causes]
+            self.marks += [Mark("dropped", cause) for cause in _zero(values).causes]
         if len(nonzero) == 1:
             return nonzero[0]
         total: Terms = {}
@@ -128,11 +163,14 @@ class Algebra:
             return value
         if not value:
             return Opaque("undefined", "divides by zero")
-        term, factors = _factors_of(value)
-        for terms, n in factors:
+        term, factors = self._factors_of(value)
+        for terms, n in (part for factor in factors for part in self._with_exprel(*factor) or [factor]):
             term = self.product(term, self._term_power(self.as_term(terms), n))
         ((monomial, c),) = term.items()
-        self.marks += [("divisor", name) for name, n in monomial if n > 0 and name not in self.constants.symbols]
+        # What cancels has its limit as its value, but a sum of pieces can be zero all over one of them.
+        self.marks += [
+            Mark("divisor", x) for x, _ in monomial if self.switches and self.has_switch(self.sums.get(x, {}))
+        ]
         return self._term(tuple((name, -n) for name, n in monomial), ONE if c is ONE else 1 / c)
 
     def power(self, base: Value, exponent: Fraction) -> Value:
@@ -151,7 +189,7 @@ class Algebra:
         if any(n * exponent > limits.DEGREE for _, n in factors):
             raise RefusalError("limit", f"raises a sum to a power past the limit of {limits.DEGREE}")
         if exponent.denominator != 1:
-            return self._root(lead, factors, exponent)
+            return self._root(base, exponent)
         lead = self._term_power(lead, exponent.numerator)
         return Product(lead, tuple((terms, n * exponent.numerator) for terms, n in factors)) if factors else lead
 
@@ -159,8 +197,10 @@ class Algebra:
         """Multiply out, except for the sums that cancel and those whose powers would have many terms."""
         if isinstance(value, dict):
             return value
-        result, rest = value.lead, []
-        for terms, n in value.factors:
+        result, rest, factors = value.lead, [], value.factors
+        if self.calls and (below := {x for x, n in next(iter(result)) if n < 0}):
+            factors = tuple(part for factor in factors for part in self._with_exprel(*factor, below) or [factor])
+        for terms, n in factors:
             if term := self._as_named_factor(terms, n, result):
                 result = self.product(result, self._term_power(term, n))
             else:
@@ -191,6 +231,8 @@ class Algebra:
 
     def as_term(self, f: Terms) -> Terms:
         """Return a nonzero signomial as one term, by giving its sum a name."""
+        if self.has_switch(f):
+            return self.as_name(f)
         if len(f) == 1:
             return f
         unit, rest = self._split_content(f)
@@ -205,6 +247,53 @@ class Algebra:
         name = self._names[frozenset(rest.items())] = self.constants.name("plus", rest)
         self._lengths[name] = len(rest)
         return self.product(unit, {((name, 1),): ONE})
+
+    def as_name(self, f: Terms, keep_sign: bool = False) -> Terms:
+        """Return a signomial that is not constant as a constant times one variable or sum, which has all its zeros."""
+        unit, rest = self._split_content(f, self.constants.symbols, keep_sign)
+        (monomial, c), *others = rest.items()
+        if not others and c == len(monomial) == monomial[0][1] == 1 and monomial[0][0] not in self.calls:
+            return f
+        known = None if keep_sign else self._named_sum(rest)
+        return self.product(unit, known or {((self._name(rest), 1),): ONE})
+
+    def split_unsigned(self, value: Terms | Product) -> tuple[Terms, Factors]:
+        """Return a value as a term whose names are positive where the variables are, and the other factors."""
+        lead, factors = self._factors_of(value)
+        under = []
+        for terms, n in factors:
+            plain = not self.has_switch(terms)
+            if plain and (self._has_one_sign(terms) or self.constants.holds(self._split_content(terms)[1])):
+                lead = self.product(lead, self._term_power(self.as_term(terms), n))
+            else:
+                under.append((terms, n))
+        ((monomial, c),) = lead.items()
+        inner, outer = split(monomial, {x for x, n in monomial if x in self.mixed and n.denominator == 1})
+        return {outer: c}, (*under, *((named(x, 1 if n > 0 else -1), abs(int(n))) for x, n in inner))
+
+    def radicand(self, value: Terms | Product) -> Terms:
+        """Return a value as a term with a positive coefficient, and mark the names that must then not be negative.
+
+        The whole must be nonnegative, and not each factor. So all that could be zero or negative gets one name.
+        """
+        lead, under = self.split_unsigned(value)
+        ((monomial, c),) = lead.items()
+        varying = {x for x, _ in monomial} - self.constants.symbols.keys() - self.calls.keys()
+        if under or c < 0:
+            inner, outer = split(monomial, {x for x, n in monomial if x in varying and n > 0})
+            power = under[0][1] if len(under) == 1 and under[0][1] % 2 and not inner else 1
+            whole = self._times_powers({inner: c / abs(c)}, [(f, n // power) for f, n in under])
+            if self.constants.holds(whole):
+                whole = self.product(whole, {outer: ONE})
+                outer = ()
+            if self.constants.holds(whole):
+                raise RefusalError("undefined", "takes a root or the logarithm of a negative number")
+            lead = self.product({outer: abs(c)}, self._term_power(self.as_name(whole, keep_sign=True), power))
+        powers = [(x, n) for x, n in next(iter(lead)) if x not in self.constants.symbols and x not in self.calls]
+        alone = len(powers) == 1 and powers[0][1] % 2 == 1
+        whole_powers = (x for x, n in powers if n.denominator == 1)
+        self.marks += [Mark("radicand" if alone or x in self.mixed else "presumed", x) for x in whole_powers]
+        return lead
 
     def is_positive(self, f: Signomial) -> bool:
         """Tell whether every term of f is positive where the variables are."""
@@ -231,12 +320,14 @@ class Algebra:
                 require_small(Fraction(self.constants.primes[name]), n * exponent)
         return self._term(raised(monomial, exponent), ONE if c is ONE else c**exponent)
 
-    def _split_content(self, f: Terms, keep_sign: bool = False) -> tuple[Terms, Terms]:
-        """Return f as a term times a sum that has no common monomial, and whose last coefficient is ±1."""
+    def _split_content(
+        self, f: Terms, among: Collection[str] | None = None, keep_sign: bool = False
+    ) -> tuple[Terms, Terms]:
+        """Return f as a term times a sum whose last coefficient is ±1, and that has no common factor `among` these."""
         self.spend(len(f))
         rows = [dict(monomial) for monomial in f]
         shared = {name for row in rows for name, n in row.items() if n < 0} | set(rows[0]).intersection(*rows[1:])
-        names = sorted(shared - self.mixed if keep_sign else shared)
+        names = sorted(shared if among is None else (name for name in shared if name in among))
         common = tuple((name, min(row.get(name, 0) for row in rows)) for name in names)
         if common:
             inverse = tuple((name, -n) for name, n in common)
@@ -256,19 +347,50 @@ class Algebra:
     def _name(self, rest: Terms) -> str:
         key = frozenset(rest.items())
         if key not in self._names:
-            inner = {name for monomial in rest for name, _ in monomial}
-            depth = 1 + max(self._depths.get(name, 0) for name in inner)
-            if depth > limits.NESTING:
-                raise RefusalError("limit", f"nests quotients and roots past the limit of {limits.NESTING}")
-            name = self._names[key] = f"#z{len(self.sums) + 1}"
-            self.sums[name], self._lengths[name], self._depths[name] = rest, len(rest), depth
-            self._variables[name] = frozenset(self.variables_in(inner))
+            name = self._names[key] = self._define(f"#z{len(self.sums) + 1}", rest)
+            self.sums[name], self._lengths[name] = rest, len(rest)
             if not self.is_positive(rest):
                 self.mixed.add(name)
         return self._names[key]
 
+    def _define(self, name: str, operand: Terms, nests: bool = True) -> str:
+        inner = names_in(operand)
+        self._depths[name] = nests + max(self._depths.get(x, 0) for x in inner)
+        if self._depths[name] > limits.NESTING:
+            raise RefusalError("limit", f"nests quotients, roots and functions past the limit of {limits.NESTING}")
+        self._variables[name], self.operands[name] = frozenset(self.variables_in(inner)), operand
+        return name
+
+    def _factors_of(self, value: Terms | Product) -> tuple[Terms, Factors]:
+        """Return a term with no switch, which may be inverted, and the other factors."""
+        lead, factors = _factors_of(value)
+        return (_UNIT, ((lead, 1), *factors)) if self.has_switch(lead) else (lead, factors)
+
+    def _with_exprel(self, terms: Terms, n: int, below: Collection[str] | None = None) -> Factors:
+        """Return a factor t·(e^p − 1) as t·exprel(p) and p. With `below`, only if one of these names would cancel."""
+        if not self.calls or len(terms) != 2 or sum(terms.values(), ZERO) != 0:
+            return ()
+        (monomial, c), (other, _) = sorted(terms.items())
+        parts = []
+        for name, power in merged(other, monomial, -1):
+            each = self.calls.get(name) or self.constants.symbols.get(name)
+            if not isinstance(each, Call | Constant) or each.function != "exp":
+                return ()
+            parts.append(scaled(each.argument if isinstance(each, Call) else each.operands[0], power))
+        if self.constants.holds(p := add(*parts)):
+            return ()
+        if below is not None:
+            unit, rest = self._split_content(p)
+            if not any(
+                x in below for x in names_in(unit, self._named_sum(rest) or {}) if x not in self.constants.symbols
+            ):
+                return ()
+        return (scaled(self.call("exprel", p), -c, monomial), n), (p, n)
+
     def _as_named_factor(self, terms: Terms, n: int, lead: Terms) -> Terms | None:
         """Return a factor as one term, if `lead` holds the same sum or the power would have many terms."""
+        if len(terms) == 1 or self.has_switch(terms):
+            return terms if len(terms) == 1 else None
         alike = [name for name, _ in next(iter(lead)) if self._lengths.get(name) == len(terms)]
         if alike:
             unit, rest = self._split_content(terms)
@@ -282,47 +404,15 @@ class Algebra:
     def _has_one_sign(self, f: Terms) -> bool:
         return self.is_positive(f) or self.is_positive(_negated(f))
 
-    def _root(self, lead: Terms, factors: Iterable[tuple[Terms, int]], exponent: Fraction) -> Value:
-        """Return a power that is not whole. Only positive factors come out from under it, since (a²)^½ is not a."""
-        under = []
-        for terms, n in factors:
-            if self._has_one_sign(terms) or self.constants.holds(self._split_content(terms)[1]):
-                lead = self.product(lead, self._term_power(self.as_term(terms), n))
-            else:
-                under.append((terms, n))
-        ((monomial, c),) = lead.items()
-        under += [({((x, 1 if n > 0 else -1),): ONE}, abs(int(n))) for x, n in monomial if self._is_unsigned(x, n)]
-        lead = {tuple(item for item in monomial if not self._is_unsigned(*item)): abs(c)}
-        if under:
-            lead = self.product(lead, self._radicand(under, c > 0))
-        elif c < 0:
-            return Opaque("undefined", "takes a root of a negative number")
-        ((monomial, c),) = lead.items()
-        whole = [(x, n) for x, n in monomial if x not in self.constants.symbols and n.denominator == 1]
-        alone = len(whole) == 1 and whole[0][1] % 2 == 1
-        self.marks += [("radicand" if alone or x in self.mixed else "presumed", x) for x, _ in whole]
+    def _root(self, base: Terms | Product, exponent: Fraction) -> Terms:
+        ((monomial, c),) = self.radicand(base).items()
         if any(name in self.constants.primes for name, _ in monomial) and exponent > limits.DEGREE:
             raise RefusalError("limit", f"has an exponent past the limit of {limits.DEGREE}")
         powers, c = self.constants.root(c, exponent) if c != 1 else ((), ONE)
         return self._term(merged(raised(monomial, exponent), powers), c)
 
-    def _is_unsigned(self, name: str, exponent: Exponent) -> bool:
-        return name in self.mixed and exponent.denominator == 1
 
-    def _radicand(self, factors: list[tuple[Terms, int]], positive: bool) -> Terms:
-        """Return ± a product of factors of unknown sign as a term that is positive wherever it is."""
-        power = 1
-        if len(factors) == 1 and factors[0][1] % 2:
-            power, factors = factors[0][1], [(factors[0][0], 1)]
-        whole = self._times_powers(_UNIT if positive else _negated(_UNIT), factors)
-        monomial, c = next(iter(whole.items()))
-        if not (len(whole) == len(monomial) == c == 1 and monomial[0][1] % 2):
-            unit, rest = self._split_content(whole, keep_sign=True)
-            whole = self.product(unit, {((self._name(rest), 1),): ONE})
-        return self._term_power(whole, power)
-
-
-def _factors_of(value: Terms | Product) -> tuple[Terms, tuple[tuple[Terms, int], ...]]:
+def _factors_of(value: Terms | Product) -> tuple[Terms, Factors]:
     if isinstance(value, Product):
         return value
     return (value, ()) if len(value) == 1 else (_UNIT, ((value, 1),))

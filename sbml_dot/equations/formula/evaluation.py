@@ -6,13 +6,14 @@ from fractions import Fraction
 from functools import cached_property, reduce
 from typing import NamedTuple, TypeVar
 
-from ...algebra.signomials import Terms
+from ...algebra.signomials import Terms, constant
+from ...algebra.signomials import names_in as names_of
 from ...errors import InputError
 from ...runtime import clock, limits
-from ..vector_field import Fixing
-from . import numeric
-from .algebra import Algebra, Mark, Value, number_of
-from .expression import ONE, Apply, Expression, names_in
+from ..vector_field import Fixing, Mark
+from . import functions, numeric
+from .algebra import Algebra, Value, number_of
+from .expression import ONE, ZERO, Apply, Expression, apply, names_in
 from .refusals import TIME, Opaque, RefusalError, unset
 
 # Stands until the expansion is repeated with those parameters as numbers.
@@ -140,6 +141,8 @@ class Evaluator:
             value = self._choose(operands, local)
         elif not numeric.takes(operator, len(operands)):
             value = Opaque("undefined", f"gives '{operator}' {len(operands)} operands")
+        elif operator in ("and", "or", "implies"):
+            value = self._connect(operator, operands, local)
         elif operator == "divide":
             value = self._divide(operands[0], operands[1], local)
         else:
@@ -214,52 +217,84 @@ class Evaluator:
             return base if isinstance(base, Opaque) else exponent
         exponent = algebra.expanded(exponent)
         if (number := number_of(exponent)) is not None:
-            return algebra.power(base, number)
+            return functions.real_power(base, number, algebra)
         if isinstance(base, Opaque):
             return base
         if held := algebra.variables_of(exponent):
-            return Opaque("non-polynomial", f"has {', '.join(sorted(held))} in an exponent")
-        base = algebra.expanded(base)
-        held = algebra.variables_of(base)
-        if held or not algebra.is_positive(base):
-            if algebra.constants.fix(exponent, "exponent") or (not held and algebra.constants.fix(base, "function")):
+            return self._of_variables("power", [base, exponent], f"has {', '.join(sorted(held))} in an exponent")
+        terms = algebra.expanded(base)
+        held = algebra.variables_of(terms)
+        if held or not algebra.is_positive(terms):
+            if algebra.constants.fix(exponent, "exponent") or (not held and algebra.constants.fix(terms, "function")):
                 return _NEEDS_NUMBERS
             if held:
-                return Opaque("non-polynomial", f"raises {', '.join(sorted(held))} to a power that is not rational")
-        return numeric.compute("power", [base, exponent], algebra)
+                why = f"raises {', '.join(sorted(held))} to a power that is not rational"
+                return self._of_variables("power", [base, exponent], why)
+        return numeric.compute("power", [terms, exponent], algebra)
 
     def _function(self, name: str, values: list[Value]) -> Value:
         if name not in numeric.NAMES:
             return Opaque("non-polynomial", f"uses '{name}', which this reader does not evaluate")
-        operands = self._operands(name, values)
-        return operands if isinstance(operands, Opaque) else numeric.compute(name, operands, self.algebra)
-
-    def _operands(self, function: str, values: list[Value]) -> list[Terms] | Opaque:
-        """Return the operands of a function, if all are constant."""
-        switches = function == "piecewise" or function in numeric.RELATIONS
-        operands = []
-        for value in values:
-            if isinstance(value, Opaque):
-                return value
-            operands.append(self.algebra.expanded(value))
-            if held := ", ".join(sorted(self.algebra.variables_of(operands[-1]))):
-                why = f"switches on the value of {held}" if switches else f"applies '{function}' to {held}"
-                return Opaque("non-polynomial", why)
+        if opaque := next((value for value in values if isinstance(value, Opaque)), None):
+            return opaque
+        operands = [self.algebra.expanded(value) for value in values if not isinstance(value, Opaque)]
+        switches = name in numeric.RELATIONS or name in numeric.LOGIC
+        if held := ", ".join(sorted(self.algebra.variables_in(names_of(*operands)))):
+            why = f"switches on the value of {held}" if switches else f"applies '{name}' to {held}"
+            return self._of_variables(name, values if name in ("ln", "log") else operands, why)
         # Of these functions, only exp has one sign whatever its operand is.
-        fixing: Fixing = "condition" if switches or function in numeric.LOGIC else "function"
-        fixed = [function != "exp" and self.algebra.constants.fix(operand, fixing) for operand in operands]
-        return _NEEDS_NUMBERS if any(fixed) else operands
+        fixing: Fixing = "condition" if switches else "function"
+        fixed = [name != "exp" and self.algebra.constants.fix(operand, fixing) for operand in operands]
+        return _NEEDS_NUMBERS if any(fixed) else numeric.compute(name, operands, self.algebra)
+
+    def _of_variables(self, name: str, values: Sequence[Value], why: str) -> Value:
+        """Return a function of operands of which one holds a variable. `why` says what the formula does."""
+        algebra, before = self.algebra, len(self.algebra.calls)
+        known = [value for value in values if not isinstance(value, Opaque)]
+        if name in functions.DEFINED:
+            value: Value | None = self._evaluate(functions.DEFINED[name], dict(zip("xy", known, strict=False)))
+        elif name == "ln":
+            value = functions.logarithm(known[0], algebra)
+        else:
+            value = functions.call_of(name, [algebra.expanded(each) for each in known], algebra)
+        algebra.uses |= dict.fromkeys(list(algebra.calls)[before:], why)
+        return Opaque("non-polynomial", why) if value is None else value
+
+    def _connect(self, operator: str, operands: tuple[Expression, ...], local: Local) -> Value:
+        """Return "and", "or" or "implies". An operand needs a value only where the earlier ones leave it open."""
+        ending = [apply("not", each) if operator == "and" else each for each in operands]
+        ending[:1] = [apply("not", operands[0])] if operator == "implies" else ending[:1]
+        early, late = (ZERO, ONE) if operator == "and" else (ONE, ZERO)
+        value = self._choose((*(part for each in ending for part in (early, each)), late), local)
+        return value if isinstance(value, Opaque) else functions.truth(self.algebra.expanded(value), self.algebra)
 
     def _choose(self, operands: tuple[Expression, ...], local: Local) -> Value:
-        for piece, condition in zip(operands[::2], operands[1::2], strict=False):
-            tested = self._operands("piecewise", [self._evaluate(condition, local)])
+        """Return the sum of each piece times the switch that is on where it applies."""
+        algebra, pieces = self.algebra, []
+        left = constant(1)
+        for piece, test in zip(operands[::2], [*operands[1::2], ONE], strict=False):
+            start = len(algebra.marks)
+            tested = self._evaluate(test, local)
             if isinstance(tested, Opaque):
                 return tested
-            if self.algebra.constants.sign(tested[0]):
-                return self._evaluate(piece, local)
-        if len(operands) % 2:
-            return self._evaluate(operands[-1], local)
-        return Opaque("undefined", "has a piecewise function of which no piece applies")
+            tested = algebra.expanded(tested)
+            if algebra.constants.holds(tested) and algebra.constants.fix(tested, "condition"):
+                return _NEEDS_NUMBERS
+            holds = functions.truth(tested, algebra)
+            functions.restrict_marks(start, left, algebra)
+            if applies := functions.conjunction(left, holds, algebra):
+                start = len(algebra.marks)
+                value = self._evaluate(piece, local)
+                if number_of(applies) is not None:
+                    return value
+                functions.restrict_marks(start, applies, algebra)
+                pieces.append(value if isinstance(value, Opaque) else algebra.product(algebra.expanded(value), applies))
+            if not (left := functions.conjunction(left, functions.negation(holds, algebra), algebra)):
+                return algebra.add(pieces)
+        if not pieces:
+            return Opaque("undefined", "has a piecewise function of which no piece applies")
+        algebra.marks.append(Mark("gap", "", names_of(left)[0]))
+        return algebra.add(pieces)
 
     def _call(self, name: str, arguments: list[Value | _Argument]) -> Value:
         function = self.functions.get(name)

@@ -1,25 +1,29 @@
-"""Which signomials are polynomials in the variables, once their sums are multiplied out or have cancelled."""
+"""Quotients in lowest terms, and which signomials are polynomials in the variables."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ...algebra.signomials import Monomial, Signomial, Terms, names_in, split
+from ...algebra.signomials import Monomial, Terms, add, merged, named, names_in, scaled, split
 from ...runtime import limits
 from .algebra import Algebra
 from .expression import ONE
 from .refusals import Opaque
 
-# Larger quotients do not come from a mass-action law, and are not worth dividing.
-_QUOTIENT_TERMS = 24
-_QUOTIENT_DEGREE = 12
+# Larger quotients are left as they are, so they have no value where they are 0/0.
+_QUOTIENT_TERMS = 60
+_QUOTIENT_DEGREE = 40
 
 
 def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
-    """Return f as a polynomial whose coefficients may hold symbols, or say why it is none."""
+    """Return f, given in lowest terms, as a polynomial whose coefficients may hold symbols, or say why it is none."""
     symbols, sums = algebra.constants.symbols, algebra.sums
     powers = [item for monomial in f for item in monomial if item[0] not in symbols]
+    if algebra.calls and (calls := algebra.calls_in(name for name, _ in powers)):
+        return Opaque("non-polynomial", algebra.uses[calls[0]])
     if all(type(n) is int and n > 0 and name not in sums for name, n in powers):
         too_high = any(sum(n for name, n in m if name not in symbols) > limits.DEGREE for m in f)
         return Opaque("limit", f"has a degree past the limit of {limits.DEGREE}") if too_high else f
@@ -27,10 +31,7 @@ def polynomial_of(f: Terms, algebra: Algebra) -> Terms | Opaque:
         if n.denominator != 1:
             return root_of(name, max(n, -n), algebra)
     if below := [name for name, n in powers if n < 0 and name in sums]:
-        quotient = _exact_quotient(f, below, algebra)
-        if quotient is None:
-            return Opaque("non-polynomial", f"divides by a sum that holds {_variables_text(below[0], algebra)}")
-        return polynomial_of(quotient, algebra)
+        return Opaque("non-polynomial", f"divides by a sum that holds {_variables_text(below[0], algebra)}")
     if any(name in sums for name, _ in powers):
         return polynomial_of(algebra.unfolded(f), algebra)
     return Opaque("non-polynomial", f"divides by {', '.join(sorted({name for name, n in powers if n < 0}))}")
@@ -46,51 +47,79 @@ def _variables_text(name: str, algebra: Algebra) -> str:
     return ", ".join(sorted(algebra.variables_in([name])))
 
 
-def _exact_quotient(f: Terms, below: list[str], algebra: Algebra) -> Terms | None:
-    """Return f without sums, if their product divides the numerator over it."""
-    sums = {name: algebra.sums[name] for name in below}
-    if len(f) > _QUOTIENT_TERMS or not all(_may_cancel(name, f, algebra) for name in sums):
+def lowest_terms(f: Terms, algebra: Algebra) -> Terms:
+    """Return f with each factor cancelled that a denominator shares with all that stands over it."""
+    if not 1 < len(f) <= _QUOTIENT_TERMS:
+        return f
+    for name in sorted({x for m in f for x, n in m if n < 0} - algebra.constants.symbols.keys() - algebra.calls.keys()):
+        lowest = min(dict(m).get(name, 0) for m in f)
+        over = {m: c for m, c in f.items() if (name, lowest) in m}
+        if (
+            len(over) > 1
+            and lowest.denominator == 1
+            and (reduced := _cancel(over, name, int(lowest), algebra)) is not None
+        ):
+            return lowest_terms(add({m: c for m, c in f.items() if m not in over}, reduced), algebra)
+    return f
+
+
+def _cancel(over: Terms, name: str, exponent: int, algebra: Algebra) -> Terms | None:
+    """Return terms that all hold name^exponent, if a factor of it cancels from their sum."""
+    bottom, held = algebra.sums.get(name, {((name, 1),): ONE}), algebra.variables_in([name])
+    if algebra.has_switch(bottom) or len(bottom) > _QUOTIENT_TERMS:
         return None
-    common = tuple((name, -min(dict(m).get(name, 0) for m in f)) for name in sorted(sums))
-    size = len(f)
-    for name, n in common:
-        size *= len(sums[name]) ** min(int(n), _QUOTIENT_DEGREE)
-    if size > _QUOTIENT_TERMS**2:
+    # The other sums that could hide a common factor are brought to one denominator, and multiplied out.
+    others = [x for x in names_in(over) if x in algebra.sums and x != name and algebra.variables_in([x]) & held]
+    lows = [(x, min(dict(m).get(x, 0) for m in over)) for x in others]
+    common = merged(((name, exponent),), tuple(item for item in lows if item[1]))
+    top = {merged(m, common, -1): c for m, c in over.items()}
+    sizes = (len(algebra.sums[x]) ** min(int(n), 10) for m in top for x, n in m if x in others)
+    if reduce(int.__mul__, sizes, 1) > _QUOTIENT_TERMS**2:
         return None
-    top, bottom = algebra.unfolded(algebra.product(f, {common: ONE})), algebra.unfolded({common: ONE})
-    exponents = [n for monomial in (*top, *bottom) for _, n in monomial]
-    names = names_in(top, bottom)
-    if len(names) > _QUOTIENT_TERMS or any(n.denominator != 1 or max(n, -n) > _QUOTIENT_DEGREE for n in exponents):
+    if (parts := _without_gcd(algebra.unfolded(top) if others else top, bottom)) is None:
         return None
+    top, rest, shared = parts
+    if not top:
+        return {}
+    # name^exponent = (shared·rest)^exponent, and one `shared` has gone from the top.
+    below = algebra.multiply(algebra.power(rest, Fraction(exponent)), algebra.power(shared, Fraction(exponent + 1)))
+    if rest.keys() == {()}:
+        below = scaled(named(name, exponent + 1), 1 / rest[()])
+    assert isinstance(below, dict)
+    return algebra.product(top, algebra.product(below, {merged(common, ((name, exponent),), -1): ONE}))
+
+
+def _without_gcd(top: Terms, bottom: Terms) -> tuple[Terms, Terms, Terms] | None:
+    """Return top/g, bottom/g and their greatest common divisor g, unless that is 1 or they are no polynomials."""
+    names = names_in(bottom)
+    groups: dict[Monomial, Terms] = defaultdict(dict)
+    for monomial, c in top.items():
+        inner, outer = split(monomial, names)
+        groups[outer][inner] = c
+    if len(bottom) > 1 and any(len(group) == 1 for group in groups.values()):
+        return None
+    exponents = [n for f in (bottom, *groups.values()) for monomial in f for _, n in monomial]
+    if any(n.denominator != 1 or max(n, -n) > _QUOTIENT_DEGREE for n in exponents):
+        return None
+    shift = [-min([0, *(int(dict(m).get(x, 0)) for group in groups.values() for m in group)]) for x in names]
     ring = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
-    shift = -int(min(0, *exponents))
-    numerator, denominator = (
-        ring.from_dict(
-            {tuple(int(dict(m).get(x, 0)) + shift for x in names): fmpq(*c.as_integer_ratio()) for m, c in p}
-        )
-        for p in (top.items(), bottom.items())
-    )
-    result, remainder = divmod(numerator, denominator)
-    if not remainder.is_zero():
+
+    def polynomial(f: Terms, shift: Sequence[int]) -> fmpq_mpoly:
+        keys = (tuple(int(dict(m).get(x, 0)) + s for x, s in zip(names, shift, strict=True)) for m in f)
+        return ring.from_dict({key: fmpq(*c.as_integer_ratio()) for key, c in zip(keys, f.values(), strict=True)})
+
+    def terms(p: fmpq_mpoly, shift: Sequence[int], outer: Monomial = ()) -> Terms:
+        return {
+            merged(
+                outer, tuple((x, int(n) - s) for x, n, s in zip(names, key, shift, strict=True) if n != s)
+            ): Fraction(int(c.p), int(c.q))
+            for key, c in p.to_dict().items()
+        }
+
+    none = [0] * len(names)
+    whole, tops = polynomial(bottom, none), {outer: polynomial(group, shift) for outer, group in groups.items()}
+    shared = reduce(lambda g, p: g.gcd(p), tops.values(), whole)
+    if shared.is_constant():
         return None
-    return {
-        tuple((name, int(n)) for name, n in zip(names, powers, strict=True) if n): Fraction(int(c.p), int(c.q))
-        for powers, c in result.to_dict().items()
-    }
-
-
-def _may_cancel(name: str, f: Signomial, algebra: Algebra) -> bool:
-    """Make the quick tests: the terms over the sum hold all its variables, and their degrees spread as widely."""
-    over = [monomial for monomial in f if dict(monomial).get(name, 0) < 0]
-    others = {x for monomial in over for x, _ in monomial if x != name}
-    if len(over) < 2 or not algebra.variables_in([name]) <= algebra.variables_in(others):
-        return False
-    terms, sums = algebra.sums[name], algebra.sums
-    if len({split(m, sums)[0] for m in over}) > 1 or any(split(m, sums)[0] for m in terms):
-        return True
-    return _spread(over, algebra) >= _spread(terms, algebra)
-
-
-def _spread(monomials: Iterable[Monomial], algebra: Algebra) -> int | Fraction:
-    degrees = [sum(n for name, n in monomial if name not in algebra.constants.symbols) for monomial in monomials]
-    return max(degrees) - min(degrees)
+    quotient = add(*(terms(p / shared, shift, outer) for outer, p in tops.items()))
+    return quotient, terms(whole / shared, none), terms(shared, none)

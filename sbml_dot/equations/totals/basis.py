@@ -90,7 +90,7 @@ def _further_totals(
     """Return a basis of the totals of `rows`, whose matrix of coefficients has none."""
     for bits in _PRECISIONS[:2] if symbolic else _PRECISIONS:
         with workprec(bits):
-            sampler = Sampler(names, rows, sums, algebra, symbolic)
+            sampler = Sampler([*names, *algebra.calls], rows, sums, algebra, symbolic)
             guesses = sampler.kernel()
             if not sampler.confirms(guesses.values()):
                 continue
