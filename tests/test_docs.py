@@ -42,7 +42,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_samples_of_typed_text_are_read():
-    network, text = [text for _, _, text in BLOCK.findall((TOP / "docs" / "models.md").read_text())]
+    xppaut, text, network = [text for _, _, text in BLOCK.findall((TOP / "docs" / "models.md").read_text())]
+    assert len(sbml_dot.steady_states(xppaut).states) == 3
     assert len(sbml_dot.read(network).drawn.reactions) == 5
     assert sbml_dot.read(text).ode_text() == "dx/dt = 1 - 2/3 x^2 + 0.5 y\ndy/dt = x - x*y"
 
