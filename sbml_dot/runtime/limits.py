@@ -30,7 +30,7 @@ NUMBER_DIGITS = 2400
 WORK = 100_000
 WORK_PER_FORMULA = 300
 # Of timed events in one schedule, and of the sets of values that events on the state can leave.
-FIRINGS = 10_000
+FIRINGS = 5000
 MODES = 32
 
 

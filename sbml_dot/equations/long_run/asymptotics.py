@@ -39,8 +39,9 @@ def _compare(a: Order, b: Order = _FLAT) -> int:
     return next(filter(None, (sign_of(fold("minus", x, y)) for x, y in zip(a, b, strict=True))), 0)
 
 
-def _no_limit() -> RefusalError:
-    return RefusalError("time-dependent", "has no limit")
+def no_limit() -> RefusalError:
+    """Build the refusal of a formula that grows or oscillates, or whose leading terms cancel."""
+    return RefusalError("time-dependent", "has no limit that can be shown")
 
 
 class Limits:
@@ -53,7 +54,7 @@ class Limits:
         """Return the limit. Raises RefusalError if there is none, or none is shown."""
         coefficient, order = self._leading(formula)
         if (growth := _compare(order)) > 0:
-            raise _no_limit()
+            raise no_limit()
         return ZERO if growth else coefficient
 
     def sign(self, formula: Expression) -> int | None:
@@ -94,10 +95,10 @@ class Limits:
         # A comparison that is still open either holds a variable, or tends to its own edge.
         edges = pairwise(ends) if operator in numeric.RELATIONS else ()
         if operator in _JUMPING or any(sign_of(self._value(fold("minus", a, b))) == 0 for a, b in edges):
-            raise _no_limit()
+            raise no_limit()
         tests = operands[1::2] if operator == "piecewise" else operands if operator in numeric.LOGIC else ()
         if any(holds(test, "time") and not holds(test, *numeric.RELATIONS) for test in tests):
-            raise _no_limit()
+            raise no_limit()
         return Leading(fold(operator, *ends))
 
     def _sum(self, node: Apply) -> Leading:
@@ -118,7 +119,7 @@ class Limits:
         if sign_of(n) != 1:
             size = sign_of(self._value(coefficient))
             if size == 0 or not (is_flat or (size and is_number(n))):
-                raise _no_limit()
+                raise no_limit()
         power = fold("divide", ONE, coefficient) if n == MINUS_ONE else fold("power", coefficient, exponent)
         return Leading(power, tuple(fold("times", n, each) for each in order))
 
@@ -136,7 +137,7 @@ class Limits:
         if not _compare(order) and size in (1, None):
             return Leading(fold("ln", coefficient))
         if size != 1 or not (sign_of(rate) or sign_of(power)):
-            raise _no_limit()
+            raise no_limit()
         return Leading(rate, _LINEAR) if sign_of(rate) else Leading(power, _LOGARITHMIC)
 
 

@@ -1,6 +1,5 @@
 """Partial evaluation, exactly: what is known of a formula is worked out, and the rest stays a formula."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -19,8 +18,10 @@ TIME = apply("time")
 
 
 def is_number(formula: Expression) -> bool:
-    """Tell whether a formula holds neither a name nor time."""
-    return type(formula) is Fraction or not any(type(node) is str or node == TIME for node in walk(formula))
+    """Tell whether a formula holds no name, no time, and nothing infinite."""
+    return type(formula) is Fraction or not any(
+        type(node) is str or (type(node) is Apply and node.operator in ("time", "nonfinite")) for node in walk(formula)
+    )
 
 
 def expanded(formula: Expression, algebra: Algebra) -> Terms:
@@ -53,12 +54,16 @@ def fold(operator: str, *operands: Expression) -> Expression:
     if operator == "minus" and operands:
         return fold("plus", *operands[:-1], fold("times", MINUS_ONE, operands[-1]))
     if operator in ("plus", "times"):
-        flat = [x for y in operands for x in (y.operands if type(y) is Apply and y.operator == operator else (y,))]
-        numbers = [x for x in flat if type(x) is Fraction]
-        rest: list[Expression] = [x for x in flat if type(x) is not Fraction]
-        unit, combine = (ZERO, sum) if operator == "plus" else (ONE, math.prod)
-        number = combine(numbers[1:], start=numbers[0]) if numbers else unit
-        require_small(number)
+        rest: list[Expression] = []
+        number = unit = ZERO if operator == "plus" else ONE
+        for operand in operands:
+            for x in operand.operands if type(operand) is Apply and operand.operator == operator else (operand,):
+                if type(x) is not Fraction:
+                    rest.append(x)
+                elif number is unit:
+                    number = x
+                elif x is not unit:
+                    require_small(number := number + x if unit is ZERO else number * x)
         if not rest or (operator == "times" and not number):
             return number
         rest = rest if number == unit else [number, *rest]
@@ -78,15 +83,17 @@ def fold(operator: str, *operands: Expression) -> Expression:
 
 def affine(formula: Expression, x: Expression = TIME) -> tuple[Expression, Expression] | None:
     """Return a and b, free of x, such that a folded formula is a·x + b."""
-    if formula == x:
+    if type(formula) is not Fraction and formula == x:
         return ONE, ZERO
-    if type(formula) is not Apply or x not in walk(formula):
+    if type(formula) is not Apply:
         return ZERO, formula
     operator, operands = formula
     parts = [part for operand in operands if (part := affine(operand, x))]
     moving = [k for k, (slope, _) in enumerate(parts) if slope]
     if len(parts) < len(operands):
         return None
+    if not moving:
+        return ZERO, fold(operator, *(offset for _, offset in parts))
     slopes, offsets = zip(*parts, strict=True)
     if operator == "plus":
         return fold("plus", *slopes), fold("plus", *offsets)

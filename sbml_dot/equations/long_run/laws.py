@@ -18,6 +18,7 @@ class LateLaws:
     """Takes time out of formulas, given the `values` that events and clocks end with. A rate rule for x is named x'.
 
     Attributes:
+        values: Those values, with a clock that is held as its number.
         definitions: The new rules and laws.
         faults: Why each of the others could not be rewritten.
         switches: For each one, the times at which it changes from one piece to another, as far as those are known.
@@ -28,8 +29,9 @@ class LateLaws:
     def __init__(
         self, inliner: Inliner, values: Mapping[str, Expression], at_time: Fraction | None, drops_delays: bool
     ) -> None:
-        self._inliner, self._values, self._drops_delays = inliner, values, drops_delays
+        self._inliner, self._lines, self._drops_delays = inliner, values, drops_delays
         self._time: Expression = TIME if at_time is None else at_time
+        self.values = {name: substituted(value, {}, self._time) for name, value in values.items()}
         self._limits = Limits(self._pinned_value)
         self._forms: dict[str, Expression] = {}
         self.definitions: dict[str, Expression] = {}
@@ -61,7 +63,7 @@ class LateLaws:
         def look_up(name: str) -> Expression:
             if name in self._timed and name in self._written:
                 return require_short(self.value(self._form(name)))
-            return substituted(self._inliner.now(name), self._values, self._time)
+            return substituted(self._inliner.now(name), self.values, self._time)
 
         return Folder(look_up)(formula)
 
@@ -86,9 +88,9 @@ class LateLaws:
     def _survey(self, name: str, definition: Definition) -> None:
         """Note the switches in every piece, since a simulation must not step over any."""
         whole = self._inliner.now(definition.formula, numbers_of(name, definition))
-        Folder(lambda key: self._values.get(key, key), sign=partial(self._note_switch, name))(whole)
+        Folder(lambda key: self._lines.get(key, key), sign=partial(self._note_switch, name))(whole)
         pasts = (node.operands[0] for node in walk(whole) if isinstance(node, Apply) and node.operator == "delay")
-        if self._time != TIME and any(holds(x, "time") or self._values.keys() & names_in(x) for x in pasts):
+        if self._time != TIME and any(holds(x, "time") or self.values.keys() & names_in(x) for x in pasts):
             raise RefusalError("time-dependent", "delays a value that time or an event changes")
 
     def _note_switch(self, name: str, difference: Expression) -> int | None:

@@ -9,8 +9,8 @@ from ..description import Description, Obstacle
 from ..formula.expression import Expression
 
 Mode = Mapping[str, Fraction]
-# Gives the values of some ids at each of some rising times, as far as the integrator gets.
-Simulator = Callable[[Description, Sequence[str], Sequence[float]], list[list[float]]]
+# Gives the values of some ids at each of some rising times, as far as it gets. Past the last argument it may give up.
+Simulator = Callable[[Description, Sequence[str], Sequence[float], float], list[list[float]]]
 
 AT_TIME = "--at-time T"
 

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from itertools import takewhile
 
 from ...runtime import clock
-from ..description import Description
-from ..formula.expression import Expression
+from ..description import Description, Quantity
+from ..formula.expression import ONE, ZERO, Expression, apply
 from .folding import rounded, substituted
 from .outcome import AT_TIME, NoLongRunError, Simulator
 
 _DIGITS = 12
-# As shares of a value's peak: what is taken as zero, and what it may still move by in the last tenfold of time.
-_ZERO, _STILL = 1e-11, 1e-7
+# As shares of a value's peak: what is taken as zero, and what it may still move by while time grows by a last factor.
+_ZERO, _STILL, _SPAN = 1e-11, 1e-7, 10
 _DECADES, _STOPS_PER_DECADE, _EVEN_STOPS = 9, 4, 200
 _JUST_AFTER = 1e-9
 
@@ -40,29 +42,46 @@ class Samples:
         after: float | None,
     ) -> None:
         clock.announce("simulating the schedule")
-        self._stops, self._after = stops, after
-        rows = simulator(description, ids, stops) if simulator else []
-        finite = next((k for k, row in enumerate(rows) if not all(map(math.isfinite, row))), len(rows))
-        self._rows = [dict(zip(ids, map(Fraction, row), strict=True)) for row in rows[:finite]]
+        self._needed = stops[-1] if after is None else _SPAN * max(after, 1.0)
+        description, self._counters = _with_counters(description)
+        ids = [*ids, *self._counters.values()]
+        rows = simulator(description, ids, stops, self._needed) if simulator else []
+        finite = takewhile(lambda row: all(map(math.isfinite, row)), rows)
+        self._rows = [dict(zip(ids, map(Fraction, row), strict=True)) for row in finite]
+        self._times = stops[: len(self._rows)]
+        self._late = 1 if after is None else sum(1.001 * _SPAN * time >= self._times[-1] for time in self._times)
 
-    def last(self, formula: Expression) -> Fraction:
-        """Return the last value of a formula, rounded."""
-        values = self._values(formula)
-        return Fraction(f"{values[-1]:.{_DIGITS}g}") if abs(values[-1]) > _ZERO * max(map(abs, values)) else Fraction(0)
+    def last(self, name: str) -> Fraction:
+        """Return the last value of an id, rounded."""
+        return _rounded(values := self._values(name), _ZERO * max(map(abs, values)))
 
-    def final(self, formula: Expression, place: str, what: str) -> Fraction:
-        """Return the value that a formula ends with. Raises NoLongRunError, in which it is called `what`."""
-        times = self._stops[: len(self._rows)]
-        if not times or times[-1] < (self._stops[-1] if self._after is None else 10 * max(self._after, 1.0)):
-            how = f"stops at time {times[-1]:g}" if times else "cannot run this model"
+    def final(self, formula: Expression, place: str, what: str, events: Collection[str]) -> Fraction:
+        """Return the value that a formula ends with, once these events have stopped. An error calls it `what`."""
+        if not self._times or self._times[-1] < self._needed:
+            how = f"stops at time {self._times[-1]:g}" if self._times else "cannot run this model"
             raise NoLongRunError("events", place, f"Only a simulation could give {what}, and libRoadRunner {how}.")
-        if self._after is not None:
-            values = self._values(formula)
-            late = [value for time, value in zip(times, values, strict=True) if 10.001 * time >= times[-1]]
-            if max(late) - min(late) > _STILL * abs(late[-1]) + _ZERO * max(map(abs, values)):
-                message = f"In a simulation, {what} still changes at time {times[-1]:.3g}, so it may have no limit."
-                raise NoLongRunError("events", place, message, AT_TIME)
-        return self.last(formula)
+        values = self._values(formula)
+        peak, change = max(map(abs, values)), max(values[-self._late :]) - min(values[-self._late :])
+        counts = (self._values(self._counters[event]) for event in events)
+        if change > _STILL * (abs(values[-1]) + peak / 10) or any(n[-1] > n[-self._late] for n in counts):
+            message = f"In a simulation, {what} still changes at time {self._times[-1]:.3g}, so it may have no limit."
+            raise NoLongRunError("events", place, message, AT_TIME)
+        return _rounded(values, max(_ZERO * peak, change))
 
     def _values(self, formula: Expression) -> list[float]:
         return [float(rounded(substituted(formula, row))) for row in self._rows]
+
+
+def _with_counters(description: Description) -> tuple[Description, dict[str, str]]:
+    """Give each event a parameter that counts its firings."""
+    names = {event.id: f"sbml_dot_firings_{k}" for k, event in enumerate(description.events)}
+    events = tuple(
+        replace(event, assignments=(*event.assignments, (names[event.id], apply("plus", names[event.id], ONE))))
+        for event in description.events
+    )
+    counters = {name: Quantity(name, initial=ZERO) for name in names.values()}
+    return replace(description, events=events, quantities={**description.quantities, **counters}), names
+
+
+def _rounded(values: Sequence[float], noise: float) -> Fraction:
+    return Fraction(f"{values[-1]:.{_DIGITS}g}" if abs(values[-1]) > noise else 0)

@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cmp_to_key
 from typing import NamedTuple
 
-from ...crn.notation import listing, number_text
+from ...crn.notation import listing
 from ...runtime import clock, limits
 from ..description import Event, holds
 from ..formula.expression import ZERO, Expression, names_in
@@ -19,6 +19,11 @@ from .folding import TIME, Folder, affine, fold, is_number, require_short, round
 from .outcome import AT_TIME, NoLongRunError
 
 Values = dict[str, Expression]
+
+# Stands for a value that the state had earlier.
+_PAST = "#past"
+_CLOSE = 1 + 1e-9
+_WHOLE = ("floor", "ceiling", "quotient", "rem")
 
 
 @dataclass(frozen=True)
@@ -39,10 +44,20 @@ class InlinedEvent(Event):
 
 
 class Moment(NamedTuple):
-    """A time, or the instant just after it."""
+    """A time, or the instant just after it. `near` only spares exact comparisons of times that are far apart."""
 
     time: Expression
-    is_after: bool = False
+    is_after: bool
+    near: float
+
+    @classmethod
+    def of(cls, time: Expression, is_after: bool = False) -> "Moment":
+        """Return the moment at a time that is not negative."""
+        return cls(time, is_after, float(rounded(time)))
+
+    def has_come(self, now: "Moment") -> bool:
+        """Tell whether this is no later than `now`."""
+        return self.near <= now.near * _CLOSE and _order(self, now) <= 0
 
 
 def _compare(a: Expression, b: Expression) -> int:
@@ -56,7 +71,9 @@ def _order(a: Moment, b: Moment) -> int:
 
 
 def _earliest(moments: Iterable[Moment | None]) -> Moment | None:
-    return min(filter(None, moments), key=cmp_to_key(_order), default=None)
+    given = list(filter(None, moments))
+    bound = min((moment.near for moment in given), default=0.0) * _CLOSE
+    return min((moment for moment in given if moment.near <= bound), key=cmp_to_key(_order), default=None)
 
 
 def _closure(first: list[int], others: Iterable[int], leads_to: Callable[[int, int], object]) -> list[int]:
@@ -129,6 +146,8 @@ def follow(
         clocks: The rates of those among them that may be constant between events.
         loose: The indices of events that are not to be followed.
     """
+    if len(events) > limits.FIRINGS:
+        raise NoLongRunError("events", "model", f"The model has more events than the limit of {limits.FIRINGS:,}.")
     lost: set[int | str] = {*loose}
     moving = {*variables} - clocks.keys()
     lost |= {k for k, event in enumerate(events) if not moving.isdisjoint(names_in(event.trigger))}
@@ -149,7 +168,7 @@ def follow(
 class _Run:
     def __init__(self, events: list[InlinedEvent], clocks: Values, unsure: set[str], end: Fraction | None) -> None:
         self._events, self._clocks, self._unsure, self._end = events, clocks, unsure, end
-        self._now = Moment(ZERO)
+        self._now = Moment.of(ZERO)
         self.jumps: list[Values] = []
         self.times: list[Expression] = []
         self._writes = [event.targets for event in events]
@@ -164,12 +183,12 @@ class _Run:
         self._wind_clocks(state)
         for _ in range(4 * limits.FIRINGS):
             fired = state.firings
-            due = [k for k, change in enumerate(state.changes) if change and not _order(change, self._now)]
+            due = [k for k, change in enumerate(state.changes) if change and change.has_come(self._now)]
             self._watch(state, due)
             state = self._fire_all(state)
             self.times += [self._now.time] * (state.firings > fired)
             following = _earliest([*state.changes, *(firing.moment for firing in state.pending)])
-            if following and self._end is not None and _order(following, Moment(self._end)) > 0:
+            if following and self._end is not None and _order(following, Moment.of(self._end)) > 0:
                 following = None
             if following is None or _compare(following.time, self._now.time):
                 self.jumps.append({name: state.values.pop(name) for name in self._unsure & state.values.keys()})
@@ -191,21 +210,22 @@ class _Run:
             root = fold("minus", fold("divide", line[1], line[0]))
             side = _compare(now.time, root)
             if side < 0 or not (side or now.is_after):
-                changes.append(Moment(root, not side))
+                changes.append(Moment.of(root, not side))
             return slope * (side or now.is_after)
 
         folder = Folder(lambda name: state.values.get(name, name), sign=sign)
         # A floor changes for ever, so it is looked at only if the rest leaves the matter open.
-        if holds(folded := folder(formula), "floor", "ceiling", "quotient", "rem"):
+        if holds(folded := folder(formula), *_WHOLE):
             folded = replace(folder, now=now.time)(formula)
         return folded, _earliest(changes)
 
     def _value(self, formula: Expression, state: _Progress) -> Expression:
         if type(formula) is Fraction:
             return formula
+        if holds(formula, "delay"):
+            return _PAST
         folded = self._folded(formula, state, self._now)[0]
-        # The past is not kept.
-        return "#past" if holds(formula, "delay") else require_short(substituted(folded, {}, self._now.time))
+        return folded if type(folded) is Fraction else require_short(substituted(folded, {}, self._now.time))
 
     def _watch(self, state: _Progress, indices: Iterable[int], is_blurred: bool = False) -> None:
         """Look at some triggers. `is_blurred` says that a value is off by the instant between t and just after t."""
@@ -213,7 +233,7 @@ class _Run:
         for k in indices:
             event = self._events[k]
             trigger, state.changes[k] = self._folded(event.trigger, state, self._now)
-            exact = self._folded(event.trigger, state, Moment(self._now.time))[0] if is_blurred else trigger
+            exact = self._folded(event.trigger, state, self._now._replace(is_after=False))[0] if is_blurred else trigger
             if (sign := sign_of(trigger)) is None or exact != trigger or holds(event.trigger, "delay"):
                 raise _LostError(k)
             if sign and not state.truths[k]:
@@ -232,8 +252,8 @@ class _Run:
         values = None
         if event.values_from_trigger:
             taken = (self._value(formula, state) for _, formula in event.assignments)
-            values = tuple(value if is_number(value) or not waits else "#past" for value in taken)
-        return _Firing(Moment(fold("plus", self._now.time, delay), self._now.is_after), k, values)
+            values = tuple(value if is_number(value) or not waits else _PAST for value in taken)
+        return _Firing(Moment.of(fold("plus", self._now.time, delay), self._now.is_after), k, values)
 
     def _fire_all(self, state: _Progress) -> _Progress:
         """Fire all that is due, in each order that SBML allows. All must end alike."""
@@ -260,7 +280,7 @@ class _Run:
 
     def _choices(self, state: _Progress) -> list[_Firing]:
         """Return the firings that may come next, among those that bear on the first one that is due."""
-        due = [firing for firing in state.pending if not _order(firing.moment, self._now)]
+        due = [firing for firing in state.pending if firing.moment.has_come(self._now)]
         if len(due) < 2:
             return due
         writes, reads, indices = self._writes, self._reads, range(len(self._events))
@@ -301,13 +321,13 @@ class _Run:
             state.values[name] = fold("plus", value, fold("times", rate, fold("minus", TIME, self._now.time)))
 
     def _time_text(self) -> str:
-        return number_text(rounded(self._now.time))
+        return f"{self._now.near:g}"
 
     def _endless(self, k: int) -> NoLongRunError:
         name = self._events[k].id
         message = (
-            f"Event {name} is still going at time {self._time_text()}, where the schedule passes the limit of "
-            f"{limits.FIRINGS:,} firings. It may never end, but can be held at an earlier time."
+            f"The schedule may never end: it passes the limit of {limits.FIRINGS:,} firings with event {name}, at time "
+            f"{self._time_text()}. The equations can be taken at an earlier time."
         )
         return NoLongRunError("events", name, message, AT_TIME)
 

@@ -17,8 +17,9 @@ from ..formula.refusals import RefusalError
 from ..rules import rules_of
 from ..vector_field import closure
 from .algebraic import unsolved, without_algebraic_rules
+from .asymptotics import no_limit
 from .conservation import LateTotal, exact_value, late_totals
-from .folding import TIME, fold, is_number, rounded, substituted
+from .folding import fold, is_number, rounded, substituted
 from .inlining import Inliner, dependents, timed_names
 from .laws import LateLaws
 from .outcome import AT_TIME, LongRun, NoLongRunError, Request
@@ -39,14 +40,16 @@ def long_run_of(written: Description, request: Request) -> tuple[Description, Lo
         long_run = _Transformation(replace(written, events=events, obstacles=()), request).long_run()
     except NoLongRunError as error:
         refusal = error
-    except (RefusalError, RecursionError) as error:
-        why = error.opaque.why if isinstance(error, RefusalError) else "nests rules too deeply"
+    except (RefusalError, RecursionError, OverflowError) as error:
+        why = error.opaque.why if isinstance(error, RefusalError) else "is too deep, or its value too large"
         refusal = NoLongRunError("events", "model", f"A formula on which the long run depends {why}.")
     else:
         return (long_run.descriptions[0], long_run) if long_run else (written, None)
-    # A clock is a variable too, and the equations that have it as one can be counted as they stand.
-    if request.at_time is None and not (events or written.algebraic_rules) and field_of(Derivatives(written), False)[0]:
-        return written, None
+    # A variable that grows at a constant rate need be no clock. In plain laws, that there is no steady state says all.
+    if request.at_time is None and not (events or written.algebraic_rules):
+        field = field_of(Derivatives(written), request.drop_outputs)[0]
+        if field and not field.calls:
+            return written, None
     return replace(written, obstacles=(refusal.obstacle,), events=()), None
 
 
@@ -86,6 +89,9 @@ class _Transformation:
         is_timed = self._used & timed_names(self._rules) or any(holds(rate, "time", "delay") for rate in rates)
         if not (written.events or is_timed or self._solved or self._implicit or self._clocks):
             return None
+        for event in self._events:
+            if request.at_time is not None or event.targets & self._relevant:
+                self._require_values(event)
         schedule = self._schedule
         self._switches = {float(rounded(time)) for time in schedule.times}
         self._is_open = bool(self._loose)
@@ -109,8 +115,6 @@ class _Transformation:
     def _inlined(self, event: Event, diluted: Collection[tuple[str, str | None]]) -> InlinedEvent:
         now = self._inliner.now
         self._inliner.pin(*event.formulas, *(name for name, _ in event.assignments))
-        if any(holds(formula, "nonfinite") for formula in event.formulas):
-            raise NoLongRunError("events", event.id, f"Event {event.id} holds a formula that has no finite value.")
         assignments = {name: now(formula) for name, formula in event.assignments}
         return replace(
             InlinedEvent(**vars(event)),
@@ -120,6 +124,13 @@ class _Transformation:
             priority=event.priority and now(event.priority),
             diluted=tuple((name, volume) for name, volume in diluted if volume and volume in assignments),
         )
+
+    def _require_values(self, event: InlinedEvent) -> None:
+        if unset := sorted(name for name in event.reads if name not in self._inliner.changing and name[-1] != "'"):
+            message = f"Event {event.id} needs {unset[0]}, which has no value."
+            raise NoLongRunError("undefined", event.id, message, f"--set {unset[0]}=VALUE")
+        if event.targets & self._relevant and any(holds(formula, "nonfinite") for formula in event.formulas):
+            raise NoLongRunError("undefined", event.id, f"Event {event.id} holds a formula that has no finite value.")
 
     def _clock_rates(self) -> Values:
         """Return the rate of each variable that something reads, and whose rule holds neither time nor a variable."""
@@ -178,7 +189,7 @@ class _Transformation:
         self._require_limits(laws, values)
         fading = self._note_switches(laws)
         triggers = {event.id: self._late_trigger(event, laws) for event in self._loose}
-        held = {k: substituted(v, {}, TIME if request.at_time is None else request.at_time) for k, v in values.items()}
+        held = laws.values
         late = self._with_totals(laws, dict.fromkeys(unknown) | held, may_simulate)
         if late is None:
             return None
@@ -219,7 +230,7 @@ class _Transformation:
         timed = substituted(event.trigger, self._schedule.values)
         try:
             if self._request.at_time is None and holds(timed, "time") and moved.intersection(names_in(timed)):
-                raise RefusalError("time-dependent", "has no limit")
+                raise no_limit()
             return laws.trigger(event.id, event.trigger)
         except RefusalError as error:
             message = f"The trigger of event {event.id} {error.opaque.why}, so the event may fire for ever."
@@ -267,8 +278,14 @@ class _Transformation:
     def _sampled(self, formula: Expression, name: str, what: str) -> Fraction:
         if self._implicit:
             raise unsolved(self._implicit[0], f"only a simulation could give {what}")
+        needed = self._relevant & self._written.quantities.keys()
+        if not self._simulated and (unset := [k for k in needed if self._inliner.start(k) == k]):
+            message = f"Only a simulation could give {what}, and {min(unset)} has no initial value."
+            raise NoLongRunError("undefined", name, message, f"--set {min(unset)}=VALUE")
         self._simulated[name] = None
-        return self._samples.final(formula, name, what)
+        # A value that events keep switching may look still at every stop.
+        events = [event.id for event in self._loose if event.targets.intersection(names_in(formula))]
+        return self._samples.final(formula, name, what, events)
 
     @cached_property
     def _samples(self) -> Samples:
