@@ -9,13 +9,14 @@ from pathlib import Path
 
 from ..api.convert import analysis, pipeline, verification
 from ..api.convert.result import MILP_SUFFIXES, PICTURE_SUFFIXES, Result
-from ..api.count.pipeline import steady_states
+from ..api.count import pipeline as count_pipeline
 from ..api.count.result import IMAGE_SUFFIXES, SteadyStates
 from ..api.displayed import Displayed, suffix_of
 from ..errors import OptionError, SbmlDotError
 from ..io import files
 from ..io.sources import examples
 from ..options import CountOptions, Options
+from ..report.count.run import news
 from ..report.findings import Reason
 from ..report.record import to_json
 from ..report.terminal import printable
@@ -28,8 +29,9 @@ _EXIT_STATUS = {"found": 0, "counted": 0, "none": 1, "error": 2, "unsupported": 
 
 def _steady_states(arguments: Namespace) -> tuple[str, int]:
     _check_outputs(arguments, IMAGE_SUFFIXES)
-    with status_line():
-        result = steady_states(arguments.model, **keywords_of(arguments))
+    options = CountOptions.from_keywords(keywords_of(arguments))
+    with status_line() as say:
+        result = count_pipeline.run(arguments.model, options, listener=say and (lambda *found: say(news(*found))))
         text = _text_or_record(result, arguments)
         if arguments.plot and result.has_picture:
             result.write_plot(arguments.plot)

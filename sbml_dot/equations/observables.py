@@ -94,13 +94,6 @@ def evaluate(
     return [limit if math.isnan(value) else value for value, limit in zip(found, limits, strict=True)]
 
 
-def negative_species(given: Derivatives, values: Mapping[str, float]) -> tuple[str, ...]:
-    """Return the species that rules define, and that are below zero at a state."""
-    written = given.rules.description
-    species = [name for name in written.assignment_rules if (q := written.quantities.get(name)) and q.compartment]
-    return tuple(name for name, value in zip(species, evaluate(given, values, {}, species), strict=True) if value < 0)
-
-
 class _Point:
     """The value of each name, where the variables have given values."""
 

@@ -1,6 +1,7 @@
 """What the findings of a conversion and of a count share."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ..crn.balance import Combination
@@ -26,9 +27,11 @@ class ReportedTotal(Keyed):
         value: What it is at the initial state, if that is known.
         accidental: Whether other rate constants would not conserve it.
         exact: False if an irrational constant in it was rounded for showing.
+        volumes: For each variable that counts by its amount in a volume that changes, that volume.
     """
 
     weights: Combination
     value: Fraction | None
     accidental: bool = False
     exact: bool = True
+    volumes: Mapping[str, str] = field(default_factory=dict)

@@ -33,6 +33,7 @@ class Fate(Keyed):
     Attributes:
         values: The last value of each variable that is not `growing`; 0 for one that has all but vanished.
         state: The index in the outlook of the state at those values.
+        agrees: Whether the outlook has a state or a continuum there; None if that cannot be told.
         low: With `high`, the range of each variable over a cycle, or over the last stretch of an unsettled run.
         time: How far the run went.
         negative: The variables that went clearly below zero.
@@ -49,6 +50,7 @@ class Fate(Keyed):
     growing: tuple[str, ...] = ()
     time: float = 0.0
     message: str = ""
+    agrees: bool | None = None
     negative: tuple[str, ...] = field(default=(), repr=False)
     noise: Mapping[str, float] = field(default_factory=dict, repr=False)
 
@@ -56,14 +58,6 @@ class Fate(Keyed):
     def rests(self) -> bool:
         """Whether every variable in `values` came to rest."""
         return self.verdict in ("settles", "grows") and self.low is None
-
-    def without(self, names: Collection[str], message: str) -> "Fate":
-        """Return the fate of the other variables, with this message if it has one."""
-        values, low, high = (
-            part and {name: value for name, value in part.items() if name not in names}
-            for part in (self.values, self.low, self.high)
-        )
-        return replace(self, values=values or {}, low=low, high=high, message=self.message and message)
 
 
 def fate_of(names: Sequence[str], advance: Advance, outputs: Collection[str] = (), after: float = 0.0) -> Fate:

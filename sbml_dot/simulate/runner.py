@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import roadrunner
 
-from ..equations.model import Variable
+from ..equations.model import Model, Variable
+from ..errors import OptionError
 from ..io.sources.live import accessors_of
 from ..runtime.arrays import Array, Indices
 
@@ -42,6 +43,31 @@ def place(runner: Any, variables: Sequence[Variable], values: Mapping[str, float
         except (KeyError, TypeError):
             # A stoichiometry is in no array, and the array setter for boundary amounts cannot be called from Python.
             runner.setValue(f"[{name}]" if variable.kind == "concentration" else name, value)
+
+
+def put(runner: Any, model: Model, state: Mapping[str, float]) -> None:
+    """Give a user's live model a state, and every constant that the count took otherwise than that model has it."""
+    if not isinstance(runner, roadrunner.RoadRunner) or runner.model is None:
+        raise OptionError(f"a state goes into a loaded Tellurium or RoadRunner model, not {type(runner).__name__}")
+    counted, accessors = model.given.rules.description, accessors_of(runner)
+    known = {*(name for name, _ in accessors), *runner.model.getStoichiometryIds()}
+    if missing := [name for name in state if name not in known]:
+        raise OptionError(f"the simulator has no {missing[0]}, so it holds another model")
+    ruled = {*runner.getAssignmentRuleIds()}
+    if fixed := [name for name in model.adjustments.set if name in ruled or name not in known]:
+        raise OptionError(f"a loaded simulator cannot take a new value for {fixed[0]}. Use to_tellurium instead")
+    ruled |= {*model.given.variables}
+    constants = {
+        name: float(value)
+        for name, quantity in counted.quantities.items()
+        if name not in ruled and (name, quantity.kind) in accessors and (value := model.initial(name)) is not None
+    }
+    values = {**constants, **state}
+    if model.long_run and (time := float(model.long_run.at_time or 0) or 2 * model.long_run.after):
+        # The events that are due by then must fire before the values are set, and not after.
+        runner.model.setTime(time)
+        runner.oneStep(time, 1e-9 * time, False)
+    place(runner, [Variable(name, kind=counted.quantities[name].kind) for name in values], values)
 
 
 class Runner:

@@ -153,7 +153,12 @@ def loaded_by(*arguments):
 def test_only_what_is_needed_is_imported():
     assert not loaded_by("--help") & {"libsbml", "antimony", "mip", "roadrunner", "networkx", "flint", "numpy"}
     assert not loaded_by("convert", "example:johnston-2") & {"tellurium", "matplotlib", "pandas", "scipy", "requests"}
-    assert not loaded_by("steady-states", "example:toggle-switch") & {"roadrunner", "matplotlib", "pandas", "jinja2"}
+    assert not loaded_by("steady-states", "example:toggle-switch", "--no-simulate") & {
+        "roadrunner",
+        "matplotlib",
+        "pandas",
+        "jinja2",
+    }
 
 
 def interrupted(arguments, progress):

@@ -39,8 +39,3 @@ def test_a_rule_without_a_value_gets_none(formula, values):
 
 def test_a_value_beyond_a_double_is_not_taken_for_zero():
     assert value_of("log10(x)", {"x": -1000.0}, x=0.0) == pytest.approx(-1000)
-
-
-def test_only_species_are_named_as_negative():
-    given = sbml_dot.read("species L; L := 2 - C; p := 1 - C; => C; L; C = 0").given
-    assert [observables.negative_species(given, {"C": c}) for c in (2.0, 3.0)] == [(), ("L",)]

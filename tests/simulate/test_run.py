@@ -1,17 +1,17 @@
-import math
-
 import pytest
 
 import sbml_dot
+from sbml_dot.api.sources import read_with
+from sbml_dot.options import CountOptions
 from sbml_dot.runtime import clock
 from sbml_dot.simulate import run
 
 BRUSSELATOR = "U' = 1 - (turn + 1)*U + U^2*V; V' = turn*U - U^2*V; U = 1.2; V = 1; turn = "
 
 
-def fate(text, **schedule):
+def fate(text):
     with clock.limit(20):
-        return run.fate(sbml_dot.read(text), **schedule)
+        return run.fate(read_with(text, CountOptions()))
 
 
 @pytest.mark.parametrize(
@@ -66,14 +66,7 @@ def test_growth_is_named(text, growing, values):
 
 def test_a_short_late_pulse_is_not_stepped_over():
     text = "x' = piecewise(1, time > 1e7 && time < 1e7 + 2, 0); x = 1"
-    assert fate(text, stops=[1e7, 1e7 + 2], after=1e7 + 2).values["x"] == pytest.approx(3, rel=1e-5)
-
-
-def test_values_at_a_time_come_after_its_events():
-    model = sbml_dot.read("x' = -x; x = 1; u = 0; at time >= 2: u = x")
-    rows = run.values_at(model, [0, 1, 2, 5])
-    assert [row["x"] for row in rows] == pytest.approx([math.exp(-t) for t in (0, 1, 2, 5)], rel=1e-9)
-    assert [row["u"] for row in rows] == pytest.approx([0, 0, math.exp(-2), math.exp(-2)], rel=1e-9)
+    assert fate(text).values["x"] == pytest.approx(3, rel=1e-5)
 
 
 def test_a_run_that_cannot_be_made_says_why():

@@ -1,10 +1,13 @@
 """One count: read, count, then scan or search if asked."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...counting import shares
+from ...counting.results import Census, State
 from ...counting.states import census
 from ...crn.notation import listing
 from ...equations.description import Obstacle
@@ -12,29 +15,35 @@ from ...equations.model import Model
 from ...errors import TimeLimitError
 from ...io.reading import name_of
 from ...options import CountOptions
-from ...report.count.findings import CountStatus
-from ...report.count.grounds import stop_message
+from ...report.count.grounds import reason_of, stop_message
+from ...report.count.outlook import CountStatus, Outlook
 from ...report.findings import Reason
 from ...runtime import clock
+from ...simulate.fate import Fate
 from .. import sources
 from . import generality, scanning
+from .long_run import census_over_modes
+from .outlook import LazyOutlook, run_of
 from .result import SteadyStates
 from .theorem import Theorem
 
-_READING = ("set", "ignore_events", "drop_outputs")
+# Is told of the run, and of each state as it is certified.
+Listener = Callable[[Model, Fate | State], None]
 
 
 def steady_states(source: Any, **options: Any) -> SteadyStates:
     """Count a model's steady states, with proof, and tell which are stable.
 
     Args:
-        source: Anything that `read` takes. Its laws may hold sums, products, quotients and real powers.
-        **options: The command's flags with underscores: `region`, `search_parameters`, `scan` (as "k=5:7" or
-            ("k", 5, 7)), `points`, `set` (a mapping), `ignore_events`, `drop_outputs`, `time_limit` and `seed`.
+        source: Anything that `read` takes.
+        **options: The command's flags with underscores: `region`, `simulate`, `at_time`, `search_parameters`, `scan`
+            (as "k=5:7" or ("k", 5, 7); a list of two for a map), `points`, `species`, `set` (a mapping),
+            `ignore_events`, `drop_outputs`, `time_limit` and `seed`.
 
     Returns:
         A result whose `status` is "counted", "unsupported" or "undecided". The time limit and Ctrl-C give
-        "undecided", with the bounds and the states so far.
+        "undecided", with the bounds and the states so far. These are about the positive states. With no `region`,
+        `outlook` has all the others too, and `simulation` says where the model's own start leads.
 
     Raises:
         SbmlDotError: The source cannot be read, or an option is wrong.
@@ -43,26 +52,45 @@ def steady_states(source: Any, **options: Any) -> SteadyStates:
     >>> [(round(state.values["X"], 9), state.stability) for state in result.states]
     [(1.0, 'stable'), (2.0, 'unstable'), (3.0, 'stable')]
     """
-    return run(source, CountOptions.from_keywords(options))
+    return run(source, CountOptions.from_keywords(options), lazy=True)
 
 
-def run(source: Any, options: CountOptions) -> SteadyStates:
-    """Return the result of a source. Bad input raises; running out of time does not."""
+def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listener | None = None) -> SteadyStates:
+    """Return the result of a source. Bad input raises; running out of time does not.
+
+    Args:
+        lazy: Leave the outlook and the run until they are used. Otherwise they share the time limit with the count.
+    """
     span = scanning.span_of(options)
     deadline = time.monotonic() + options.time_limit
     result = SteadyStates(name_of(source), options, "undecided")
+    at_once = options.outlook and (not lazy or bool(span) or options.search_parameters)
+    fate = None
     try:
         with clock.until(deadline):
-            model = sources.read(source, **{name: getattr(options, name) for name in _READING})
+            model = sources.read_with(source, options)
             model = scanning.with_value(model, span) if span else model
             result = replace(result, model=model)
+            found = partial(listener, model) if listener else None
+            if at_once and options.simulate:
+                # First, so that a count which takes all the time cannot cost this answer.
+                fate = run_of(model)
+                if listener:
+                    listener(model, fate)
             begun = time.monotonic()
             before_search = shares.BEFORE_PARAMETER_SEARCH if options.search_parameters else shares.Share()
-            with (shares.BEFORE_SCAN if span else before_search).limit():
-                result = _with_census(result, model)
+            share = shares.BEFORE_SCAN if span else before_search
+            with share.limit(), (shares.BEFORE_OUTLOOK if at_once else shares.Share()).limit():
+                result = _with_census(result, model, found)
+            seconds = time.monotonic() - begun
+            if options.outlook:
+                result = replace(result, ahead=(ahead := LazyOutlook(result, model, fate)))
+                if at_once:
+                    with share.limit():
+                        result = _with_outlook(result, ahead.answer(found)[0])
             if span and result.census and result.stop != "interrupted":
                 with before_search.limit():
-                    result = scanning.scanned(result, model, span, time.monotonic() - begun)
+                    result = scanning.scanned(result, model, span, seconds)
             if options.search_parameters and result.stop != "interrupted":
                 result = replace(result, _general=generality.all_parameters_of(result, search=True))
     except (TimeLimitError, KeyboardInterrupt) as error:
@@ -70,27 +98,49 @@ def run(source: Any, options: CountOptions) -> SteadyStates:
         reason = Reason(stop, stop_message(stop, options.time_limit, "the work" if result.census else "the count"))
         result = replace(result, status="undecided", reason=reason)
     with clock.until(deadline):
+        if options.outlook and result.model and not result.ahead:
+            result = replace(result, ahead=LazyOutlook(result, result.model, fate))
         return replace(result, spare_seconds=shares.ALL_PARAMETERS.seconds)
 
 
-def _with_census(result: SteadyStates, model: Model) -> SteadyStates:
+def _with_outlook(result: SteadyStates, outlook: Outlook) -> SteadyStates:
+    """Return a result that has what its outlook has shown of the positive states."""
+    own, states = result.census, [state for state in outlook.states if state.is_positive]
+    if own and own.at_most is not None and not outlook.growing and len(states) > own.at_most:
+        wider = replace(own, at_least=len(states), at_most=None, states=tuple(states))
+        return replace(result, status="undecided", reason=outlook.reason, census=wider)
+    if outlook.reason and outlook.reason.code == "interrupted":
+        return replace(result, status="undecided", reason=outlook.reason)
+    return result
+
+
+def _with_census(result: SteadyStates, model: Model, found: Callable[[State], None] | None) -> SteadyStates:
     options = result.options
     clock.announce("deriving the equations")
     if model.field is None:
         return _with_obstacles(result, model.field_obstacles)
     if any(total.value is None for total in model.field.totals):
         return replace(result, status="unsupported", reason=_missing_initial_values(model))
-    theorem = Theorem(model.field, lambda: model)
-    positive = theorem.count_if_large()
-    found = census(model.field, region=options.region, seed=options.seed, proofs=theorem.proofs, positive=positive)
-    stop = None if found.settled and found.stop != "interrupted" else found.stop or "singular"
+    theorems = []
+
+    def count(one: Model) -> Census:
+        if one.field is None:
+            return Census(stop="singular")
+        theorems.append(theorem := Theorem(one.field, lambda: one))
+        positive = theorem.count_if_large()
+        asked = partial(census, region=options.region, seed=options.seed, found=found)
+        return theorem.applied_to(asked(one.field, proofs=theorem.proofs, positive=positive))
+
+    counted = census_over_modes(model, count)
+    theorem = theorems[0] if model.long_run is None or model.long_run.is_ordinary else None
+    reason = reason_of(counted, options.time_limit)
     return replace(
         result,
-        status="undecided" if stop else "counted",
-        reason=Reason(stop, stop_message(stop, options.time_limit)) if stop else None,
-        census=theorem.applied_to(found),
-        stable_by_theorem=theorem.stable,
-        estimate=theorem.estimate,
+        status="undecided" if reason else "counted",
+        reason=reason,
+        census=counted,
+        stable_by_theorem=bool(theorem and theorem.stable),
+        estimate=theorem.estimate if theorem else None,
     )
 
 

@@ -7,11 +7,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...counting.multistationarity.verdict import AllParameters
+from ...counting.results import State
+from ...equations.formula.expression import rate_symbol
+from ...equations.model import Model
 from ...errors import OptionError, OutputError
 from ...io import files
-from ...io.sbml.building import runnable_sbml
+from ...io.sbml.building import counted_sbml
 from ...report import html
-from ...report.count import advice, grounds, record, text
+from ...report.count import advice, grounds, headline, record, text
 from ...report.count.findings import CountFindings
 from ...report.outline import Outline
 from ...runtime import clock
@@ -86,10 +89,12 @@ class SteadyStates(CountFindings, Displayed):
         """Return what `steady-states --json` prints, as plain values."""
         return record.record_of(self, self.all_parameters)
 
-    def to_frame(self, scan: bool = False) -> "pd.DataFrame":
+    def to_frame(self, scan: bool = False, complete: bool = False) -> "pd.DataFrame":
         """Return a row for each state, with a column for each variable by id, and then "stability".
 
         With `scan`, the rows are the states at every value of the scan, and that value is their index.
+        With `complete`, they are all the states of the outlook, and further columns have the values of rules, the
+        fluxes, and the rate of each growing variable, as "P'". `attrs["units"]` has the units, by column.
         """
         import pandas as pd
 
@@ -99,24 +104,44 @@ class SteadyStates(CountFindings, Displayed):
             rows = [(float(point.value), state) for point in self.scan.sweep.points for state in point.census.states]
             states, index = [state for _, state in rows], pd.Index([value for value, _ in rows], name=self.scan.id)
         else:
-            states, index = list(self.states), pd.RangeIndex(len(self.states))
+            states = list(self.shown_states if complete else self.states)
+            index = pd.RangeIndex(len(states))
         names = list(dict.fromkeys(name for state in states for name in state.values)) or list(self.labels)
         frame = pd.DataFrame([dict(state.values) for state in states], index, names, dtype=float)
         frame.insert(len(names), "stability", [state.stability for state in states], allow_duplicates=True)
+        if complete and not scan:
+            rates = [{rate_symbol(name): rate for name, rate in s.growth.items()} for s in self.shown_states]
+            more = [{**s.derived, **s.fluxes, **own} for s, own in zip(self.shown_states, rates, strict=True)]
+            frame = pd.concat([frame, pd.DataFrame(more, index, dtype=float)], axis=1)
+        frame.attrs["units"] = {name: unit for name, unit in self.units.items() if name in frame.columns}
         return frame
 
     def to_tellurium(self, i: int = 0) -> Any:
-        """Return the model in Tellurium, placed at `states[i]`. Its `reset()` goes back to the initial state."""
-        if self.model is None or not (isinstance(i, int) and -len(self.states) <= i < len(self.states)):
-            raise OutputError(f"there is no states[{i!r}]: {len(self.states)} were certified, and the first is 0")
-        sbml = runnable_sbml(self.model)
+        """Return the model in Tellurium, placed at `outlook.states[i]`, which is `states[i]` if there is one.
+
+        It has the equations that were counted, so those of the long run. `reset()` goes back to their initial state.
+        """
+        model, state = self._state(i)
+        sbml = counted_sbml(model)
         import tellurium
 
         from ...simulate.runner import place
 
         runner = tellurium.loadSBMLModel(sbml)
-        place(runner, self.model.variables, self.states[i].values)
+        place(runner, [variable for variable in model.variables if variable.id in state.values], state.values)
         return runner
+
+    def put_state(self, simulator: Any, i: int = 0) -> Any:
+        """Put `outlook.states[i]` into your own Tellurium or RoadRunner model, and return that.
+
+        It gets the constants of the count too, and volumes before concentrations. A growing variable keeps its value.
+        If the model has a schedule, its clock is put past that: simulate on from `simulator.model.getTime()`.
+        """
+        from ...simulate.runner import put
+
+        model, state = self._state(i)
+        put(simulator, model, state.values)
+        return simulator
 
     def plot(self, species: Sequence[str] | str = (), scan: bool = True) -> "Figure":
         """Return a matplotlib figure: the diagram of a scan if there is one, else the states.
@@ -141,11 +166,12 @@ class SteadyStates(CountFindings, Displayed):
         figures = {"Bifurcation diagram": self.plot()} if self.scan else {}
         if self._has_states:
             figures["The states at the model's own values" if self.scan else "Side by side"] = self.plot(scan=False)
+        outline = text.outline_of(self, self.all_parameters, full=True)
         if not figures:
-            return html.as_page(self._outline(), {})
+            return html.as_page(outline, {})
         from ...report.pictures.figures import as_inline_svg
 
-        return html.as_page(self._outline(), {title: as_inline_svg(each) for title, each in figures.items()})
+        return html.as_page(outline, {title: as_inline_svg(each) for title, each in figures.items()})
 
     def write_plot(self, path: AnyPath) -> None:
         """Write `plot()` as .png, .svg or .pdf."""
@@ -159,14 +185,24 @@ class SteadyStates(CountFindings, Displayed):
         self._write(path, self.to_html())
 
     def __repr__(self) -> str:
-        return f"<SteadyStates {self.status}: {text.summary_of(self)}>"
+        return f"<SteadyStates {self.status}: {headline.of_region(self)}>"
 
     @property
     def _has_states(self) -> bool:
-        return bool(self.states) or any(family.example for family in self.families)
+        shown = self.shown
+        return shown is not None and (bool(shown.states) or any(family.example for family in shown.families))
 
     def _outline(self) -> Outline:
         return text.outline_of(self, self.all_parameters)
+
+    def _state(self, i: int) -> tuple[Model, State]:
+        """Return a state of the outlook, whose first states are `states`. A negative index counts from their end."""
+        is_index = isinstance(i, int)
+        own = is_index and self.states and i < len(self.states)
+        states = self.states if own else self.shown_states
+        if self.model is None or not (is_index and -len(states) <= i < len(states)):
+            raise OutputError(f"there is no states[{i!r}]: {len(states)} were certified, and the first is 0")
+        return self.model.in_mode(states[i].mode), states[i]
 
     def _write(self, path: AnyPath, content: str | bytes) -> None:
         files.write(Path(path).expanduser(), content, self.model.origin.files if self.model else ())

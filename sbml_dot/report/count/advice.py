@@ -19,7 +19,9 @@ def notes(findings: CountFindings) -> tuple[str, ...]:
 
 def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
     """Return sentences on what to try next."""
-    model, census, code = findings.model, findings.census, findings.stop
+    model, census, code = findings.model, findings.shown, findings.stop
+    if code is None and findings.outlook and findings.outlook.reason:
+        code = findings.outlook.reason.code
     said = []
     if code == "time-limit":
         said.append("Try a longer --time-limit" + (", or fewer --points." if findings.scan else "."))
@@ -30,6 +32,8 @@ def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
     said += _remedies(findings.obstacles)
     if model and census:
         said += _further_questions(findings, model, census, general)
+    elif findings.simulation and findings.simulation.values:
+        said.append("To look for other ends, simulate from other starts, with --set ID=VALUE.")
     return tuple(said)
 
 
@@ -37,17 +41,20 @@ def _remedies(obstacles: Sequence[Obstacle]) -> Iterator[str]:
     remedies = list(dict.fromkeys(obstacle.remedy for obstacle in obstacles))
     if flags := " ".join(filter(None, remedies[:8])) + (" and so on" if len(remedies) > 8 else ""):
         yield f"Some of the obstacles, but not all, would go with {flags}." if None in remedies else f"Try {flags}."
-    if any(obstacle.code == "non-signomial" for obstacle in obstacles):
-        yield "A law may hold sums, products, quotients and real powers, as Michaelis-Menten and Hill laws do."
 
 
 def _further_questions(findings: CountFindings, model: Model, census: Census, general: AllParameters) -> Iterator[str]:
-    if census.at_most == 0:
+    if census.at_most == 0 and not findings.outlook:
         if findings.region == "positive":
             yield "To count the states in which some species are zero, such as extinction, use --region nonnegative."
         if findings.region != "real" and any(v.kind == "value" or (v.initial or 0) < 0 for v in model.variables):
             yield "If a variable can be negative, as a voltage can, use --region real."
-    if (census.at_most == 0 or census.families) and model.outputs and not model.adjustments.drop_outputs:
+    if (
+        (census.at_most == 0 or census.families)
+        and not findings.outlook
+        and model.outputs
+        and not model.adjustments.drop_outputs
+    ):
         outputs = listing(map(findings.label, model.outputs))
         yield f"No rate depends on {outputs}, which may just collect a product. --drop-outputs counts the rest."
     if general.verdict == "open" and not general.searched:

@@ -1,15 +1,21 @@
 """What a count rests on: the proof of its upper bound, and what it takes as given."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 
-from ...counting.regions.signs import Choices, choices, has_both_signs
+from ...counting.regions.signs import has_both_signs
+from ...counting.results import Census
 from ...counting.system import narrowest
 from ...crn.notation import listing, number_text
+from ...equations.domain import restrictions
 from ...equations.vector_field import Field, sum_text
 from .. import premises
+from ..findings import Reason
+from . import long_run
 from .findings import CountFindings
 
-_LONGEST_SUM, _MOST_SUMS = 80, 8
+_LONGEST_SUM, _MOST_SUMS = 60, 4
 METHODS = {
     "kernel": "an exact test that the terms of the equations cannot balance",
     "deficiency-one": "the Deficiency One Theorem, for a network with the same dynamics",
@@ -22,6 +28,13 @@ _REGIONS = {
     "positive": "Only states in which every variable is above zero are counted.",
     "nonnegative": "States in which no variable is below zero are counted, wherever every law has a value.",
     "real": "States of any sign are counted, wherever every law has a value.",
+}
+_RESTRICTIONS = {
+    "pole": "A rate is unbounded where a denominator is zero, so no trajectory crosses there. Only the side of the "
+    "start is counted, where {}.",
+    "root": "For the sake of a root or a logarithm, only states are counted where {}.",
+    "species": "What a rule defines is proved never to fall below zero, so only states are counted where {}.",
+    "jump": "A law jumps where {}. The model can stick there with no rate of change at zero, which is not counted.",
 }
 _STOPS = {
     "time-limit": "The time limit of {seconds:g} s ended before {work} was complete.",
@@ -38,9 +51,16 @@ def stop_message(stop: str, seconds: float, work: str = "the count") -> str:
     return f"{_STOPS[stop].format(seconds=seconds, work=work)} The bounds and the states that are given are proved."
 
 
-def method(findings: CountFindings) -> str | None:
-    """Return the sentence on what the upper bound, or the continuum, rests on."""
-    census = findings.census
+def reason_of(census: Census, seconds: float) -> Reason | None:
+    """Return why a census is not a finished count, if it is not."""
+    if census.settled and census.stop != "interrupted":
+        return None
+    return Reason(census.stop or "singular", stop_message(census.stop or "singular", seconds))
+
+
+def method(findings: CountFindings, whole: bool = False) -> str | None:
+    """Return the sentence on what the upper bound, or the continuum, rests on. `whole` is for the outlook's."""
+    census = findings.shown if whole else findings.census
     if census and census.families:
         return f"Infinitely many are shown by {METHODS['continuum']}."
     if census is None or census.at_most is None:
@@ -49,44 +69,60 @@ def method(findings: CountFindings) -> str | None:
     return f"{'Further' if census.at_most else 'Such'} states are ruled out by {ways}."
 
 
-def assumptions(findings: CountFindings) -> Iterator[str]:
-    """Yield a sentence on each thing that the count takes as given."""
-    model, census, field = findings.model, findings.census, findings.counted_field
+def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
+    """Yield a sentence on each thing that the count takes as given. `whole` is for the outlook."""
+    model, census, field = findings.model, findings.shown if whole else findings.census, findings.counted_field
     if model is None or census is None or field is None:
         return
-    yield _REGIONS[findings.region]
+    outlook = findings.outlook if whole else None
+    if outlook is None:
+        yield _REGIONS[findings.region]
+    elif outlook.signed:
+        others = ", and no other variable" * (len(outlook.signed) + len(outlook.growing) < len(field.variables))
+        yield f"{listing(map(findings.label, outlook.signed))} may be below zero{others}."
+    else:
+        yield _REGIONS["nonnegative"]
     counts = [census, *(point.census for point in (findings.scan.sweep.points if findings.scan else ()))]
     mixed = [name for name, terms in field.sums.items() if has_both_signs(terms)]
     if powers := narrowest(count.range for count in counts):
-        which = "variable" if findings.region == "positive" else "variable that is not zero"
+        which = "variable" if findings.region == "positive" and not outlook else "variable that is not zero"
         sums = ", and so is each divisor or root with terms of both signs" if mixed else ""
         ends = f"between 1e{powers[0]} and 1e{powers[1]}"
         yield f"The search covers the states in which each {which} is {ends} in size{sums}."
-    allowed = choices(field, findings.region)
-    if poles := [name for name in mixed if name not in field.either_sign and name not in field.radicands]:
-        yield (
-            "No trajectory crosses a zero of a denominator, so each keeps the sign that it starts with. Only states "
-            f"are counted where {_conditions(findings, field, poles, allowed)}."
-        )
-    if roots := [name for name in mixed if name in field.radicands]:
-        yield f"For the sake of a root, only states are counted where {_conditions(findings, field, roots, allowed)}."
+    left_out = restrictions(field, findings.labels)
+    for kind, sentence in _RESTRICTIONS.items():
+        relations = [
+            (r.formula, "=" if kind == "jump" else ">" if r.strict else ">=") for r in left_out if r.kind == kind
+        ]
+        if relations:
+            conditions = dict.fromkeys(f"{_short(formula)} {relation} 0" for formula, relation in relations)
+            yield sentence.format(listing(conditions, _MOST_SUMS))
     if any(total.accidental for total in findings.totals):
         yield "Some totals are conserved only at these constants. The least change of those can change the count."
     if field.held:
-        values = (name if value is None else f"{name} = {number_text(value)}" for name, value in field.held.items())
-        yield f"Held constant: {listing(values, 12)}."
+        yield f"Held constant: {_values(field.held)}."
+    if field.held_amounts:
+        yield f"Held constant as an amount, in a volume that changes: {_values(field.held_amounts)}."
     if model.turned_off:
         zeros = premises.zeros_text(name for off in model.turned_off for name in off.zeros)
         yield f"Turned off by {zeros}: {premises.places_text(model, model.turned_off)}."
     yield from model.adjustment_notes()
+    if not whole:
+        yield from long_run.sentences(model)
 
 
-def _conditions(findings: CountFindings, field: Field, sums: Sequence[str], allowed: Choices) -> str:
-    texts = zip(sums, sum_texts(findings, field, sums), strict=True)
-    return listing((f"{text} {'>=' if 0 in allowed[name] else '>'} 0" for name, text in texts), _MOST_SUMS)
+def _values(held: Mapping[str, Fraction | None]) -> str:
+    return listing((name if value is None else f"{name} = {number_text(value)}" for name, value in held.items()), 12)
 
 
 def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> list[str]:
-    """Return some sums of a field as formulas, each cut short if it is long."""
-    texts = (sum_text(field, name, findings.labels) for name in sums)
-    return [text if len(text) <= _LONGEST_SUM else text[:_LONGEST_SUM] + " ..." for text in texts]
+    """Return some sums of a field as formulas, or in words if they are long."""
+    return [_short(sum_text(field, name, findings.labels)) for name in sums]
+
+
+def _short(formula: str) -> str:
+    """Return a formula if it can be read at a glance, and otherwise name what it holds."""
+    if len(formula) <= _LONGEST_SUM and "..." not in formula:
+        return formula.replace("~", "")
+    names = dict.fromkeys(re.findall(r"(?<![\w.])[^\W\d]\w*(?![\w(])", formula))
+    return f"[a long expression in {listing(names, 4)}]" if names else "[a long expression]"

@@ -12,12 +12,13 @@ from ...crn.notation import exact_text
 from ...equations.model import Model
 from ...version import FORMAT, VERSION
 from ..record import Json
-from . import advice, grounds, parameters
+from . import advice, grounds, long_run, parameters
 from .findings import CountFindings
+from .outlook import OBSERVED, CompleteState
 
 # The attributes of the findings that the record has under the same names.
-_ANSWER = ("source", "status", "reason", "region", "at_least", "at_most", "continuum")
-_DETAILS = ("states", "estimate", "families", "totals", "methods", "scan")
+_ANSWER = ("source", "status", "reason", "region", "at_least", "at_most", "continuum", "range")
+_DETAILS = ("states", "estimate", "families", "totals", "methods", "units", "outlook", "simulation", "scan")
 
 
 def record_of(findings: CountFindings, general: AllParameters) -> Json:
@@ -26,6 +27,7 @@ def record_of(findings: CountFindings, general: AllParameters) -> Json:
         "schema": FORMAT,
         "task": findings.options.task,
         **{name: as_json(getattr(findings, name)) for name in (*_ANSWER, *_DETAILS)},
+        "long_run": long_run.record_of(findings.model),
         "method": grounds.method(findings),
         "assumptions": list(grounds.assumptions(findings)),
         "all_parameters": _all_parameters_record(findings, general),
@@ -45,7 +47,8 @@ def as_json(value: Any) -> Any:
         return as_json({"real": value.real, "imaginary": value.imag})
     if is_dataclass(value):
         zeros = {"zero": value.zeros} if isinstance(value, State) else {}
-        value = {each.name: getattr(value, each.name) for each in fields(value) if each.repr} | zeros
+        more = {name: value[name] for name in OBSERVED} if isinstance(value, CompleteState) else {}
+        value = {each.name: getattr(value, each.name) for each in fields(value) if each.repr} | zeros | more
     if isinstance(value, Mapping):
         return {name: as_json(part) for name, part in value.items()}
     if isinstance(value, list | tuple):
@@ -55,7 +58,7 @@ def as_json(value: Any) -> Any:
 
 def _all_parameters_record(findings: CountFindings, general: AllParameters) -> Json:
     return {
-        **{name: as_json(general[name]) for name in ("verdict", "method", "varying", "states", "searched")},
+        **{name: as_json(general[name]) for name in ("verdict", "method", "varying", "fixed", "states", "searched")},
         "set": as_json(general.set) if general.verdict == "several" else None,
         "message": " ".join(parameters.sentences(findings, general)),
     }
@@ -70,6 +73,7 @@ def _model_record(findings: CountFindings, model: Model) -> Json:
         "species": list(findings.labels),
         "names": model.names,
         "held_constant": as_json(field.held if field else model.held_constant),
+        "held_amounts": as_json(field.held_amounts if field else {}),
         "dropped_outputs": list(model.outputs) if model.adjustments.drop_outputs else [],
         "obstacles": as_json(findings.obstacles),
     }

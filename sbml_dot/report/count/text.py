@@ -3,42 +3,38 @@
 from ...counting.multistationarity.verdict import AllParameters
 from ..naming import in_names, subject_of
 from ..outline import Outline, Section
-from . import advice, grounds, parameters, scans, states
+from . import advice, grounds, headline, long_run, meaning, parameters, run, scans, states
 from .findings import CountFindings
 
 _MOST_OBSTACLES = 5
 
 
 def summary_of(findings: CountFindings) -> str:
-    """Return the answer in one sentence."""
-    census, scan = findings.census, findings.scan
-    if census is None:
-        return {
-            "unsupported": "the steady states of this model cannot be counted as it stands.",
-            "error": "the model could not be processed.",
-        }.get(findings.status, "nothing is known of the steady states.")
-    answer = states.answer(findings, census)
+    """Return the answer in a sentence or two."""
+    answer, scan = headline.answer(findings), findings.scan
     if scan is None:
-        return answer
+        return answer + headline.ending(findings)
     return f"at {scans.own_value(scan)}, {answer[:-1]}; {scans.answer(scan)}."
 
 
-def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
-    """Return the answer, the states, the totals, and what the count rests on."""
-    method = grounds.method(findings)
+def outline_of(findings: CountFindings, general: AllParameters, full: bool = False) -> Outline:
+    """Return the answer, the states, the totals, and what the count rests on. Unless `full`, tables suit a screen."""
+    method = grounds.method(findings, whole=True)
     outline = Outline.of(
         findings.status,
         summary_of(findings),
         subject_of(findings.source, findings.model),
         _why(findings),
         *(scans.sections(findings, findings.scan) if findings.scan else ()),
-        *states.tables(findings, f" at {scans.own_value(findings.scan)}" if findings.scan else ""),
-        states.estimate(findings),
-        states.families(findings),
-        states.totals(findings),
-        states.meaning(findings),
+        *states.tables(findings, f" at {scans.own_value(findings.scan)}" if findings.scan else "", full),
+        states.estimate(findings, full),
+        states.families(findings, full),
+        run.section(findings, full),
+        meaning.section(findings),
+        Section("Which equations", long_run.sentences(findings.model)),
+        states.totals(findings, full),
         parameters.section(findings, general),
-        Section("What the count rests on", [*([method] if method else []), *grounds.assumptions(findings)]),
+        Section("What the count rests on", [*filter(None, [method]), *grounds.assumptions(findings, whole=True)]),
         Section("Notes", advice.notes(findings)),
         Section("What to try", advice.hints(findings, general)),
     )
@@ -47,7 +43,9 @@ def outline_of(findings: CountFindings, general: AllParameters) -> Outline:
 
 def _why(findings: CountFindings) -> Section:
     if not findings.obstacles:
-        return Section("Why", [findings.reason.message] if findings.reason else [])
+        if findings.reason or not (findings.outlook and findings.outlook.reason):
+            return Section("Why", [findings.reason.message] if findings.reason else [])
+        return Section("Why the list may be incomplete", [findings.outlook.reason.message])
     messages = [obstacle.message for obstacle in findings.obstacles]
     if len(messages) > _MOST_OBSTACLES + 1:
         messages[_MOST_OBSTACLES:] = [f"There are {len(messages) - _MOST_OBSTACLES} more; --json lists them all."]

@@ -53,9 +53,9 @@ def test_a_total_without_a_value_is_asked_for():
 
 
 def test_an_unsupported_law_is_named():
-    result = count("wave: => A; 2 + sin(A); A => ; A; A = 1")
+    result = count("wave: => A; 2 + factorial(A); A => ; A; A = 1")
     assert result.status == "unsupported"
-    assert all(word in result.reason.message for word in ("wave", "sin"))
+    assert all(word in result.reason.message for word in ("wave", "factorial"))
 
 
 def test_infinitely_many_are_counted():
@@ -77,7 +77,7 @@ def test_a_count_by_the_theorem_alone_says_what_was_not_certified(monkeypatch):
         return Census(known.at_least, known.at_most, methods=known.methods)
 
     monkeypatch.setattr(pipeline, "census", theorem_alone)
-    result = count(BINDING)
+    result = count(BINDING, region="positive")
     assert (result.status, result.at_least, result.states) == ("counted", 1, ())
     assert "and it is stable" in repr(result)
     assert "values were not certified" in " ".join(str(result).split())

@@ -1,0 +1,199 @@
+"""The outlook: the states with zeros and signs too, and the run that checks them."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from ...counting import shares
+from ...counting.results import Census, State
+from ...counting.states import census
+from ...equations.domain import nonnegative_variables
+from ...equations.model import Model
+from ...equations.vector_field import Field
+from ...errors import TimeLimitError
+from ...exact.elimination import rational, rref
+from ...report.count.findings import CountFindings, reported_total
+from ...report.count.grounds import reason_of
+from ...report.count.outlook import Outlook
+from ...runtime import clock
+from ...simulate.fate import Fate
+from . import checking
+from .long_run import census_over_modes
+
+# With more variables than this, no state can be enclosed, and the faces are too many to list.
+_MOST_VARIABLES = 300
+
+
+class Scope(NamedTuple):
+    """The variables that take both signs, and those that are set aside since they have no rest value of their own."""
+
+    signed: tuple[str, ...] = ()
+    growing: tuple[str, ...] = ()
+
+
+def scope_of(result: CountFindings) -> Scope:
+    """Return what the outlook of a result covers."""
+    return result.ahead.scope if isinstance(result.ahead, LazyOutlook) else Scope()
+
+
+def census_in(
+    model: Model,
+    scope: Scope,
+    *,
+    seed: int = 0,
+    starts: Sequence[Mapping[str, float]] = (),
+    known: Census | None = None,
+    found: Callable[[State], None] | None = None,
+) -> Census:
+    """Return the census of the outlook. `known` is that of the model's positive states."""
+
+    def count(one: Model) -> Census:
+        field = (one.without(scope.growing) if scope.growing else one).field
+        if field is None or any(total.value is None for total in field.totals):
+            return Census(stop="singular")
+        own = None if scope.growing or (model.long_run and model.long_run.modes) else known
+        return census(
+            field, region="nonnegative", signed=scope.signed, seed=seed, starts=starts, known=own, found=found
+        )
+
+    return census_over_modes(model, count)
+
+
+def run_of(model: Model) -> Fate:
+    """Return where the model's own start leads."""
+    from ...simulate.run import fate
+
+    with shares.RUN.limit():
+        return fate(model)
+
+
+class LazyOutlook:
+    """Works out the run and the outlook when they are first asked for, within some seconds for both.
+
+    Args:
+        count: The count of the positive states.
+        run: The run, if it has been made.
+    """
+
+    def __init__(self, count: CountFindings, model: Model, run: Fate | None) -> None:
+        options, positive = count.options, count.census
+        self._model, self._options, self._positive, self._given_run = model, options, positive, run
+        self._seconds = max(clock.remaining(), shares.LATE_OUTLOOK * options.time_limit)
+        self._answer: tuple[Outlook, Fate | None] | None = None
+        self._is_interrupted = count.stop == "interrupted"
+        self._uncounted = Outlook(count.status, count.reason)
+
+    def answer(self, found: Callable[[State], None] | None = None) -> tuple[Outlook, Fate | None]:
+        """Return the outlook and the run. `found` is told of each state that this certifies."""
+        if self._answer is None:
+            run, scope, model = self._run, self.scope, self._model
+            if self._positive is None:
+                self._answer = self._uncounted, run
+                return self._answer
+            counted = model.without(scope.growing) if scope.growing else model
+            with self._limit():
+                whole = self._census(self._positive, found)
+                bound = whole.at_most
+                if run and not self._is_interrupted:
+                    whole, run = checking.checked(counted, whole, run)
+            reason = reason_of(whole, self._options.time_limit) if whole.at_most == bound else checking.MISSED
+            self._answer = Outlook.of(counted, whole, reason, *scope), run
+        return self._answer
+
+    @cached_property
+    def scope(self) -> Scope:
+        """What the outlook covers."""
+        model, positive, run = self._model, self._positive, self._run
+        if positive is None or model.field is None:
+            return Scope()
+        growing: tuple[str, ...] = ()
+        signed = {*(run.negative if run else ())}
+        # Late in a schedule, the initial values only fix the totals.
+        starts = model.description.with_values(model.adjustments.set) if model.given.rules.description.is_late else None
+        firsts = (
+            {q.id: q.initial for q in starts.quantities.values()}
+            if starts
+            else {v.id: v.initial for v in model.variables}
+        )
+        signed |= {name for name, value in firsts.items() if isinstance(value, Fraction) and value < 0}
+        volumes = {quantity.compartment for quantity in model.description.quantities.values()}
+        with suppress(TimeLimitError), self._limit():
+            if others := {v.id for v in model.variables if not v.compartment} - volumes:
+                signed |= others - nonnegative_variables(model.field)
+            modes = [model.in_mode(mode) for mode in model.long_run.modes] if model.long_run else []
+            if not positive.states and len(asides := {_without_rest(one) for one in modes or [model]}) == 1:
+                (growing,) = asides
+        return Scope(tuple(x for x in model.field.variables if x in signed and x not in growing), growing)
+
+    @cached_property
+    def _run(self) -> Fate | None:
+        if self._given_run or not self._options.simulate:
+            return self._given_run
+        if self._is_interrupted:
+            return Fate("not-simulated", message="Ctrl-C stopped the work")
+        with self._limit():
+            return run_of(self._model)
+
+    def _census(self, positive: Census, found: Callable[[State], None] | None) -> Census:
+        run, scope = self._run, self.scope
+        lower = Census() if scope.growing else replace(positive, at_most=None)
+        if self._is_interrupted or len(self._model.variables) > _MOST_VARIABLES:
+            return replace(lower, stop=positive.stop or "too-large")
+        starts = [run.values] if run and run.values else []
+        try:
+            with shares.BEFORE_CHECK.limit():
+                clock.announce("counting the states with zeros too")
+                whole = census_in(
+                    self._model, scope, seed=self._options.seed, starts=starts, known=positive, found=found
+                )
+        except TimeLimitError:
+            return replace(lower, stop="time-limit")
+        if scope.growing:
+            return whole
+        # The positive states keep their places, and the stability that a theorem gave them.
+        others = [state for state in whole.states if not any(checking.is_same(state, s) for s in positive.states)]
+        states = (*positive.states, *others)
+        return replace(whole, states=states, at_least=max(whole.at_least, positive.at_least, len(states)))
+
+    @contextmanager
+    def _limit(self) -> Iterator[None]:
+        begun = time.monotonic()
+        try:
+            with clock.limit(self._seconds):
+                yield
+        finally:
+            self._seconds -= time.monotonic() - begun
+
+
+def _without_rest(model: Model) -> tuple[str, ...]:
+    """Return the outputs that no total ties to the other variables, and the volumes that only dilute."""
+    if (field := model.field) is None:
+        return ()
+    inputs = {name: field.inputs(name) for name in field.variables}
+    volumes = {q.compartment for q in model.description.quantities.values()}
+    aside = {
+        name
+        for name, terms in field.derivatives.items()
+        if name not in inputs[name] or (name in volumes and all(dict(monomial).get(name) == 1 for monomial in terms))
+    }
+    while True:
+        clock.check()
+        needed = {x for name, used in inputs.items() if name not in aside for x in used}
+        if not (kept := aside & needed or _tied(field, aside)):
+            break
+        aside -= kept
+    if not aside or len(aside) == len(inputs) or model.without(aside).field is None:
+        return ()
+    return tuple(name for name in field.variables if name in aside)
+
+
+def _tied(field: Field, outputs: set[str]) -> set[str]:
+    """Return the outputs that some combination of the totals holds with no other output."""
+    names = [name for name in field.variables if name in outputs]
+    totals = (reported_total(total, field).weights for total in field.totals if outputs & total.weights.keys())
+    rows = [{k: rational(weights[x]) for k, x in enumerate(names) if x in weights} for weights in totals]
+    return {names[k] for k, row in rref(rows, priority=lambda k: k).items() if len(row) == 1}

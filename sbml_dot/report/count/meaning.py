@@ -1,0 +1,96 @@
+"""What the states say about the model's behaviour, and what they do not."""
+
+import math
+from collections.abc import Iterator
+
+from ...counting.results import Census
+from ...crn.notation import count_text, listing
+from ..outline import Section
+from ..premises import zeros_text
+from . import headline
+from .findings import CountFindings
+from .scan_findings import number_that_are
+
+
+def section(findings: CountFindings) -> Section:
+    """Return the sentences, which are about the outlook if there is one."""
+    census = findings.shown or Census()
+    said = [*_behaviour(findings, census), *_set_aside(findings), *_negative(findings, census)]
+    return Section("What it means", [*said, *_uncertified(findings, census)])
+
+
+def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
+    kept = " that keeps the totals" if findings.totals else ""
+    region = "nonnegative" if findings.outlook else findings.region
+    if census.families:
+        yield "On a continuum, where the model comes to rest can depend on where it starts, however small the change."
+    if kind := headline.switch_kind(census):
+        yield (
+            f"The model is {kind}, so it can act as a switch: it returns to any one of its stable states after a "
+            f"small disturbance{kept}, and a large one may move it to another."
+        )
+    elif resting := headline.resting_states(census):
+        which = "its stable state" if len(census.states) == 1 else f"state {census.states.index(resting[0]) + 1}"
+        yield (
+            f"The model returns to {which} after a small disturbance{kept}. That every start leads there is not proved."
+        )
+    elif census.states and census.is_judged and not number_that_are(census, "stable"):
+        what = "steady state" if findings.outlook else f"{region} steady state"
+        subject = f"The only {what}" if len(census.states) == 1 else f"Every {what}"
+        if findings.outlook:
+            yield f"{subject} is unstable: a small disturbance grows, even if a steady-state solver finds the state."
+        else:
+            leaving = {"positive": "lose some species altogether", "nonnegative": "go below zero"}.get(region)
+            ways = f"grow without bound, or {leaving}" if leaving else "or grow without bound"
+            yield (
+                f"{subject} is unstable: a small disturbance grows, even if a steady-state solver finds the state. "
+                f"The model may oscillate, {ways}."
+            )
+        leading = census.states[0].eigenvalues[0] if len(census.states) == 1 and census.states[0].eigenvalues else 0j
+        if leading.imag and not (findings.simulation and findings.simulation.period):
+            period = 2 * math.pi / abs(leading.imag)
+            yield (
+                f"Trajectories spiral away from it, at first with a period of about {period:.3g}. "
+                "That is how sustained oscillations usually begin."
+            )
+    elif census.at_most == 0 and (findings.outlook or region == "positive"):
+        field = findings.counted_field
+        limited = census.ranged or (field and field.sums)
+        how = (
+            "at a steady state: some variable runs out, keeps growing or never settles"
+            if findings.outlook
+            else ("with every variable above zero: some run out, keep growing, or never settle")
+        )
+        yield f"{'Within the limits that are given below, the' if limited else 'The'} model cannot rest {how}."
+    if findings.at_most == 0 and region != "real" and findings.model and findings.model.turned_off:
+        zeros = zeros_text(name for off in findings.model.turned_off for name in off.zeros)
+        yield f"That no state is positive may be only because some reactions are off, with {zeros}."
+
+
+def _set_aside(findings: CountFindings) -> Iterator[str]:
+    if not (outlook := findings.outlook) or not outlook.growing:
+        return
+    one, names = len(outlook.growing) == 1, listing(map(findings.label, outlook.growing), 6)
+    yield (
+        f"{names} {'has' if one else 'have'} no rest value of {'its' if one else 'their'} own, and nothing else "
+        "depends on that. Where a rate of growth is 0, the final level depends on the way there."
+    )
+
+
+def _negative(findings: CountFindings, census: Census) -> Iterator[str]:
+    for k, state in enumerate(census.states, 1):
+        if below := state.negative:
+            yield f"In state {k}, a rule makes {listing(below)} negative, so that state has no physical meaning."
+
+
+def _uncertified(findings: CountFindings, census: Census) -> Iterator[str]:
+    if not census.families and (missing := census.at_least - len(census.states)):
+        yield (
+            f"{count_text(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values "
+            f"were not certified{'' if findings.stable_by_theorem else ', nor the stability'}."
+        )
+    if number_that_are(census, "unknown"):
+        yield (
+            "Stability is unknown where the eigenvalues do not settle it: one has a real part that is zero or too "
+            "near zero, a law has no derivative there, or the time or the model's size did not allow the proof."
+        )

@@ -1,0 +1,97 @@
+"""Where the model's own start leads, in words. All of it is simulated, and is said to be."""
+
+from collections.abc import Iterator
+
+from ...counting.results import State
+from ...crn.notation import listing
+from ...equations.model import Model
+from ...simulate.fate import Fate
+from ..naming import clear_names
+from ..outline import Section
+from . import states
+from .findings import CountFindings
+from .outlook import CompleteState
+
+_TITLE = "From its own start (simulated, not proved)"
+
+
+def verb(findings: CountFindings, fate: Fate) -> str:
+    """Return what the model does, in a few words; "" if the run does not tell."""
+    if fate.verdict == "grows":
+        return (
+            f"{listing(map(findings.label, fate.growing), 3)} {'keeps' if len(fate.growing) == 1 else 'keep'} growing"
+        )
+    if fate.verdict == "oscillates":
+        return f"it oscillates, with period {_time_text(findings, fate.period or 0)}"
+    return "it settles" if fate.verdict == "settles" else ""
+
+
+def section(findings: CountFindings, full: bool) -> Section:
+    """Return the end of the run, with its values unless they are those of a state in the table."""
+    fate = findings.simulation
+    if fate is None:
+        return Section(_TITLE)
+    columns: dict[str, State] = {}
+    if fate.low and fate.high:
+        columns = {"lowest": State(fate.low), "highest": State(fate.high)}
+    elif fate.values and fate.state is None:
+        # Its fluxes are those of the counted equations, which a model that was refused may not end in.
+        counted = findings.outlook.model if findings.outlook else None
+        columns = {"at the end": CompleteState.at(State(fate.values), counted)}
+    rows, omitted = states.table(findings, columns, full) if columns else ([], [])
+    return Section(_TITLE, [" ".join(_sentences(findings, fate)), *omitted], rows)
+
+
+def _sentences(findings: CountFindings, fate: Fate) -> Iterator[str]:
+    if fate.verdict == "not-simulated":
+        yield f"There was no simulation: {fate.message}."
+    elif fate.verdict == "unsettled":
+        yield f"By time {_time_text(findings, fate.time)} it had neither settled nor repeated itself: {fate.message}."
+    elif fate.verdict == "oscillates":
+        yield f"It ends on a cycle with period {_time_text(findings, fate.period or 0)}."
+    elif fate.verdict == "settles":
+        yield f"It settles{_place(findings, fate)}."
+    if fate.growing:
+        rest = f", while the rest settles{_place(findings, fate)}" if fate.rests and fate.values else ""
+        yield f"{verb(findings, Fate('grows', growing=fate.growing))}{rest}."
+    if fate.state is not None and findings.shown_states[fate.state].stability == "unstable":
+        yield "That state is unstable, so a slightly different start can end elsewhere."
+    if fate.agrees is False:
+        yield _disagreement(findings, fate)
+    species = {
+        v.id for v in (findings.model.variables if findings.model else ()) if v.compartment and (v.initial or 0) >= 0
+    }
+    if below := [findings.label(name) for name in fate.negative if name in species]:
+        yield f"On the way, {listing(below, 4)} went below zero, which an amount cannot."
+
+
+def _place(findings: CountFindings, fate: Fate) -> str:
+    return f" at state {fate.state + 1}" if fate.state is not None else " on a continuum" if fate.agrees else ""
+
+
+def _disagreement(findings: CountFindings, fate: Fate) -> str:
+    field = findings.counted_field
+    if field and (zero := [findings.label(name) for name in field.divisors if fate.values.get(name) == 0]):
+        return f"It tends to {listing(sorted(zero), 4)} = 0, where a law has no value, so that end is no steady state."
+    return (
+        "Warning: that end is no steady state of the counted equations. The model may still be changing very slowly, "
+        "may be held where a law jumps or has no value, or the integrator may have gone wrong."
+    )
+
+
+def _time_text(findings: CountFindings, time: float) -> str:
+    return f"{time:.4g} {findings.model.description.time_units if findings.model else ''}".strip()
+
+
+def news(model: Model, found: Fate | State) -> str:
+    """Return a line on the run or on a state, to show while the work goes on."""
+    names = clear_names(model)
+    state = found if isinstance(found, State) else State(found.values)
+    values = ", ".join(f"{names.get(x, x)} = {states.value_text(state, x, 4)}" for x in states.most_telling([state], 8))
+    if isinstance(found, State):
+        return f"found a steady state: {values}"
+    if found.verdict == "oscillates":
+        return f"simulated: it oscillates, with period {found.period:.4g}"
+    if found.verdict == "grows":
+        return f"simulated: it grows, in {listing(names.get(name, name) for name in found.growing)}"
+    return f"simulated: it settles at {values}" if found.verdict == "settles" else ""
