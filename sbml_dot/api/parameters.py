@@ -8,10 +8,12 @@ from itertools import chain
 
 from ..counting import shares
 from ..counting.multistationarity.two_states import EFFORT
-from ..counting.multistationarity.verdict import AllParameters, prove_for_all, proved
+from ..counting.multistationarity.verdict import AllParameters, prove_for_all, proved, varying_ids
 from ..counting.multistationarity.witnesses import Proposal, proposals
+from ..counting.regions.faces import Face, FaceRoot
 from ..counting.results import Census
 from ..counting.solving import find_roots
+from ..counting.states import state_of
 from ..counting.strategy import count_roots
 from ..counting.system import SignomialSystem, steady_system
 from ..equations.model import Adjustments, Model
@@ -40,8 +42,8 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
     >>> all_parameters(sbml_dot.read("example:futile-cycle")).verdict
     'at-most-one'
     """
-    if census and census.has_several:
-        return AllParameters("several", states=tuple(state.values for state in census.states))
+    if census and (proper := without_negative_species(census)).has_several:
+        return AllParameters("several", states=tuple(state.values for state in proper.states))
     try:
         clock.announce("examining other values of the parameters")
         if (symbolic := model.symbolic) is None:
@@ -49,10 +51,34 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
         general = _proof(model, symbolic)
         if search and general.verdict == "open":
             clock.announce("searching for values with several steady states")
-            return replace(_witness(model, symbolic, seed) or prove_for_all(symbolic, _THOROUGH_EFFORT), searched=True)
+            return replace(_witness(model, seed) or prove_for_all(symbolic, _THOROUGH_EFFORT), searched=True)
     except (TimeLimitError, KeyboardInterrupt) as error:
         return AllParameters(searched=search, stop="time-limit" if isinstance(error, TimeLimitError) else "interrupted")
     return general
+
+
+def without_negative_species(census: Census) -> Census:
+    """Return what a census proves of the states in which no species that a rule gives is below zero."""
+    states = tuple(state for state in census.states if not state.negative)
+    families = tuple(family for family in census.families if not (family.example and family.example.negative))
+    if len(states) == len(census.states) and len(families) == len(census.families):
+        return census
+    return Census(len(states), None, states, families)
+
+
+def covers(general: AllParameters, model: Model, values: Mapping[str, Fraction]) -> bool:
+    """Tell whether a proof for all parameters bounds the model's positive count with these values set."""
+    if not general.method or general.signed or not values.keys().isdisjoint(general.fixed):
+        return False
+    rules = model.given.rules
+    if not all(rules.is_given(name) and name not in rules.description.assignment_rules for name in values):
+        return False
+    if any(value * (model.value_of(name) or 1) <= 0 for name, value in values.items() if name in general.varying):
+        return False
+    moved = model.at(values)
+    if general.nonnegative and not (moved.field and moved.field.species.keys() >= set(general.nonnegative)):
+        return False
+    return moved.species == model.species and not (moved.long_run and moved.long_run.modes)
 
 
 def _proof(model: Model, symbolic: Field) -> AllParameters:
@@ -71,9 +97,9 @@ def _proof(model: Model, symbolic: Field) -> AllParameters:
     return general
 
 
-def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
+def _witness(model: Model, seed: int) -> AllParameters | None:
     """Return a witness, and if possible one whose states a count soon finds without being told where they are."""
-    found = _witnesses(model, symbolic, seed)
+    found = _witnesses(model, seed)
     if (first := next(found, None)) is None:
         return None
     # One witness is in hand, so the clock and Ctrl-C only end the choosing.
@@ -84,21 +110,28 @@ def _witness(model: Model, symbolic: Field, seed: int) -> AllParameters | None:
     return first[0]
 
 
-def _witnesses(model: Model, symbolic: Field, seed: int) -> Iterator[tuple[AllParameters, SignomialSystem]]:
+def _witnesses(model: Model, seed: int) -> Iterator[tuple[AllParameters, SignomialSystem]]:
     """Yield a few witnesses, and then the first again with the model started near each of its states."""
+    if (form := model.symbolic_in_class()) is None:
+        return
+    symbolic, tied = form
     # A parameter inside a function such as exp stays as it is, since the equations do not show how it acts.
     inside = {key for symbol in symbolic.symbols.values() if isinstance(symbol, Constant) for key in symbol.ids}
     held = [name for name, s in symbolic.symbols.items() if not isinstance(s, Parameter) or s.id in inside]
     good: list[Proposal] = []
-    for proposal in proposals(symbolic, held, seed=seed):
+    for proposal in proposals(symbolic, [*held, *symbolic.fixed], tied, seed=seed):
         if found := _certify(model, symbolic, proposal, seed):
             yield found
             good.append(proposal)
             if len(good) == _MOST_WITNESSES:
                 break
-    conserved = _names_in_totals(symbolic)
+    bound = {*(name for total in symbolic.totals for name in total.weights), *varying_ids(symbolic), *symbolic.fixed}
     for state in good[0].states if good else ():
-        start = {name: Fraction(f"{x:.3g}") for name, x in state.items() if name not in conserved}
+        start = {
+            name: Fraction(f"{x:.3g}")
+            for name, x in state.items()
+            if name not in bound and model.given.rules.is_given(name)
+        }
         if found := _certify(model, symbolic, good[0]._replace(values={**good[0].values, **start}), seed):
             yield found
 
@@ -111,11 +144,12 @@ def _certify(
         values, changed = _apply(model, symbolic, proposal)
     except InputError:
         return None
-    if (field := changed.field) is None or any(total.value is None for total in field.totals):
+    if (field := changed.field) is None or field.has_pieces or any(total.value is None for total in field.totals):
         return None
     system = steady_system(field)
-    balls = [root.enclosure() for root in find_roots(system, seed=seed, starts=proposal.states)]
-    states = tuple({name: float(ball[name]) for name in field.variables} for ball in balls)
+    face = Face(field, dict.fromkeys(system.unknowns, 1))
+    found = (state_of(FaceRoot(face, root)) for root in find_roots(system, seed=seed, starts=proposal.states))
+    states = tuple(state.values for state in found if not state.negative)
     return (AllParameters("several", set=values, states=states), system) if len(states) > 1 else None
 
 
@@ -130,11 +164,7 @@ def _is_found_unaided(system: SignomialSystem, seed: int) -> bool:
 
 
 def _apply(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[str, Fraction], Model]:
-    """Return the values for `--set`, and the model with them.
-
-    What the model computes from a value that is set would move too, so it is set to what it was.
-    """
-    own = _settings(symbolic)
+    """Return the values for `--set`, and the model with them."""
     values = {}
     for name, size in proposal.values.items():
         symbol = symbolic.symbols.get(name)
@@ -142,20 +172,4 @@ def _apply(model: Model, symbolic: Field, proposal: Proposal) -> tuple[dict[str,
             values[symbol.id] = -size if (symbol.value or 0) < 0 else size
         else:
             values[name] = size
-    changed = reading.read(model, Adjustments(values))
-    now = _settings(changed.symbolic) if changed.symbolic else {}
-    if moved := {key: value for key, value in own.items() if key not in values and now.get(key, value) != value}:
-        values |= moved
-        changed = reading.read(model, Adjustments(values))
-    return values, changed
-
-
-def _settings(symbolic: Field) -> Mapping[str, Fraction]:
-    """Return the values of the parameters, and the initial values that are part of a total, by id."""
-    conserved = _names_in_totals(symbolic)
-    initial = {name: Fraction(repr(value)) for name, value in symbolic.initial.items() if name in conserved}
-    return initial | {s.id: s.value for s in symbolic.symbols.values() if isinstance(s, Parameter) and s.value}
-
-
-def _names_in_totals(symbolic: Field) -> set[str]:
-    return {name for total in symbolic.totals for name in total.weights}
+    return values, reading.read(model, Adjustments(values))

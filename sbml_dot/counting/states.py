@@ -58,7 +58,7 @@ def census(
 
     def tell(face: Face, root: Root) -> None:
         if found:
-            state = _state_of(FaceRoot(face, root))
+            state = state_of(FaceRoot(face, root))
             if (key := " ".join(f"{x:.10g}" for x in (*state.values.values(), *state.log10.values()))) not in told:
                 told.add(key)
                 found(state)
@@ -97,7 +97,7 @@ def census_of(
 ) -> Census:
     """Return the census that the counts of faces give, together with that of the states `known` from other faces."""
     # The states must be given even when the time is up, and only a new context is free of the limit.
-    found = Context().run(lambda: [[_state_of(FaceRoot(face, root)) for root in count.roots] for face, count in counts])
+    found = Context().run(lambda: [[state_of(FaceRoot(face, root)) for root in count.roots] for face, count in counts])
     try:
         if stop != "interrupted" and clock.remaining() > _GRACE_SECONDS:
             _judge(counts, found, clock.remaining())
@@ -152,7 +152,8 @@ def _upper_bound(proof: Proof) -> Count | None:
     return count and Count(0, count.at_most, methods=count.methods, range=count.range)
 
 
-def _state_of(root: FaceRoot) -> State:
+def state_of(root: FaceRoot) -> State:
+    """Return a root as a state, whose stability is not yet known."""
     balls, field = root.enclosure(), root.face.field
     point, negative = {name: balls[name] for name in field.variables}, []
     if field.unproved:

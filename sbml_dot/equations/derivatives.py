@@ -97,7 +97,7 @@ class Derivatives:
             self._expand()
         self.inputs = frozenset(self._inputs())
         # Copied now, because reading the initial state adds those that only it uses.
-        self.fixed = dict(self._meaning.fixed)
+        self.fixed = {name: why for name, why in self._meaning.fixed.items() if not self._only_scales_time(name)}
         self.fixed |= dict.fromkeys(sorted(rules.description.pinned) if self.is_symbolic else (), "schedule")
         self.parameters = [each for each in self.algebra.constants.symbols.values() if isinstance(each, Parameter)]
 
@@ -140,6 +140,17 @@ class Derivatives:
     def species(self, drop_outputs: bool, left_out: Collection[str] = ()) -> list[str]:
         """Return the variables, with or without those that no derivative depends on."""
         return [name for name in self.variables if (name in self.inputs or not drop_outputs) and name not in left_out]
+
+    def _only_scales_time(self, name: str) -> bool:
+        """Tell whether an id is the volume of every variable, and no formula reads it."""
+        description = self.rules.description
+        if not all(
+            (q := description.quantities[x]).compartment == name and q.kind == "concentration" for x in self.variables
+        ):
+            return False
+        laws = (process.law for process in description.processes if process.law)
+        firsts = (self.rules.starts[x] for x in description.quantities if x in self.rules.starts)
+        return not description.rate_rules and not any(name in each.needs for each in (*laws, *firsts))
 
     def _inputs(self) -> set[str]:
         forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]

@@ -18,6 +18,7 @@ from .formula.algebra import Algebra
 from .formula.constants import PRECISIONS, Constants
 from .formula.expression import ONE
 from .formula.refusals import Opaque, RefusalError
+from .rules import AT_START
 from .symbols import Constant, Parameter
 from .totals.basis import totals_of
 from .vector_field import CHOOSING, Field, Formulas, Mark, Total, flipped, names_within
@@ -29,6 +30,7 @@ def field_of(
     derivatives: Derivatives, drop_outputs: bool, left_out: Collection[str] = (), *, in_class: bool = False
 ) -> FieldOrObstacles:
     """Return the field, or else what stands in its way. With `in_class`, a symbolic form's totals have values too."""
+    in_class = in_class or not derivatives.is_symbolic
     while True:
         species = derivatives.species(drop_outputs, left_out)
         if not species:
@@ -36,7 +38,7 @@ def field_of(
         if found := obstacles.of_formulas(derivatives, species, partial(_fault, derivatives)):
             return None, tuple(replace(o, code="non-signomial") if o.code == "non-polynomial" else o for o in found)
         try:
-            field = _with_totals(_laws_of(derivatives, species), derivatives, in_class or not derivatives.is_symbolic)
+            field = _with_totals(_laws_of(derivatives, species), derivatives, in_class)
         except RefusalError as error:
             return None, (Obstacle(error.opaque.code, "model", f"What the model conserves {error.opaque.why}."),)
         # A total of one variable says that its terms cancel as functions.
@@ -48,7 +50,7 @@ def field_of(
     field, derivatives = _with_species(field, derivatives, differences)
     if not derivatives.is_symbolic and (found := list(_coefficient_obstacles(field, derivatives))):
         return None, tuple(found)
-    field = _name_constants(_with_barriers(field, derivatives), derivatives.algebra.constants)
+    field = _name_constants(_with_barriers(field, derivatives, in_class), derivatives.algebra.constants)
     if unproved := {x: f for x, f in differences.terms.items() if x not in field.species}:
         field = replace(field, unproved=differences._replace(terms=unproved))
     if field.presumed and not derivatives.is_symbolic:
@@ -221,8 +223,8 @@ def _coefficient_obstacles(field: Field, derivatives: Derivatives) -> Iterable[O
                 yield Obstacle("limit", place, f"A coefficient of {what} is outside the limits of 1e-300 and 1e300.")
 
 
-def _with_barriers(field: Field, derivatives: Derivatives) -> Field:
-    """Give each sum that no trajectory can take through zero the sign that it starts with, and the others either."""
+def _with_barriers(field: Field, derivatives: Derivatives, in_class: bool) -> Field:
+    """Make each sum positive at the start, and tell those that no trajectory takes through zero from the others."""
     if not derivatives.algebra.mixed:
         return field
     possible = domain.all_signs(field, {}, field.radicands)
@@ -230,14 +232,15 @@ def _with_barriers(field: Field, derivatives: Derivatives) -> Field:
     roots = [field.sums[z] for z in field.radicands if z in field.sums]
     under_roots = [z for z in mixed if signomials.scaled(field.sums[z], -1) in roots and not field.pieces]
     below = {name for f in field.derivatives.values() for monomial in f for name, n in monomial if n < 0}
-    poles = [z for z in mixed if z in below and z not in under_roots and not derivatives.rules.description.is_late]
-    zeros = domain.lasting_zeros(field) if poles and not derivatives.is_symbolic else ()
-    signs = _initial_signs(derivatives, [z for z in poles if domain.is_barrier(field, z, zeros)])
-    open_signs = [z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in signs)]
+    # A sum that one piece takes the root of must stay as it is.
+    turnable = set(mixed).difference(under_roots, (m.name for m in field.pieces if m.kind == "radicand"))
+    signs = _initial_signs(derivatives, [z for z in mixed if z in turnable and z in below])
+    poles = [] if derivatives.rules.description.is_late else list(signs)
+    zeros = domain.lasting_zeros(field) if poles and in_class else ()
+    barriers = tuple(z for z in poles if domain.is_barrier(field, z, zeros))
+    either = tuple(z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in barriers))
     field = flipped(field, under_roots + [z for z, sign in signs.items() if sign < 0])
-    return replace(
-        field, signed=tuple(signs), either_sign=tuple(open_signs), radicands=field.radicands | {*under_roots}
-    )
+    return replace(field, signed=barriers, either_sign=either, radicands=field.radicands | {*under_roots})
 
 
 def _initial_signs(derivatives: Derivatives, sums: Sequence[str]) -> dict[str, int]:
@@ -288,6 +291,25 @@ def _name_constants(field: Field, constants: Constants) -> Field:
         ),
         symbols=symbols,
     )
+
+
+def with_starts(field: Field, derivatives: Derivatives) -> tuple[Field, dict[str, Signomial]]:
+    """Return the first values in a symbolic form's totals that are not free to be set, and the form with their symbols.
+
+    Formulas give those values, or read them.
+    """
+    symbols, starts = derivatives.algebra.constants.symbols, dict[str, Signomial]()
+    conserved = {x for total in field.totals for x in (*total.weights, *_volumes_in(total, field))}
+    for name in sorted(x for x in conserved if not derivatives.rules.is_given(x)):
+        start = derivatives.start(name)
+        is_plain = not isinstance(start, Opaque) and all(isinstance(symbols[x], Parameter) for x in names_in(start))
+        starts[name] = (
+            start if isinstance(start, dict) and is_plain else signomials.constant(derivatives.initial(name) or 0)
+        )
+    used = {**{x: symbols[x] for x in names_in(*starts.values())}, **field.symbols}
+    for name in sorted(x for x in conserved if x + AT_START in used):
+        starts[name] = signomials.scaled(signomials.named(name + AT_START), -1 if field.initial.get(name, 0) < 0 else 1)
+    return replace(field, symbols=used), starts
 
 
 def is_general(total: Total, given: Field, general: Field) -> bool:

@@ -1,12 +1,13 @@
 """What reading a source gives."""
 
 import dataclasses
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
 
+from ..algebra.signomials import Signomial
 from ..crn.network import Network
 from ..crn.notation import listing, number_text, polynomial_text
 from ..crn.system import Flux, System
@@ -14,7 +15,7 @@ from ..errors import UnsupportedError
 from .derivatives import Derivatives, TurnedOff, symbolic
 from .description import Description, Kind, Obstacle
 from .drawn_network import drawn_network
-from .fields import FieldOrObstacles, field_of, is_general
+from .fields import FieldOrObstacles, field_of, is_general, with_starts
 from .formula.expression import Expression
 from .long_run.outcome import LongRun, Mode, Request, Simulator
 from .long_run.transformation import long_run_of
@@ -206,7 +207,7 @@ class Model:
         if terms and found and self.given.rules.reached(self.frozen, at_start=True) & {*self.outputs} & {*self.species}:
             # A species that looks unused only because a formula reads it once is no output.
             found = [dataclasses.replace(obstacle, remedy=None) for obstacle in found]
-        return *self._blockers, *found
+        return *self._blockers, *self._beside_blockers(found)
 
     @property
     def mass_action(self) -> bool:
@@ -243,7 +244,7 @@ class Model:
         # Where there is no long run, a blocker has said more about time than each law can.
         is_said = self.adjustments.long_run and self._blockers
         laws = (o for o in self._field[1] if not (is_said and o.code == "time-dependent"))
-        return tuple(dict.fromkeys((*self._blockers, *laws)))
+        return tuple(dict.fromkeys((*self._blockers, *self._beside_blockers(laws))))
 
     @property
     def has_signomial_laws(self) -> bool:
@@ -265,6 +266,23 @@ class Model:
         still = [given.held.get(name) for name in field.variables if name not in given.derivatives]
         covered = set(given.variables) <= set(field.variables) and all(value and value > 0 for value in still)
         return field if covered else None
+
+    def symbolic_in_class(self) -> tuple[Field, dict[str, Signomial]] | None:
+        """Return `symbolic`, and in its symbols the first values of its totals that formulas give or read."""
+        return with_starts(self.symbolic, self._general) if self.symbolic else None
+
+    def value_of(self, name: str) -> Fraction | None:
+        """Return the value that `--set` would replace, by its resolved id."""
+        if self.long_run and name in self.long_run.first:
+            return self.long_run.first[name]
+        description = self.given.rules.description
+        for process in description.processes:
+            if process.law and name.startswith(f"{process.id}."):
+                return process.law.local.get(name.partition(".")[2])
+        written = self.adjustments.set.get(name, self.origin.state.get(name))
+        if description.is_late and name in self.species and (quantity := self.description.quantities.get(name)):
+            return quantity.initial if written is None and isinstance(quantity.initial, Fraction) else written
+        return None if name in description.assignment_rules else self.initial(name)
 
     @cached_property
     def general_fluxes(self) -> tuple[Flux, ...] | None:
@@ -351,6 +369,11 @@ class Model:
         obstacles = self.given.rules.description.obstacles
         ignored = {event.obstacle for event in self.description.events} if self.adjustments.ignore_events else ()
         return tuple(obstacle for obstacle in obstacles if obstacle not in ignored)
+
+    def _beside_blockers(self, obstacles: Iterable[Obstacle]) -> list[Obstacle]:
+        """Leave out that nothing changes, where the equations are missing because they could not be read."""
+        is_unread = any(o.code != "events" for o in self._blockers)
+        return [o for o in obstacles if not (is_unread and o.code == "no-dynamics")]
 
     @cached_property
     def _mass_action(self) -> tuple[Kinetics | None, list[Obstacle]]:

@@ -57,12 +57,12 @@ class Symbols(Values):
 
     def settle(self, name: str, value: Value) -> Value:
         """Return what `name` stands for, given the value of its definition."""
-        return self._stand_in(name, value, name if self._is_given(name) else None)
+        return self._stand_in(name, value, name if self._rules.is_given(name) else None)
 
     def settle_start(self, variables: Collection[str], name: str, value: Value) -> Value:
         """Return what `name` stands for at time zero. A variable's first value is a parameter too, unless computed."""
         symbol = name + AT_START if name in variables else name
-        return self._stand_in(name, value, symbol if self._is_given(name) else None)
+        return self._stand_in(name, value, symbol if self._rules.is_given(name) else None)
 
     def _stand_in(self, name: str, value: Value, symbol: str | None) -> Value:
         algebra, why = self._algebra, self._numbers.get(name)
@@ -84,14 +84,6 @@ class Symbols(Values):
         if len(terms) > _LONG_SUM and sign_of_terms(terms) is not None:
             return algebra.as_term(terms)
         return value
-
-    def _is_given(self, name: str) -> bool:
-        """Tell whether a value is the user's to give, and does not follow from others."""
-        description = self._rules.description
-        definition, quantity = self._rules.starts.get(name), description.quantities.get(name)
-        if definition is None or quantity is None or isinstance(definition.formula, Fraction):
-            return True
-        return all(other in description.functions or other == quantity.compartment for other in definition.needs)
 
     def _parameter(self, symbol: str, name: str, value: Terms | None) -> Terms:
         constants = self._algebra.constants

@@ -49,6 +49,13 @@ class Rules:
         definitions, functions = self.starts if at_start else self.definitions, self.description.functions
         return closure(names, lambda name: d.needs if (d := definitions.get(name) or functions.get(name)) else ())
 
+    def is_given(self, name: str) -> bool:
+        """Tell whether a value is the user's to give, and does not follow from others."""
+        definition, quantity = self.starts.get(name), self.description.quantities.get(name)
+        if definition is None or quantity is None or isinstance(definition.formula, Fraction):
+            return True
+        return all(other in self.description.functions or other == quantity.compartment for other in definition.needs)
+
     def used_by(self, parts: Iterable[Contribution]) -> set[str]:
         """Return all that the formulas of `parts` use, directly or not."""
         return self.reached(Definition(Apply("plus", tuple(part.formula for part in parts))).needs)

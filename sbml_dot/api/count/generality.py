@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...counting.multistationarity.verdict import AllParameters
 from ...counting.results import Census, Region
 from ...report.count.findings import CountFindings
-from ..parameters import all_parameters
+from ..parameters import all_parameters, without_negative_species
 
 OPEN = AllParameters("open")
 
@@ -18,11 +18,13 @@ def all_parameters_of(findings: CountFindings, search: bool = False) -> AllParam
     positive = census and _positive_part(census, findings.region)
     general = None if positive and positive.has_several else _from_scan(findings)
     general = general or all_parameters(model, positive, search=search, seed=findings.options.seed)
-    return replace(general, set={**model.adjustments.set, **general.set}) if general.set else general
+    before = {name: model.value_of(name) for name in general.set}
+    return replace(general, set={**model.adjustments.set, **general.set}, before=before) if general.set else general
 
 
 def _positive_part(census: Census, region: Region) -> Census:
     """Return what the census of a region proves about the positive states."""
+    census = without_negative_species(census)
     if region == "positive":
         return census
     states = tuple(state for state in census.states if state.is_positive)

@@ -111,14 +111,14 @@ class _Counter:
         if span.high > 0:
             with suppress(TimeLimitError), shares.SCAN_PREPARATION.limit():
                 clock.announce("preparing the scan")
-                self._pencil = scan_family(model, span.id, span.high * _UNLIKELY)
-                if self._pencil and result.region == "positive":
+                self._pencil = scan_family(model, {span.id: span.high * _UNLIKELY})
+                if self._pencil and not self._pencil.field.calls and result.region == "positive":
                     self._eliminated = Eliminated.of(steady_system(self._pencil.field))
 
     def count(self, value: Fraction, starts: Sequence[Mapping[str, float]]) -> Census:
         """Return the census at a value; one without bounds if the model has no equations there."""
         if self._pencil and self._eliminated and value > 0:
-            general = self._pencil.at(value)
+            general = self._pencil.at({self._id: value})
             if known := self._eliminated.count(general.symbols):
                 found = self._count(general, positive=known)
                 # A state of unknown stability is a sign of a special value, at which the model may be another.

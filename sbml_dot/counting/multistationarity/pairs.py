@@ -10,7 +10,7 @@ import numpy as np
 
 from ...algebra.logarithmic import PivotedSystem
 from ...algebra.newton import least_step, limit_length, solve
-from ...algebra.signomials import evaluate, named, substitute, subtract
+from ...algebra.signomials import Signomial, evaluate, named, names_in, substitute, subtract
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array, Mask
 from ..system import steady_system
@@ -29,15 +29,15 @@ class Pair:
     A point holds the logarithms of the first state with its sums, of the second, and of the `settings`.
 
     Attributes:
-        settings: The symbols, and then the variables whose initial values are in a total.
+        settings: The symbols, and then the variables whose initial values are in a total, but for those `tied` to them.
         first, second, rest: Where each of the three parts lies in a point.
         halves: The equations of each state, over its own part and the last one.
     """
 
-    def __init__(self, field: Field) -> None:
+    def __init__(self, field: Field, tied: Mapping[str, Signomial] | None = None) -> None:
         self.field = field
         unknowns = (*field.variables, *field.sums)
-        conserved = {name for total in field.totals for name in total.weights}
+        conserved = {x for t in field.totals for x in (*t.weights, *names_in(*t.weights.values()))} - set(tied or ())
         self.settings = (*field.symbols, *(name for name in field.variables if name in conserved))
         self.size = size = len(unknowns)
         self.first, self.second, self.rest = slice(size), slice(size, 2 * size), slice(2 * size, None)
@@ -47,7 +47,10 @@ class Pair:
         system = steady_system(replace(field, totals=totals))
         rates = system.equations[: len(field.variables) - len(totals)]
         rows = [substitute(f, primed) for f in (*rates, *system.sum_equations())]
-        rows += [subtract(substitute(amount, primed), amount) for amount in system.equations[len(rates) :]]
+        rows += [
+            subtract(substitute(amount, primed), substitute(amount, tied or {}))
+            for amount in system.equations[len(rates) :]
+        ]
         one = PivotedSystem(rows, [*(f"{name}'" for name in unknowns), *self.settings])
         self.halves = one, copy(one)
         self.halves[1].reset()

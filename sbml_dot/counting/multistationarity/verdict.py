@@ -33,6 +33,7 @@ class AllParameters(Keyed):
         searched: Whether values with several states were looked for.
         stop: What ended the work early.
         fixed: The ids that the proof holds at their present values.
+        before: What each value that a witness changes is in the model, if it has one.
         nonnegative: Species that rules give. The proof is about the states in which none of them is negative.
     """
 
@@ -46,6 +47,7 @@ class AllParameters(Keyed):
     stop: Stop | None = None
     fixed: tuple[str, ...] = ()
     nonnegative: tuple[str, ...] = ()
+    before: Mapping[str, Fraction | None] = field(default_factory=dict)
 
 
 def prove_for_all(symbolic: Field, effort: int) -> AllParameters:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...algebra.newton import solve
+from ...algebra.signomials import Signomial
 from ...equations.vector_field import Field
 from ...errors import TimeLimitError
 from ...runtime.arrays import Array, Mask
@@ -39,13 +40,22 @@ class Proposal(NamedTuple):
     cost: float
 
 
-def proposals(field: Field, held: Collection[str] = (), *, seed: int = 0, starts: int = STARTS) -> Iterator[Proposal]:
+def proposals(
+    field: Field,
+    held: Collection[str] = (),
+    tied: Mapping[str, Signomial] | None = None,
+    *,
+    seed: int = 0,
+    starts: int = STARTS,
+) -> Iterator[Proposal]:
     """Yield proposals for a symbolic form, with few changes, to short numbers near the model's own.
 
-    Any symbol may change but those `held`, and so may the initial values that are part of a total. What has no value
-    gets one. Raises TimeLimitError when the clock ends.
+    Any symbol may change but those `held`, and so may the initial values that are part of a total, unless they are
+    `tied` to the symbols. What has no value gets one. Raises TimeLimitError when the clock ends.
     """
-    if len(field.variables) + len(field.sums) > _MOST_UNKNOWNS or (pair := Pair(field)).halves[0].height < pair.size:
+    if field.calls or len(field.variables) + len(field.sums) > _MOST_UNKNOWNS:
+        return
+    if (pair := Pair(field, tied)).halves[0].height < pair.size:
         return
     own = np.array([_own_logarithm(field, name) for name in pair.settings])
     loose = np.array([name not in held for name in pair.settings], dtype=bool)

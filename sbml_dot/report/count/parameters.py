@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
+from fractions import Fraction
 
 from ...counting.multistationarity.verdict import AllParameters
 from ...crn.notation import exact_text, listing, number_text
@@ -22,7 +23,9 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
     if general.verdict == "open":
         yield "Whether other values give several positive steady states is open." + _searched(general)
     elif general.verdict == "several" and general.set:
-        yield "Other values give several positive steady states, which were certified. These do:"
+        changes = [f"{x} {_old_text(old)} → {number_text(general.set[x])}" for x, old in general.before.items()]
+        such = f": {listing(changes, 12)}" if changes else ""
+        yield f"Other values give several positive steady states, which were certified{such}."
     elif general.verdict == "several":
         yield "The model's own values give several positive steady states."
     else:
@@ -30,14 +33,28 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
         symbolic = findings.model.symbolic if findings.model else None
         free = [f"the values of {listing(general.varying, 12)}"] if general.varying else []
         free += ["the totals"] if symbolic and symbolic.totals else []
+        moving = set(symbolic.variables if symbolic else ())
+        start = "the initial state" if moving.isdisjoint(general.fixed) else "the other initial values"
+        one, plural = len(general.fixed) == 1, len(general.nonnegative) > 1
+        held = f", while {listing(general.fixed, 12)} {'stays as it is' if one else 'stay as they are'}"
+        among = f" in which {listing(general.nonnegative, 12)} {'are' if plural else 'is'} not negative"
+        read = (
+            f" For {listing(first, 6)} that is the initial value."
+            if (first := [x for x in general.varying if x in moving])
+            else ""
+        )
         yield (
-            f"Whatever {', and whatever '.join(free) or 'the initial state'}, there is {claim}. Each value keeps its "
-            "sign, and exponents, volumes, stoichiometries and zeros stay as they are. This rests on "
-            f"{grounds.METHODS[general.method or 'kernel']}."
+            f"Whatever {', and whatever '.join(free) or start}, there is {claim}{among * bool(general.nonnegative)}"
+            f"{held * bool(general.fixed)}. Each value keeps its sign, and the formulas stay as they are.{read} "
+            f"This rests on {grounds.METHODS[general.method or 'kernel']}."
         )
         if general.signed and symbolic:
             poles = listing(f"{text} = 0" for text in grounds.sum_texts(findings, symbolic, general.signed))
             yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."
+
+
+def _old_text(value: Fraction | None) -> str:
+    return "unset" if value is None else number_text(value)
 
 
 def _searched(general: AllParameters) -> str:

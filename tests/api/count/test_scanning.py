@@ -160,7 +160,7 @@ def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
 )
 def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, name, once):
     read = sbml_dot.read(model)
-    assert (scan_family(read, name, Fraction(37, 11)) is not None) == once
+    assert (scan_family(read, {name: Fraction(37, 11)}) is not None) == once
     for point in sbml_dot.steady_states(read, scan=(name, 0.5, 3.5), points=3).scan.points:
         fresh = sbml_dot.steady_states(read, set={name: point.value})
         assert (point.at_least, point.at_most) == (fresh.at_least, fresh.at_most)
