@@ -1,7 +1,7 @@
 """Read any source into a model. The content decides the format."""
 
 import os
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -167,35 +167,26 @@ def _load_text(text: str, bundle: Bundle) -> tuple[Description, str]:
 
 def _load_xppaut(text: str, bundle: Bundle) -> tuple[Description, str]:
     """Read a text with marks of XPPAUT. ODE text may have some of them too, so a note says which it was taken for."""
-    is_sure = has_settings(text)
+
+    def otherwise(why: str) -> tuple[Description, str] | None:
+        with suppress(InputError):
+            other, sbml = _load_odes_or_antimony(text, bundle)
+            if not relies_on_xppaut(text, other):
+                return replace(other, notes=(f"This is not taken for an XPPAUT file: {why}", *other.notes)), sbml
+        return None
+
     try:
         description, surprises = read_xppaut(text, bundle)
     except InputError as error:
-        cause = str(error).partition("\n")[0]
-        if error.code != "limit" and (other := _load_despite_marks(text, bundle, f"it {cause}")):
-            return other
+        if error.code != "limit" and (loaded := otherwise(f"one {str(error).splitlines()[0]}.")):
+            return loaded
         raise
-    if surprises and not is_sure and not description.obstacles:
-        why = f"it has neither `done` nor an @ line. As XPPAUT it would differ. {surprises[0].rstrip('.')}"
-        if other := _load_despite_marks(text, bundle, why):
-            return other
-    if not is_sure:
-        description = replace(
-            description, notes=("This is read as XPPAUT, so case does not count.", *description.notes)
-        )
+    if not has_settings(text):
+        if surprises and (loaded := otherwise(f"it has no `done` or @ line. If it had: {surprises[0]}")):
+            return loaded
+        note = "This is taken for an XPPAUT file, so case does not count."
+        description = replace(description, notes=(note, *description.notes))
     return description, building.sbml_of(description)
-
-
-def _load_despite_marks(text: str, bundle: Bundle, why: str) -> tuple[Description, str] | None:
-    """Return a text as ODE text or Antimony, unless it is neither, or plainly relies on XPPAUT's rules."""
-    try:
-        description, sbml = _load_odes_or_antimony(text, bundle)
-    except InputError:
-        return None
-    if relies_on_xppaut(text, description):
-        return None
-    note = f"This is not read as XPPAUT, since {why.replace('it cannot read', 'XPPAUT cannot read', 1)}."
-    return replace(description, notes=(note.replace(" as XPPAUT:", ":", 1), *description.notes)), sbml
 
 
 def _load_odes_or_antimony(text: str, bundle: Bundle) -> tuple[Description, str]:

@@ -42,7 +42,8 @@ class Reading(NamedTuple):
 def read_xppaut(text: str, bundle: Bundle) -> Reading:
     """Return the model of an XPPAUT file. If it is no system of differential equations, an obstacle says so."""
     file = _File(text, bundle)
-    return Reading(file.describe(), tuple(file.surprises))
+    description = file.describe()
+    return Reading(description, tuple(file.surprises) if description.rate_rules else ())
 
 
 class _File:
@@ -242,7 +243,11 @@ class _File:
             what = unread("function", "a `global` whose condition can rest at 0, where x-1 would pass through it")
             self._lines.setdefault(repr(condition := what), line)
         trigger = apply(relation, condition, ZERO)
-        return Event(f"global_{number}", trigger, tuple(changes.items()), starts_true=relation != "eq")
+        # Those that fire together do so in the order of their lines.
+        order = Fraction(-number)
+        return Event(
+            f"global_{number}", trigger, (*changes.items(),), None, order, relation != "eq", values_from_trigger=False
+        )
 
     def _outputs(self) -> dict[str, Expression]:
         """Return the `aux` columns. Formulas cannot use them, so they may repeat other names."""

@@ -167,7 +167,7 @@ def _declaration(line: Line, surprises: list[str]) -> Declaration:
             arguments = match["arguments"].lower().replace(" ", "").split(",") if kind == "function" else []
             return Declaration(line, kind, match["name"], text[match.end() :], tuple(arguments))
     word, body = (*text.split(None, 1), "")[:2]
-    if re.search("[=/'(]", word) and "=" in text:
+    if (re.search("[=/'(]", word) and "=" in text) or re.match("[^#%]*(->|=>)", text):
         raise line.error("expected x'=..., name=... or a keyword such as par")
     keyword = _KEYWORDS.get(word[:2].lower(), _KEYWORDS.get(word[0].lower()))
     if keyword is None and ("=" in text or text[0] in "+-*/^()"):

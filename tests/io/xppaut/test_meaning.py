@@ -114,10 +114,11 @@ def test_a_map_is_neither_counted_nor_converted(data, tmp_path):
 
 def test_events_run_as_in_xppaut():
     text = """x'=1\ny'=0\nz'=0\nu'=0\npar p=0,q=0\n!d=2*p\naux shown=d
-        global 1 x-.5 {y=3;z=y+1;p=5;u=p+1;arret=0}\nglobal -1 {-x} {y=100}\nglobal 0 t-2 {q=7}\n@ t0=2\ndone"""
+        global 1 x-.5 {y=3;z=y+1;p=5;u=p+1;arret=0}\nglobal 1 x-.5 {y=2*y}
+        global -1 {-x} {y=100}\nglobal 0 t-2 {q=7}\n@ t0=2\ndone"""
     runner = roadrunner.RoadRunner(sbml_dot.read(text).origin.sbml)
     runner.simulate(0, 1, 2)
-    assert [runner[name] for name in ("y", "z", "u", "shown", "q")] == [3, 4, 1, 10, 7]
+    assert [runner[name] for name in ("y", "z", "u", "shown", "q")] == [6, 4, 1, 10, 7]
 
 
 def test_included_files(tmp_path):
