@@ -39,6 +39,12 @@ def number_text(number: Coefficient) -> str:
     return fraction if len(fraction) <= _SHORT else "~" + f"{decimal:.6g}".replace("+", "")
 
 
+def typed_text(number: Coefficient) -> str:
+    """Return a number exactly, as it would be typed after a flag."""
+    text = number_text(number)
+    return exact_text(number) if text.startswith("~") else text
+
+
 def monomial_text(source: Complex) -> str:
     """Return a complex as the monomial of its rate, such as A*B^2."""
     return "*".join(name if n == 1 else f"{name}^{n}" for name, n in source.terms) or "1"

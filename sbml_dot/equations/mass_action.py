@@ -201,7 +201,7 @@ def general_fluxes(general: Derivatives, species: Sequence[str]) -> tuple[Flux, 
     """
     if (
         general.balanced
-        or not {"zero", "condition", "function"}.isdisjoint(general.fixed.values())
+        or not {"zero", "condition", "function", "schedule"}.isdisjoint(general.fixed.values())
         or any(parameter.value is not None and parameter.value < 0 for parameter in general.parameters)
         or any(isinstance(each.polynomial, Opaque) for _, each in general.parts_of(species))
     ):

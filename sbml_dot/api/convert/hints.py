@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
-from fractions import Fraction
 
 from ...crn.conclusions import Conclusion
-from ...crn.notation import exact_text, listing, number_text
+from ...crn.notation import listing, typed_text
 from ...equations import drawing
 from ...equations.formula.expression import names_in
 from ...equations.formula.refusals import unset
@@ -95,6 +94,12 @@ def for_found(model: Model, known: Conclusion) -> tuple[str, ...]:
     return ()
 
 
+def for_formulas(options: Options) -> tuple[str, ...]:
+    """Point to --parametric."""
+    text = "--parametric gives c and k* as formulas in the model's parameters, and a file that follows them."
+    return () if options.parametric else (text,)
+
+
 def for_survey(survey: Survey) -> tuple[str, ...]:
     """Return what could settle what `analyze` leaves open."""
     model = survey.model
@@ -118,14 +123,9 @@ def for_counting(model: Model) -> tuple[str, ...]:
     source = "MODEL" if model.origin.source.startswith("<") else model.origin.source
     words = ["sbml-dot", "steady-states", source]
     words += ["--ignore-events"] * events + ["--drop-outputs"] * adjustments.drop_outputs
-    words += [word for name, value in adjustments.set.items() for word in ("--set", f"{name}={_as_typed(value)}")]
+    words += [word for name, value in adjustments.set.items() for word in ("--set", f"{name}={typed_text(value)}")]
     before = " of the equations that hold before any event" * (events and not adjustments.ignore_events)
     return (f"`{shlex.join(words)}` counts the steady states{before}, with proof and with no need of a target.",)
-
-
-def _as_typed(value: Fraction) -> str:
-    text = number_text(value)
-    return exact_text(value) if text.startswith("~") else text
 
 
 def _misspellings(model: Model) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ...equations.model import Model, Variable
 from ...errors import InternalError, OutputError, TimeLimitError
 from ...io import files
 from ...io.reading import name_of
-from ...io.sbml.building import runnable_sbml
+from ...io.sbml.building import counted_sbml
 from ...options import Options
 from ...report import premises
 from ...report.convert.conclusions import INEXACT, none_reason
@@ -24,6 +24,7 @@ from ...simulate.comparison import Side, compare, not_simulated, too_large
 from ..displayed import AnyPath
 from ..sources import read_with
 from . import hints, proving, searching
+from .formulas import parametric_of
 from .proving import ProvedTarget
 from .result import Result
 from .states import steady_state_of
@@ -40,7 +41,8 @@ def convert(source: Any, output: AnyPath | None = None, **options: Any) -> Resul
         output: A file for the target, as `Result.write` takes it. Nothing is written without a target.
         **options: The command's flags with underscores: `target`, `weakly_reversible`, `equivalent`,
             `complexes`, `max_degree`, `add_complex` (a list), `formulation`, `epsilon`, `seed`, `set` and
-            `scale` (mappings), `ignore_events`, `drop_outputs`, `sbml_level`, `time_limit`, and `simulate`.
+            `scale` (mappings), `ignore_events`, `drop_outputs`, `at_time`, `parametric`, `search_parameters`,
+            `sbml_level`, `time_limit`, and `simulate`.
 
     Returns:
         A result whose `status` is "found", "none", "unsupported" or "undecided".
@@ -99,6 +101,9 @@ def run(source: Any, options: Options) -> Result:
     except TimeLimitError as error:
         return _as_undecided(result, Reason(error.code, f"After {options.time_limit:g} s, {error}."))
     with clock.until(deadline):
+        if options.parametric:
+            fixed = searching.fixed_scale(proof.model, options)
+            result = replace(result, parametric=parametric_of(proof.model, proof.conjugacy, proof.target, fixed))
         return _with_simulation(result, proof.model) if options.simulate else result
 
 
@@ -163,7 +168,8 @@ def _as_found(result: Result, folded: Model, proof: ProvedTarget, found: Found) 
         all_rates=all_rates,
         notes=(*result.notes, *notes),
     )
-    return replace(result, hints=(*hints.for_found(folded, proof.conclusion), *_counting(result)))
+    advice = (*hints.for_found(folded, proof.conclusion), *_counting(result), *hints.for_formulas(options))
+    return replace(result, hints=advice)
 
 
 def _with_simulation(result: Result, model: Model) -> Result:
@@ -172,7 +178,7 @@ def _with_simulation(result: Result, model: Model) -> Result:
     try:
         clock.announce("writing the target")
         written = Side(result.to_sbml(), [Variable(variable.id) for variable in model.variables])
-        original = Side(runnable_sbml(model), model.variables)
+        original = Side(counted_sbml(model), model.variables)
         outcome = compare(model.required_system, original, written, result.scale or {}, result.options.seed)
     except (OutputError, TimeLimitError) as error:
         outcome = not_simulated(str(error))

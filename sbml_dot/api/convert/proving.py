@@ -115,7 +115,7 @@ def certify_target(
 ) -> ProvedTarget | None:
     """Check a target from the definitions, and conclude from it as `conclude_from` does."""
     clock.announce("certifying the target")
-    conjugacy = with_ids(conjugacy, model)
+    conjugacy = with_ids(conjugacy, model, options.parametric)
     certification = certify(model.required_system, conjugacy, options.target, options.weakly_reversible)
     fixed = fixed_scale(model, options)
     faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]

@@ -188,7 +188,11 @@ class Result(Findings, Displayed):
             raise OutputError(f"there is no target, since the status is {self.status!r}. {self.reason}")
         conjugacy, options = Conjugacy(self.scale, self.structure.network), self.options
         conclusion = f"About the source: {self.steady_state.message}"
-        return Target(self.model, conjugacy, self.structure, options.target, options.weakly_reversible, conclusion)
+        formulas = self.parametric.written if self.parametric else None
+        if self.parametric and formulas:
+            conclusion = f"About the source, at the values written here: {self.steady_state.message}"
+        theorem = options.target, options.weakly_reversible
+        return Target(self.model, conjugacy, self.structure, *theorem, conclusion, formulas)
 
     def _target_drawing(self) -> Drawing:
         return Drawing("Target", self._target.structure, self._labels(), self.added_complexes)

@@ -16,7 +16,7 @@ from ...crn.system import Flux
 from ...equations.model import Model, Variable, keeping
 from ...io import reading
 from ...io.annotation import Annotation
-from ...io.sbml.building import runnable_sbml
+from ...io.sbml.building import counted_sbml
 from ...options import Number, Options
 from ...report.convert import verification
 from ...report.convert.findings import Check, Comparison
@@ -26,6 +26,7 @@ from ...runtime import clock
 from ...simulate.comparison import Side, Simulation, compare
 from ..displayed import Displayed
 from ..sources import adjustments_of, read_with
+from .following import Follower
 from .result import Result
 
 _READING = ("set", "ignore_events", "drop_outputs", "at_time")
@@ -67,6 +68,7 @@ def verify(
 
     The target's annotation gives c, the theorem, and how the original was read; the keywords add to that.
     Without one, c is inferred and the theorem is Deficiency One. The rates are always the file's own.
+    A target with formulas is checked as an identity, and at the values of the parameters that its file has.
 
     Args:
         original: Anything that `read` takes.
@@ -86,7 +88,22 @@ def verify(
         if model.kinetics and model.required_system.moving != model.species:
             # The model of a result can have catalysts among its variables.
             model = keeping(model, ())
+        if annotation.scale_ids:
+            return _verify_formulas(Follower(model, written, annotation, options.set), simulate)
         return _Verifier(model, written, annotation).verification(simulate)
+
+
+def _verify_formulas(follower: Follower, simulate: bool) -> Verification:
+    model, written, annotation = follower.model, follower.written, follower.annotation
+    if (conditions := follower.conditions()).passed:
+        outcome = _Verifier(model, written, annotation).verification(simulate)
+        more = {"identity": follower.identity(), "conditions": conditions}
+    else:
+        outcome = Verification(model.origin.source, written.origin.source, annotation.target, {})
+        more = {"conditions": conditions} | dict.fromkeys(
+            ("equations", "theorem", "trajectories", "identity"), _SKIPPED
+        )
+    return replace(outcome, checks={**outcome.checks, **more}, values=follower.changed)
 
 
 class _Verifier:
@@ -229,8 +246,8 @@ class _Verifier:
         )
 
     def _simulation(self, scale: Mapping[str, Fraction], own_start: bool) -> Simulation:
-        original = Side(runnable_sbml(self._model), self._model.variables)
-        target = Side(runnable_sbml(self._written), [theirs for _, theirs in self._pairs()])
+        original = Side(counted_sbml(self._model), self._model.variables)
+        target = Side(counted_sbml(self._written), [theirs for _, theirs in self._pairs()])
         return compare(self._system, original, target, scale, 0, own_start)
 
 

@@ -6,11 +6,14 @@ from fractions import Fraction
 
 from ...crn.complexes import Coefficient, Complex
 from ...equations.description import Description, Quantity
+from ...equations.formula.expression import Expression, substitute
+from ...equations.formula.infix import infix
 from .. import antimony_library
 from ..annotation import COMMENT, as_text
 from ..sbml import library
 from ..sbml.building import sbml_of
 from .target import Names, Target
+from .units import Unit, shared_units
 
 # Of Antimony's return_type, which its Python module does not export.
 _ALL_SYMBOLS = 0
@@ -19,24 +22,37 @@ _ALL_SYMBOLS = 0
 def to_antimony(target: Target) -> str:
     """Return the model, followed by its annotation as comments."""
     target.require_doubles()
-    place, size = target.compartment
-    variables, reactions = target.model.variables, target.reactions
-    ids = _spellings([target.id, place, *target.model.species, *target.parameters, *target.parameters.values()])
-    body = [f"compartment {ids[place]} = {_number(size)}"]
-    for variable in variables:
-        start = target.initial(variable)
-        value = "" if start is None else f" = {_number(start)}"
-        body.append(f"species {ids[variable.id]} in {ids[place]}{value}")
+    description, variables, reactions = target.description, target.model.variables, target.reactions
+    quantities, compartments = description.quantities, target.compartments
+    ids = _spellings([target.id, *quantities, *target.parameters])
+
+    def text(formula: Expression) -> str:
+        return _number(formula) if isinstance(formula, Fraction) else infix(substitute(formula, ids))
+
+    def value(name: str) -> str:
+        if rule := description.assignment_rules.get(name):
+            return f" := {text(rule.formula)}"
+        return "" if (initial := quantities[name].initial) is None else f" = {text(initial)}"
+
+    source = target.source()
+    body = [_unit(measure, unit) for measure, unit in shared_units(source.getModel(), variables).items()]
+    body += [f"compartment {ids[name]}{value(name)}" for name in quantities if name in compartments]
+    for name, each in quantities.items():
+        if each.compartment:
+            kind = "substanceOnly species" if each.kind == "amount" else "species"
+            body.append(f"{kind} {'$' * each.boundary}{ids[name]} in {ids[each.compartment]}{value(name)}")
     body.append("")
     for r in reactions:
         powers = (ids[name] if n == 1 else f"{ids[name]}^{n}" for name, n in r.reactants.terms)
-        law = " * ".join([ids[place], ids[target.parameters[r.id]], *powers])
+        law = " * ".join([ids[target.compartment[0]], ids[target.parameters[r.id]], *powers])
         body.append(f"{ids[r.id]}: {_side(r.reactants, ids)} => {_side(r.products, ids)}; {law}")
-    body += ["", *(f"{ids[target.parameters[r.id]]} = {_number(r.rate or 0)}" for r in reactions)]
-    if names := [f'{ids[v.id]} is "{_quotable(v.name)}"' for v in variables if v.name.strip()]:
+    body.append("")
+    body += [ids[key] + value(key) for key, each in quantities.items() if not (each.compartment or key in compartments)]
+    body += [f"constraint: {text(condition)}" for condition in target.conditions]
+    if names := [f'{ids[key]} is "{_quotable(each.name)}"' for key, each in quantities.items() if each.name.strip()]:
         body += ["", *names]
     annotations = [
-        target.model_annotation(),
+        target.model_annotation(ids.__getitem__),
         *(target.species_annotation(variable, ids[variable.id]) for variable in variables),
         *(target.reaction_annotation(reaction, ids[reaction.id]) for reaction in reactions),
     ]
@@ -67,6 +83,14 @@ def _accepted_ids(ids: Iterable[str]) -> set[str]:
     with antimony_library.fresh_library() as antimony:
         antimony.loadSBMLString(probe)
         return set(antimony.getSymbolNamesOfType(antimony.getMainModuleName(), _ALL_SYMBOLS))
+
+
+def _unit(measure: str, unit: Unit) -> str:
+    ((kind, exponent, scale, multiplier),) = unit
+    size = f"{multiplier * 10.0**scale:.15g} "
+    name = "time_unit" if measure == "time" else measure
+    spelled = f"{size}{kind}" if exponent == 1 else f"({size}{kind})^{exponent:g}"
+    return f"unit {name} = {spelled}"
 
 
 def _side(side: Complex, ids: Mapping[str, str]) -> str:

@@ -11,7 +11,7 @@ from ...equations.model import Model
 from ...errors import OutputError
 from ..annotation import element
 from ..sbml import library
-from ..sbml.building import runnable_sbml
+from ..sbml.building import counted_sbml
 from ..sbml.mathml import node_of
 from ..sources.omex import EXPERIMENT_ENTRY, MANIFEST, ORIGINAL_ENTRY, TARGET_ENTRY
 from .target import Names, Target
@@ -55,7 +55,7 @@ def _observable(model: Model) -> tuple[str, str, dict[str, str]]:
     Simulators read a species in SED-ML as a concentration, so an amount is read through a parameter. So is a
     stoichiometry.
     """
-    document = library.restore().readSBMLFromString(runnable_sbml(model))
+    document = library.restore().readSBMLFromString(counted_sbml(model))
     # Level 1 has names for ids, and simulators follow no XPath by name.
     if document.getLevel() == 1 and not document.setLevelAndVersion(2, 4, False):
         raise OutputError(
@@ -97,7 +97,7 @@ def _document(root: Element) -> str:
 
 def _experiment(target: Target, namespace: str, paths: Mapping[str, str], duration: float) -> Element:
     variables = list(enumerate(target.model.variables))
-    scale = target.conjugacy.scale
+    scale = {name: target.scales.get(name) or float(c) for name, c in target.conjugacy.scale.items()}
     smallest = min((float(v.initial) for _, v in variables if v.initial and v.initial > 0), default=1.0)
     volume = min((float(size) for size in target.model.compartments.values() if size > 0), default=1.0)
     tolerances = {_RELATIVE_TOLERANCE: 1e-10, _ABSOLUTE_TOLERANCE: 1e-14 * min(1.0, smallest * volume)}
@@ -130,7 +130,7 @@ def _experiment(target: Target, namespace: str, paths: Mapping[str, str], durati
             _generator("time", "original", 1.0, symbol="urn:sedml:symbol:time"),
             *(_generator(f"x{n}", "original", 1.0, target=paths[v.id]) for n, v in variables),
             *(
-                _generator(f"mapped{n}", "target", float(scale[v.id]), target=_path("sbml", "species", v.id))
+                _generator(f"mapped{n}", "target", scale[v.id], target=_path("sbml", "species", v.id))
                 for n, v in variables
             ),
         ),
@@ -151,10 +151,13 @@ def _experiment(target: Target, namespace: str, paths: Mapping[str, str], durati
     )
 
 
-def _generator(key: str, model: str, factor: float, **reference: str) -> Element:
-    name, number = Element("ci"), Element("cn")
-    name.text, number.text = f"value_{key}", repr(factor)
+def _generator(key: str, model: str, factor: float | str, **reference: str) -> Element:
+    """Return a variable times a factor, which is a number or the id of a parameter of the same model."""
+    name, number = Element("ci"), Element("ci" if isinstance(factor, str) else "cn")
+    name.text, number.text = f"value_{key}", f"scale_{key}" if isinstance(factor, str) else repr(factor)
     formula = name if factor == 1 else element("apply", element("times"), number, name)
-    variable = element("variable", id=name.text, taskReference=f"run_{model}", **reference)
+    listed = {name.text: reference}
+    listed |= {number.text: {"target": _path("sbml", "parameter", factor)}} if isinstance(factor, str) else {}
+    variables = (element("variable", id=each, taskReference=f"run_{model}", **where) for each, where in listed.items())
     math = element("math", formula, xmlns="http://www.w3.org/1998/Math/MathML")
-    return element("dataGenerator", element("listOfVariables", variable), math, id=key)
+    return element("dataGenerator", element("listOfVariables", *variables), math, id=key)

@@ -1,20 +1,25 @@
 """A target as annotated SBML."""
 
+from collections.abc import Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape
 
-from ...equations.description import Description, Quantity, mass_action
+from ...equations.formula.infix import in_short_numbers, infix
 from ...errors import InternalError
 from ...runtime import clock, isolation
 from ..annotation import as_text
 from ..sbml import library
-from ..sbml.building import add_description, sbml_of
+from ..sbml.building import add_description
 from ..sbml.library import members
+from ..sbml.mathml import node_of
+from .carrying import local_parameters
 from .target import Target
+from .units import define_unit, rate_unit, shared_units, unit_named
 
 # Past this, single calls of libsbml take long enough to overrun a time limit.
 _QUICK_REACTIONS = 1500
+_XHTML = "http://www.w3.org/1999/xhtml"
 
 # Terms of the Systems Biology Ontology.
 _CONTINUOUS_FRAMEWORK = 293
@@ -36,10 +41,12 @@ def _build(target: Target, level: int) -> str:
     libsbml = library.restore()
     document = libsbml.SBMLDocument(level, 2 if level == 3 else 4)
     model = document.createModel()
-    elements = add_description(model, _description(target))
-    # Parsed again only for its links, if it has any.
-    linked = target.model.origin.sbml if "rdf-syntax-ns" in target.model.origin.sbml else sbml_of(Description())
-    source = libsbml.readSBMLFromString(linked)
+    elements, source = add_description(model, target.description, target.compartments), target.source()
+    _add_units(model, source.getModel(), target, elements)
+    for condition in target.conditions:
+        constraint = model.createConstraint()
+        constraint.setMath(node_of(in_short_numbers(condition)))
+        constraint.setMessage(f'<p xmlns="{_XHTML}">This is a target only if {escape(infix(condition))}.</p>')
     originals = {species.getId(): species for species in members(source.getModel().getListOfSpecies())}
 
     _explain(model, _CONTINUOUS_FRAMEWORK if level == 3 else None, target.model_annotation(), *target.model_notes())
@@ -60,24 +67,30 @@ def _build(target: Target, level: int) -> str:
     return library.to_text(document)
 
 
-def _description(target: Target) -> Description:
-    place, size = target.compartment
-    own = target.model.description.quantities.get(place)
-    quantities = [
-        Quantity(place, own.name if own and place in target.model.compartments else "", initial=size),
-        *(Quantity(v.id, v.name, "concentration", target.initial(v), place) for v in target.model.variables),
-        *(Quantity(target.parameters[r.id], initial=r.rate) for r in target.reactions),
-    ]
-    # COPASI knows mass action only as volume * k * species, even where the volume is 1.
-    processes = tuple(mass_action(r, place, target.parameters[r.id]) for r in target.reactions)
-    return Description(target.id, target.name, {quantity.id: quantity for quantity in quantities}, processes)
+def _add_units(model: Any, source: Any, target: Target, elements: Mapping[str, Any]) -> None:
+    units = shared_units(source, target.model.variables)
+    for measure, unit in units.items():
+        name = define_unit(model, measure, unit)
+        for each in ("substance", "extent") if measure == "substance" else (measure,):
+            # Level 2 knows these units by their ids, and ignores the call.
+            getattr(model, f"set{each.title()}Units")(name)
+    for reaction in target.reactions:
+        if unit := rate_unit(units, order := int(reaction.reactants.degree)):
+            elements[target.parameters[reaction.id]].setUnits(define_unit(model, f"rate_of_order_{order}", unit))
+    if target.carried:
+        local = local_parameters(source)
+        for name in target.carried.quantities.keys() - {target.compartment[0]}:
+            own = local.get(target.carried.set_ids.get(name, "")) or source.getParameter(name)
+            if own and (unit := unit_named(source, own.getUnits())):
+                reserved = own.getUnits() in ("substance", "volume", "time", "area", "length")
+                elements[name].setUnits(define_unit(model, own.getUnits() + "_" * reserved, unit))
 
 
 def _explain(item: Any, term: int | None, annotation: Element, *paragraphs: str) -> None:
     body = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in paragraphs)
     outcomes = [
         item.setMetaId(f"meta_{item.getId()}"),
-        item.setNotes(f'<body xmlns="http://www.w3.org/1999/xhtml">{body}</body>'),
+        item.setNotes(f'<body xmlns="{_XHTML}">{body}</body>'),
         item.setAnnotation(f"<annotation>{as_text(annotation)}</annotation>"),
         0 if term is None else item.setSBOTerm(term),
     ]

@@ -7,6 +7,7 @@ from ...crn.structure import THEOREM_NAMES, Structure, conditions, satisfies
 from ...equations import vector_field
 from ...equations.model import Model
 from ..count.grounds import METHODS
+from ..count.long_run import qualified
 from ..naming import in_names, subject_of
 from ..outline import Outline, Section
 from .findings import NOT_EXAMINED, SteadyState, Survey
@@ -56,7 +57,9 @@ def outline_of(survey: Survey) -> Outline:
     names = {k: q.name for k in structure.network.species if (q := model.description.quantities[k]).name.strip()}
     outline = Outline.of(
         _VERDICTS[survey.kinetics],
-        summary if shown else f"{count_text(len(model.species), 'variable')}, and no network to show.",
+        qualified(
+            model, summary if shown else f"{count_text(len(model.species), 'variable')}, and no network to show."
+        ),
         subject_of(model.origin.source, model),
         conclusion(survey.steady_state, *_scope(survey)),
         *(_theorem(survey, name) for name in _THEOREMS if shown),

@@ -9,9 +9,12 @@ from ...algebra.signomials import Signomial
 from ...counting.multistationarity.verdict import AllParameters
 from ...crn.balance import Combination
 from ...crn.complexes import Complex
+from ...crn.conclusions import StateCount
 from ...crn.network import Reaction
 from ...crn.structure import Structure
+from ...equations.formula.expression import Apply
 from ...equations.model import Model
+from ...equations.parametric import Expressions
 from ...options import Options
 from ...runtime.keyed import Keyed
 from ...search.problem import Refuted
@@ -82,6 +85,48 @@ class SteadyState(Keyed):
     certified: bool = False
 
 
+@dataclass(frozen=True)
+class Parametric(Keyed):
+    """c and k* as formulas in SBML's infix syntax, or why there are none. Each symbol is an id of the model.
+
+    Attributes:
+        varying: The ids that may take other values. One that is positive must stay so.
+        conditions: The comparisons that make the formulas a target. If they are `sharp`, nothing less does.
+        steady_states: The number of positive steady states in each class with positive states, wherever they hold.
+        existence: For "at-most-one", the further comparisons that hold exactly where there is one, if they are known.
+        trees: The formulas for people, in which an id that a rule defines may stand for a long part.
+        written: Those of the written file, in which each value that is computed at the start is a symbol.
+    """
+
+    verdict: Literal["found", "undecided"]
+    message: str
+    varying: tuple[str, ...] = ()
+    scale: Mapping[str, str] | None = None
+    rates: Mapping[str, str] | None = None
+    conditions: tuple[str, ...] | None = None
+    steady_states: StateCount = "open"
+    existence: tuple[str, ...] | None = None
+    sharp: bool = False
+    trees: Expressions | None = field(default=None, repr=False)
+    existence_trees: tuple[Apply, ...] = field(default=(), repr=False)
+    written: Expressions | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class OtherRates(Keyed):
+    """Whether other rate constants give a target, where the model's own give none.
+
+    Attributes:
+        verdict: "found" was confirmed by an ordinary conversion, and "none" is proved.
+        set: The new values, as `set` takes them. `before` has the model's own.
+    """
+
+    verdict: Literal["found", "none", "open"]
+    message: str
+    set: Mapping[str, Fraction] | None = None
+    before: Mapping[str, Fraction] | None = None
+
+
 NOT_EXAMINED = SteadyState("unknown", "Nothing is concluded about steady states.")
 
 
@@ -92,6 +137,7 @@ class Findings:
     Attributes:
         model: None if the source was not read.
         any_complexes: For "none", whether it holds for every set of complexes.
+        any_rates: For "none", whether it is proved for all positive rate constants.
         tier: The widest tier of complexes that the answer rests on, from 1 to 4.
         scale: c, so that x = c·x* for each species.
         reactions: The target's reactions with their rate constants k*.
@@ -103,6 +149,8 @@ class Findings:
         hints: Sentences on what to try next.
         output: The file that the target was written to.
         catalysts: The constant species that the target keeps in its complexes. They are variables of `model`.
+        parametric: For "found", if it was asked for.
+        other_rates: For "none", if it was asked for.
     """
 
     source: str
@@ -126,6 +174,9 @@ class Findings:
     output: str | None = None
     refutation: Refutation | None = None
     catalysts: tuple[str, ...] = ()
+    any_rates: bool | None = None
+    parametric: Parametric | None = None
+    other_rates: OtherRates | None = None
 
     @property
     def target(self) -> str:
@@ -188,7 +239,8 @@ class Comparison:
     """The check of a written target against its original.
 
     Attributes:
-        checks: "equations", "theorem" and "trajectories".
+        checks: "equations", "theorem" and "trajectories"; for a target with formulas, also "identity" and "conditions".
+        values: The parameters to which such a target gives other values than the original. Both are taken at these.
         faulty_reactions: The ids of the target's reactions that are blamed for a mismatch.
     """
 
@@ -200,6 +252,7 @@ class Comparison:
     faulty_reactions: tuple[str, ...] = ()
     simulation: Simulation | None = None
     notes: tuple[str, ...] = ()
+    values: Mapping[str, Fraction] = field(default_factory=dict)
 
     @property
     def status(self) -> Literal["match", "mismatch"]:

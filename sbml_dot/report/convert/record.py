@@ -1,7 +1,7 @@
 """Findings as JSON values. record.schema.json describes the record of a conversion."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from fractions import Fraction
 
 from ...crn.complexes import Complex
@@ -14,7 +14,7 @@ from ...options import Options
 from ...simulate.comparison import Simulation
 from ...version import FORMAT, VERSION
 from ..record import Json
-from .findings import Comparison, Findings, SteadyState, Survey
+from .findings import Comparison, Findings, OtherRates, Parametric, SteadyState, Survey
 
 
 def record_of(findings: Findings) -> Json:
@@ -32,6 +32,9 @@ def record_of(findings: Findings) -> Json:
         "reactions": None if findings.reactions is None else [_reaction(r) for r in findings.reactions],
         "steady_state": _steady_state(findings.steady_state),
         "all_rates": findings.all_rates,
+        "any_rates": findings.any_rates,
+        "parametric": _parametric(findings.parametric) if findings.parametric else None,
+        "other_rates": _other_rates(findings.other_rates) if findings.other_rates else None,
         "output": findings.output,
         "deficiency": findings.deficiency,
         "own_network": findings.own_network,
@@ -83,6 +86,7 @@ def comparison_record(comparison: Comparison) -> Json:
         "theorem": comparison.theorem,
         "checks": {name: asdict(check) for name, check in comparison.checks.items()},
         "scale": _exact(comparison.scale),
+        "values": _exact(comparison.values),
         "faulty_reactions": list(comparison.faulty_reactions),
         "simulation": _simulation(comparison.simulation),
         "notes": list(comparison.notes),
@@ -128,6 +132,15 @@ def _steady_state(state: SteadyState) -> Json:
     ]
     values = None if state.values is None else dict(state.values)
     return vars(state) | {"witness": _exact(state.witness), "values": values, "totals": totals}
+
+
+def _parametric(parametric: Parametric) -> Json:
+    shown = {each.name: parametric[each.name] for each in fields(parametric) if each.repr}
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in shown.items()}
+
+
+def _other_rates(other: OtherRates) -> Json:
+    return vars(other) | {"set": _exact(other.set), "before": _exact(other.before)}
 
 
 def _simulation(outcome: Simulation | None) -> Json | None:

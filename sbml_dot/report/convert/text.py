@@ -1,10 +1,14 @@
 """The report of `convert`, and the sections that `analyze` shares with it."""
 
+from dataclasses import replace
+
 from ...crn.notation import count_text, listing, number_text
 from ...crn.structure import THEOREM_NAMES, conditions
 from ...equations.model import Model
+from ..count.long_run import qualified
 from ..naming import clear_names, in_names, subject_of
 from ..outline import Outline, Section
+from . import parametric
 from .conclusions import legend, none_reason
 from .findings import NOT_EXAMINED, Findings, SteadyState
 
@@ -17,9 +21,10 @@ def outline_of(findings: Findings) -> Outline:
         reason = [none_reason(model, findings.options, findings.refutation, record=False).message]
     outline = Outline.of(
         findings.status,
-        _summary(findings),
+        qualified(model, _summary(findings)),
         subject_of(findings.source, model),
         Section("Why", reason),
+        parametric.other_rates(findings),
         obstacles(model, most=5),
         conclusion(state, *_scope(findings)),
         _network(findings),
@@ -29,7 +34,11 @@ def outline_of(findings: Findings) -> Outline:
         Section("Notes", [*findings.notes, *(model_notes(model) if model and model.kinetics else [])]),
         Section("What to try", findings.hints),
     )
-    return in_names(outline, model)
+    outline = in_names(outline, model)
+    # After the target, and after the names, which would undo the typesetting.
+    sections, titles = outline.sections, [section.title for section in outline.sections]
+    place = titles.index("Species") + 1 if "Species" in titles else 0
+    return replace(outline, sections=[*sections[:place], *parametric.sections(findings), *sections[place:]])
 
 
 def _summary(findings: Findings) -> str:
@@ -52,6 +61,8 @@ def _summary(findings: Findings) -> str:
 
 def _scope(findings: Findings) -> list[str]:
     """Return how far the conclusion reaches."""
+    if findings.parametric and findings.parametric.varying and not findings.all_rates:
+        return ["That is at the model's own values. For others, see the formulas."]
     if findings.status == "found":
         return [reach("The target and this conclusion are", findings.all_rates)]
     if findings.status == "none" and findings.steady_state.verdict == "unknown":
@@ -115,6 +126,7 @@ def _checks(findings: Findings) -> list[str]:
         return []
     return [
         "The equations and the conditions were certified in exact arithmetic.",
+        *(["The formulas were certified as identities."] if findings.parametric and findings.parametric.trees else []),
         findings.simulation.message if findings.simulation else "The trajectory check was skipped.",
         *([f"The target was written to {findings.output}."] if findings.output else []),
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...crn.certification import Difference
-from ...crn.notation import monomial_text, number_text
+from ...crn.notation import listing, monomial_text, number_text
 from ...crn.structure import THEOREM_NAMES
 from ..outline import Outline, Section
 from .findings import Comparison
@@ -15,9 +15,11 @@ def outline_of(comparison: Comparison) -> Outline:
     """Return the verdict, and each check with its outcome."""
     failed = [name for name, check in comparison.checks.items() if check.passed is False]
     summary = f"the target is linearly conjugate to the original and satisfies {THEOREM_NAMES[comparison.theorem]}."
+    values = listing((f"{name} = {number_text(value)}" for name, value in comparison.values.items()), 3)
     return Outline.of(
         comparison.status,
-        f"the target fails the check of its {' and '.join(failed)}." if failed else summary,
+        f"with {values} in both, " * bool(values)
+        + (f"the target fails the check of its {' and '.join(failed)}." if failed else summary),
         f"{comparison.original} against {comparison.target}",
         *(
             Section(f"{name.title()}: {_OUTCOMES[check.passed]}", [check.message])

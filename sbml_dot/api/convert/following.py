@@ -1,0 +1,130 @@
+"""The part of `verify` that is about a target with formulas: its values, its conditions, and the identity."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from ...crn.identities import gaps_between
+from ...crn.matching import agree
+from ...crn.notation import count_text, listing, monomial_text, number_text
+from ...equations.formula.expression import Apply, apply, names_in
+from ...equations.formula.infix import infix
+from ...equations.inlining import Inliner, constant_rules, normal_form
+from ...equations.model import Model, keeping
+from ...equations.parametric import ParametricSystem
+from ...exact.rational_functions import NoFormulaError
+from ...io.annotation import Annotation
+from ...report.convert.findings import Check
+
+
+class Follower:
+    """An original and a target with formulas, both at the values that the target's file has, or that were `asked`.
+
+    Attributes:
+        changed: The original's constants that this gave other values.
+    """
+
+    def __init__(self, model: Model, written: Model, annotation: Annotation, asked: Collection[str]) -> None:
+        self.model, self.written, self._annotation = model, written, annotation
+        self.changed: dict[str, Fraction] = {}
+        before, quantities = Inliner(model), written.description.quantities
+        ids = {name: before.local_ids.get(full, full) for name, full in annotation.constants.items()}
+        known = {*before.ids}
+        self._ids = {name: own for name, own in ids.items() if name in quantities and own in known}
+        given = [name for name in self._ids if isinstance(quantities[name].initial, Fraction)]
+        # Those that are computed come second, since they may only have followed the others.
+        for names in (given, [name for name in self._ids if name not in given]):
+            self._align(names, {model.description.resolve(name) for name in asked})
+
+    def _align(self, names: Collection[str], asked: Collection[str]) -> None:
+        inliner, theirs, ours = Inliner(self.model), {}, {}
+        for name in names:
+            full, own, value = (
+                self._annotation.constants[name],
+                inliner.value(self._ids[name]),
+                self.written.initial(name),
+            )
+            if own is not None and value != own and (value is None or full in asked or agree(own, value)):
+                theirs[name] = own
+            elif value is not None and value != own:
+                ours[full] = value
+        self.changed |= ours
+        self.model = self.model.at(ours) if ours else self.model
+        self.written = self.written.at(theirs) if theirs else self.written
+
+    @property
+    def annotation(self) -> Annotation:
+        """The annotation, with c as the formulas now give it, and no rates."""
+        spelled = {original: name for name, original in self._annotation.originals.items()}
+        scale = {spelled.get(name, name): self.written.initial(c) for name, c in self._annotation.scale_ids.items()}
+        return replace(self._annotation, scale={name: c for name, c in scale.items() if c}, rates={})
+
+    def conditions(self) -> Check:
+        """Check the conditions at these values."""
+        if failures := list(self._failures()):
+            return Check(False, " ".join(failures[:5]))
+        count = len(self._annotation.conditions)
+        return Check(True, f"{count_text(count, 'condition')} checked at these values." if count else "There are none.")
+
+    def _failures(self) -> Iterator[str]:
+        inliner, rules = Inliner(self.model), self.written.given.rules
+        used = rules.reached([*(p.id for p in rules.description.processes), *self._annotation.scale_ids.values()])
+        signs = (
+            apply("gt", self._ids[name], Fraction(0))
+            for name in self._annotation.positive
+            if name in used and name in self._ids
+        )
+        for condition in (*signs, *self._annotation.conditions):
+            left, right = map(inliner.value, condition.operands)
+            # A file holds an equality to its 15 digits only.
+            rounded = condition.operator == "eq" and left is not None and right is not None and agree(left, right)
+            if not (rounded or inliner.value(condition)):
+                values = ((name, inliner.value(name)) for name in reversed(names_in(condition)))
+                there = listing(f"{name} = {number_text(value)}" for name, value in values if value is not None)
+                yield f"The condition {infix(condition)} fails, since {there}."
+
+    def identity(self) -> Check:
+        """Check that the file's own formulas give the original's equations for all values that meet its conditions."""
+        outcomes = []
+        # As in finding them: what is too long with the rules written out may be short in their ids.
+        for whole in dict.fromkeys([(), self._shared_rules()]):
+            try:
+                if not (gaps := self._gaps(whole)):
+                    return Check(True, "The formulas give the original's equations wherever the conditions hold.")
+                outcomes.append(Check(False, f"The formulas do not give the {listing(gaps, 3)} at other values."))
+            except NoFormulaError as error:
+                outcomes.append(Check(None, f"The formulas could not be compared, since {error}."))
+        return outcomes[0]
+
+    def _shared_rules(self) -> tuple[str, ...]:
+        """Return the constants that have the same rule in both."""
+        ours, theirs = Inliner(self.model), Inliner(self.written, self._ids)
+        ruled = {*constant_rules(self.written)}.intersection(constant_rules(self.model))
+        return tuple(
+            name for name in sorted(ruled) if normal_form(ours.inline(name)) == normal_form(theirs.inline(name))
+        )
+
+    def _gaps(self, whole: Collection[str]) -> list[str]:
+        annotation = self._annotation
+        species = {name: annotation.originals.get(name, name) for name in annotation.scale}
+        system = ParametricSystem(keeping(self.model, species.values()), whole=whole)
+        written, known = keeping(self.written, species), len(system.meanings)
+        numbers = {
+            k: v for k in written.description.quantities if k not in whole and (v := written.initial(k)) is not None
+        }
+        inliner = Inliner(written, {**numbers, **self._ids, **species}, whole)
+        scale = {name: system.ratio(inliner.inline(c)) for name, c in annotation.scale_ids.items()}
+        columns = {
+            source: {species.get(name, name): value for name, value in column.items()}
+            for source, column in system.columns_of(written, inliner).items()
+        }
+        if not all(name in scale for source, column in columns.items() for name in (*source, *column)):
+            raise NoFormulaError("a species has no formula for c")
+        sides = (system.inliner.inline(Apply("minus", c.operands)) for c in annotation.conditions if c.operator == "eq")
+        zero = [ratio.top for ratio in map(system.ratio, sides) if ratio]
+        gaps = gaps_between(system.columns, columns, scale)
+        gaps = {key: gap for key, gap in gaps.items() if not any((gap.top % each).is_zero() for each in zero)}
+        foreign = {k for k, meaning in enumerate(system.meanings) if k >= known and isinstance(meaning, Apply)}
+        if gaps and all(gap.held() & foreign for gap in gaps.values()):
+            raise NoFormulaError(f"{infix(system.meanings[min(foreign)])[:80]} is not written as in the original")
+        return [f"term in {monomial_text(source)} of d{name}/dt" for source, name in gaps]
