@@ -10,6 +10,7 @@ from ..algebra.signomials import Terms
 from ..runtime import clock, limits
 from .description import Description
 from .formula.algebra import Algebra, Value, Zero
+from .formula.constants import sign_of_terms
 from .formula.evaluation import Evaluator
 from .formula.expression import MINUS_ONE, ONE, Expression, apply
 from .formula.polynomials import lowest_terms, polynomial_of, root_of
@@ -210,13 +211,15 @@ class Derivatives:
 
     def _settle(self, name: str, value: Value) -> Value:
         value = self._meaning.settle(name, value)
-        if (
-            name not in self.named
-            or isinstance(value, Opaque)
-            or self.algebra.constants.holds(self.algebra.expanded(value))
-        ):
+        if name not in self.rules.description.assignment_rules or isinstance(value, Opaque):
             return value
-        return self.algebra.as_name(self.algebra.expanded(value), keep_sign=True)
+        terms = self.algebra.expanded(value)
+        if self.algebra.constants.holds(terms) or sign_of_terms(terms) == 1:
+            return value
+        # A difference of such species may be a plain sum.
+        if sign_of_terms(flat := self.algebra.unfolded(terms)) == 1:
+            return flat
+        return self.algebra.as_name(flat, keep_sign=True) if name in self.named else value
 
     def _expand(self) -> None:
         rules, outside = self.rules, partial(self._outside, frozenset(self.variables))

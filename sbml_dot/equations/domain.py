@@ -98,7 +98,8 @@ def is_barrier(field: Field, z: str, zeros: Collection[str]) -> bool:
     signs = all_signs(field, dict.fromkeys(zeros, frozenset({0})))
     if not _is_continuous_in(field, [z], signs):
         return False
-    surfaces = list(solutions(field.sums[z], field.derivatives.keys() | field.operands.keys()))
+    names = field.derivatives.keys() | field.operands.keys()
+    surfaces = list(solutions(field.sums[z], names, [x for x in names if signs.get(x, POSITIVE) == POSITIVE]))
     for f in field.derivatives.values():
         if (lowest := min((n for m in f for x, n in m if x == z), default=0)) == 0 or lowest > 0:
             continue

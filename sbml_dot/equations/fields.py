@@ -172,15 +172,23 @@ def _with_species(field: Field, derivatives: Derivatives, differences: Formulas)
     named = {x for x in differences.terms if not late and (first := derivatives.initial(x)) is not None and first >= 0}
     while named:
         again = derivatives.again(named=named)
-        forms = {x: again.current(x).signomial for x in sorted(named)}
+        forms = {x: f for x in sorted(named) if isinstance(f := again.current(x).signomial, dict)}
         if again.variables != derivatives.variables:
             break
         if any(_fault(again, each) for _, each in again.parts_of(field.variables)):
             break
-        sums = {x: z for x, f in forms.items() if isinstance(f, dict) for z in names_in(f) if z in again.algebra.sums}
+        # The others are sums and quotients of these.
+        own = {x: names_in(f) for x, f in forms.items() if len(f) == 1 and min(f.values()) > 0}
+        own = {x: [z for z in names if z not in again.algebra.constants.symbols] for x, names in own.items()}
+        sums = {
+            x: z[0] for x, z in own.items() if len(z) == 1 and z[0] in again.algebra.mixed & again.algebra.sums.keys()
+        }
         laws = _laws_of(again, field.variables, sums.values())
         kept = domain.never_negative(laws, list(sums.values()))
-        if named == (proved := {x for x, z in sums.items() if z in kept}):
+        sums = {
+            x: z for x, z in sums.items() if z in kept and not any(n != 1 for m in forms[x] for y, n in m if y == z)
+        }
+        if named == (proved := set(sums)):
             # The totals hold no sum, but their constants have the names that this algebra gave.
             plain = not any(names_in(*t.weights.values(), t.value or {}) for t in field.totals)
             valued = any(t.value is not None for t in field.totals)

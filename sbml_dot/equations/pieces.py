@@ -157,13 +157,17 @@ def _without_unused(field: Field, guards: Iterable[str]) -> Field:
     )
 
 
-def solutions(f: Signomial, unknowns: Collection[str]) -> Iterator[dict[str, Terms]]:
-    """Yield the value that f = 0 gives to each of `unknowns` that one term alone holds, to the first power."""
+def solutions(f: Signomial, unknowns: Collection[str], nonzero: Collection[str] = ()) -> Iterator[dict[str, Terms]]:
+    """Yield the value that f = 0 gives to each of `unknowns` that one term alone holds, to the first power.
+
+    The other unknowns in that term must be among those that are `nonzero`.
+    """
     for monomial, c in f.items():
         rest = {m: -d for m, d in f.items() if m != monomial}
         for name, n in monomial:
             factor = tuple(item for item in monomial if item[0] != name)
-            if n == 1 and name in unknowns and name not in names_in(rest) and not any(x in unknowns for x, _ in factor):
+            can_divide = all(x in nonzero or x not in unknowns for x, _ in factor)
+            if n == 1 and name in unknowns and can_divide and name not in names_in(rest):
                 yield {name: signomials.scaled(rest, 1 / c, signomials.raised(factor, -1))}
 
 

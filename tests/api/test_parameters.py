@@ -129,10 +129,10 @@ def test_kinds_of_parameter(source, first_witness):
     assert "E" not in assert_witness(source)
 
 
-def test_what_is_computed_from_a_changed_value_is_kept(first_witness):
-    # The total follows the constants, unless it is set too.
+def test_a_witness_sets_nothing_that_a_formula_gives(first_witness):
+    # The total follows the constants.
     source = mass_action("A <-> 2 A; A + B <-> C <-> B").replace("B = 1", "B = k2*k3").replace("C = 1", "C = k1*k4")
-    assert {"B", "C"} & set(assert_witness(source))
+    assert not {"B", "C"} & set(assert_witness(source))
 
 
 def test_a_proposal_without_two_roots_is_no_witness(monkeypatch):

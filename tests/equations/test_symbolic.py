@@ -30,7 +30,7 @@ def varying(field):
         ("c*A", "c := sqrt(2)", "c", {}),
         ("c*A", "c = a/b", "ab", {}),
         ("c*A", "species $c = 2", "c", {}),
-        ("a*A", "compartment c = 2*b; A in c", "a", {"b": "volume", "c": "volume"}),
+        ("a*A", "compartment c = 2*b; A in c", "a", {"b": "volume"}),
         ("c*A", "c = a*A", "aA", {}),
         ("c*A", "c = a - A", "aA", {}),
     ],
