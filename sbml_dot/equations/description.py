@@ -16,6 +16,8 @@ from .vector_field import closure
 
 Kind = Literal["concentration", "amount", "value"]
 
+_PLAIN = frozenset({"plus", "minus", "times", "divide", "power", "root", "call"})
+
 
 @dataclass(frozen=True)
 class Obstacle:
@@ -124,7 +126,7 @@ class Description:
         ignores_case: Whether a user may spell an id in any case.
         pinned: In a long run, the ids that its schedule reads or sets. What is proved holds at their values only.
         is_late: Whether the initial values only fix the totals, and are no state that the trajectory passes through.
-        simulated: The ids whose values here come from a simulation, and so depend on every other id.
+        simulated: The ids whose values here may depend on any other id, as those from a simulation do.
     """
 
     id: str = ""
@@ -152,19 +154,35 @@ class Description:
 
     @cached_property
     def may_have_long_run(self) -> bool:
-        """Whether there is an event, an algebraic rule, time, a delay, or a rate rule that could be a clock's."""
-        rules, laws = self.assignment_rules, [process.law for process in self.processes if process.law]
-        formulas = (*rules.values(), *self.rate_rules.values(), *self.functions.values(), *laws)
-        if self.events or self.algebraic_rules or any(holds(each.formula, "time", "delay") for each in formulas):
+        """Whether there is an event, an algebraic rule, time, a delay, or a variable that could be a clock."""
+        if self.events or self.algebraic_rules or self._operators & {"time", "delay"} or self.steady_supplies:
             return True
-        if not self.rate_rules:
-            return False
-        reacting = {name for p in self.processes for name, _ in (*p.reactants, *p.products)}
-        moving = {*self.rate_rules, *(name for name in reacting if not self.quantities[name].boundary)}
-        return any(
-            moving.isdisjoint(rate.needs)
-            and moving.isdisjoint(closure(rate.needs, lambda name: rules[name].needs if name in rules else ()))
-            for rate in self.rate_rules.values()
+        return any(map(self._is_steady, self.rate_rules.values()))
+
+    @cached_property
+    def steady_supplies(self) -> list[str]:
+        """The species whose reactions depend on no variable. Under plain laws alone, none is taken for a clock."""
+        if self._operators <= _PLAIN and not self.events:
+            return []
+        varying = (p for p in self.processes if not (p.law and self._is_steady(p.law)))
+        others = {name for p in varying for name, _ in (*p.reactants, *p.products)}.union(self.rate_rules)
+        return [name for name in self.quantities if name in self._moving and name not in others]
+
+    @cached_property
+    def _operators(self) -> set[str]:
+        laws = (process.law for process in self.processes if process.law)
+        formulas = (*self.assignment_rules.values(), *self.rate_rules.values(), *self.functions.values(), *laws)
+        return {node.operator for each in formulas for node in walk(each.formula) if type(node) is Apply}
+
+    @cached_property
+    def _moving(self) -> set[str]:
+        reacting = (self.quantities[name] for p in self.processes for name, _ in (*p.reactants, *p.products))
+        return {q.id for q in reacting if not (q.boundary or q.constant)}.union(self.rate_rules)
+
+    def _is_steady(self, rate: Definition) -> bool:
+        rules, moving = self.assignment_rules, self._moving
+        return moving.isdisjoint(rate.needs) and moving.isdisjoint(
+            closure(rate.needs, lambda name: rules[name].needs if name in rules else ())
         )
 
     def resolve(self, name: str) -> str:

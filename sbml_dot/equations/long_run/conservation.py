@@ -58,32 +58,32 @@ def exact_value(total: LateTotal, inliner: Inliner, schedule: Schedule) -> Expre
     try:
         formula = inliner.now(total.formula)
         names = {*names_in(formula)}
-        if names & schedule.values.keys() or not _is_conserved(total, inliner) or not _survives(formula, schedule):
+        change = (fold("times", net, inliner.now(rate)) for rate, net in unbalanced_rates(total, inliner).items())
+        if names & schedule.values.keys() or _terms(fold("plus", *change))[0] or not _survives(formula, schedule):
             return None
         value = inliner.start(substituted(formula, schedule.jumps[0]))
         for jump in schedule.jumps[1:]:
             if names & jump.keys():
-                if (change := _change(formula, jump)) is None:
+                if (step := _change(formula, jump)) is None:
                     return None
-                value = fold("plus", fold("times", change[0], value), change[1])
+                value = fold("plus", fold("times", step[0], value), step[1])
     except RefusalError:
         return None
-    return value
+    # If it is no number, that must be for want of an initial value.
+    return value if is_number(value) or not is_number(inliner.start(formula)) else None
 
 
-def _is_conserved(total: LateTotal, inliner: Inliner) -> bool:
-    # Grouped by rate, so that the law of a reaction that keeps the total is not even read.
+def unbalanced_rates(total: LateTotal, inliner: Inliner) -> dict[Expression, Expression]:
+    """Return what each rate is multiplied by in a total's derivative, leaving out the reactions that keep it."""
     yields: dict[Expression, list[Expression]] = {}
     for name, weight in total.weights.items():
         for part in inliner.rules.parts.get(name, ()):
             yields.setdefault(part.rate, []).append(inliner.now(apply("times", weight, *part.factors)))
     for volume in {name for weight in total.weights.values() for name in names_in(weight)}:
-        if volume in total.weights or (line := affine(total.formula, volume)) is None:
-            return False
+        if (line := affine(total.formula, volume)) is None or volume in total.weights:
+            raise RefusalError("events", "conserves what is not linear in a volume")
         yields.setdefault(rate_symbol(volume), []).append(inliner.now(line[0]))
-    nets = {rate: fold("plus", *parts) for rate, parts in yields.items()}
-    terms = [fold("times", net, inliner.now(rate)) for rate, net in nets.items() if net and _terms(net)[0]]
-    return not _terms(fold("plus", *terms))[0]
+    return {rate: net for rate, parts in yields.items() if (net := fold("plus", *parts)) and _terms(net)[0]}
 
 
 def _survives(formula: Expression, schedule: Schedule) -> bool:

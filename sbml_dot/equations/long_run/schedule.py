@@ -330,28 +330,3 @@ class _Run:
             f"{self._time_text()}. The equations can be taken at an earlier time."
         )
         return NoLongRunError("events", name, message, AT_TIME)
-
-
-def modes_of(schedule: Schedule, starts: Values) -> list[Values] | None:
-    """Return each choice of values that the loose events can leave these ids with, in whatever order they fire.
-
-    There is none if the choices are too many, or a value is not a constant, or an event depends on time alone.
-    """
-    events = [event for event in schedule.loose if event.targets & starts.keys()]
-    moves, jumps = (
-        [{name: value for name, value in each.items() if name in starts} for each in changes]
-        for changes in ([dict(event.assignments) for event in events], schedule.jumps)
-    )
-    if not all(is_number(value) for each in (starts, *moves, *jumps) for value in each.values()) or any(
-        event.diluted or {*names_in(event.trigger)} <= schedule.values.keys() for event in events
-    ):
-        return None
-    modes = [starts]
-    for jump in ({}, *filter(None, jumps)):
-        modes = list({(*(moved := mode | jump).values(),): moved for mode in modes}.values())
-        for mode in modes:
-            for move in moves:
-                modes += [mode | move] * (mode | move not in modes)
-            if len(modes) > limits.MODES:
-                return None
-    return modes
