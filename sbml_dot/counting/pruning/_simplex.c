@@ -19,20 +19,29 @@
 #define PIVOT 1e-8
 #define NOTHING 1e-13
 
+/* One copy of the method for each width of vector, where the loader can choose among them. */
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
+#define WIDE __attribute__((flatten, target_clones("avx512f", "avx2", "default")))
+#else
+#define WIDE
+#endif
+
 typedef struct { int i, j; double a, b, c; } Cut;
 
 typedef struct {
     int height, width, stride, freedom, count;
     double *reduced;  /* [E | f | I] after elimination */
     int *basic;       /* the column that each of its rows solves for, or -1 */
-    Cut *cuts;        /* the bounds are cuts too */
+    Cut *cuts;        /* the lower bounds, the upper ones, and then the others */
+    double *a, *b, *c;  /* their numbers again, side by side */
+    int *runs;        /* where each run of cuts ends, within which i and j rise by 1 */
     int *active;      /* the cuts that meet at the vertex */
     char *is_active;
     double *point;
     double *edges;    /* how v moves as the slack of each active cut grows by 1 */
     double *norms;    /* the squared length of each edge */
     double *rates, *slacks, *scratch;
-    double deadline;
+    double deadline, tolerance;
 } Program;
 
 static double now(void) {
@@ -48,7 +57,8 @@ static inline double *edge(const Program *p, int k) { return p->edges + (size_t)
 /* Add a multiple of one vector to another, and return the squared length of the sum. */
 static double add(double *__restrict to, double factor, const double *__restrict from, int length) {
     double squares[LANES] = {0}, total = 0;
-    for (int i = 0; i < length; i += LANES)
+    /* Python compiles with -fwrapv, under which sums of int indices are not vectorised. */
+    for (Py_ssize_t i = 0; i < length; i += LANES)
         for (int k = 0; k < LANES; k++) {
             double sum = to[i + k] + factor * from[i + k];
             to[i + k] = sum;
@@ -56,6 +66,14 @@ static double add(double *__restrict to, double factor, const double *__restrict
         }
     for (int k = 0; k < LANES; k++) total += squares[k];
     return total;
+}
+
+/* Write the left side of every cut at v. */
+static void along_all(const Program *p, const double *__restrict v, double *__restrict sides) {
+    for (int first = 0, *end = p->runs; first < p->count; first = *end++) {
+        const double *x = v + p->cuts[first].i, *y = v + p->cuts[first].j, *a = p->a + first, *b = p->b + first;
+        for (Py_ssize_t k = 0, length = *end - first; k < length; k++) sides[first + k] = a[k] * x[k] + b[k] * y[k];
+    }
 }
 
 static int padded(int length) { return (length + LANES - 1) / LANES * LANES; }
@@ -114,7 +132,7 @@ static void start(Program *p, int column, double sign) {
         e[k] = 1;
         for (int r = 0; r < p->height; r++)
             if (p->basic[r] >= 0) e[p->basic[r]] = -reduced_row(p, r)[k];
-        int cut = 2 * k + (sign * e[column] < 0);
+        int cut = k + p->width * (sign * e[column] < 0);
         for (int i = 0; i < p->width; i++) e[i] *= p->cuts[cut].a, norm += e[i] * e[i];
         add(p->point, p->cuts[cut].c, e, p->stride);
         p->norms[p->freedom] = norm;
@@ -149,8 +167,9 @@ static int make_feasible(Program *p, int column, double sign) {
         if (step % 64 == 63 && now() > p->deadline) break;
         int cut = -1, leaving = -1;
         double worst = -FEASIBLE, limit = INFINITY, largest = 0;
+        along_all(p, p->point, p->rates);
         for (int c = 0; c < p->count; c++) {
-            double slack = along(p->cuts + c, p->point) - p->cuts[c].c;
+            double slack = p->rates[c] - p->c[c];
             if (slack < worst && !p->is_active[c]) worst = slack, cut = c;
         }
         if (cut < 0) return DONE;
@@ -170,31 +189,42 @@ static int make_feasible(Program *p, int column, double sign) {
     return FAILED;
 }
 
+/* Harris's ratio test again: of the cuts that an edge meets nearly first, the one that it meets most squarely. */
+static int first_met(Program *p, int leaving) {
+    double *__restrict rates = p->rates, *__restrict slacks = p->slacks, *__restrict c = p->c;
+    double least = 1e-10 * sqrt(p->norms[leaving]), nearness[LANES] = {0}, nearest = 0;
+    along_all(p, edge(p, leaving), rates);
+    along_all(p, p->point, slacks);
+    for (int k = 0; k < p->freedom; k++) rates[p->active[k]] = 0;
+    for (int i = 0; i < p->count; i++) {
+        double slack = slacks[i] - c[i], rate = -rates[i] > least ? -rates[i] : 0;
+        slacks[i] = (slack + fabs(slack)) / 2, rates[i] = rate;
+    }
+    for (Py_ssize_t i = 0; i < p->count; i += LANES) {
+        double own[LANES];
+        for (int k = 0; k < LANES; k++) own[k] = rates[i + k] / (slacks[i + k] + FEASIBLE);
+        for (int k = 0; k < LANES; k++) nearness[k] = own[k] > nearness[k] ? own[k] : nearness[k];
+    }
+    for (int k = 0; k < LANES; k++) nearest = nearness[k] > nearest ? nearness[k] : nearest;
+    int cut = -1;
+    for (int i = 0; i < p->count; i++)
+        if (slacks[i] * nearest * (1 - 1e-15) < rates[i] && (cut < 0 || rates[i] > rates[cut])) cut = i;
+    return cut;
+}
+
 /* The primal simplex method, by steepest edges. Returns whether the least value is above `enough`; -1 if it fails. */
 static int minimise(Program *p, int column, double sign, double enough) {
     for (int step = 0; step < 10 * p->width + 100; step++) {
         if (sign * p->point[column] <= enough) return 0;
         if (step % 64 == 63 && now() > p->deadline) break;
-        int leaving = -1, cut = -1;
-        double steepest = 0, limit = INFINITY, largest = 0;
+        int leaving = -1;
+        double steepest = 0;
         for (int k = 0; k < p->freedom; k++) {
             double cost = sign * edge(p, k)[column];
             if (cost < -OPTIMAL && cost * cost > steepest * p->norms[k]) steepest = cost * cost / p->norms[k], leaving = k;
         }
         if (leaving < 0) return 1;
-        const double *e = edge(p, leaving);
-        double least = 1e-10 * sqrt(p->norms[leaving]);
-        for (int c = 0; c < p->count; c++) {
-            double rate = p->rates[c] = -along(p->cuts + c, e);
-            if (rate > least && !p->is_active[c]) {
-                double slack = along(p->cuts + c, p->point) - p->cuts[c].c;
-                p->slacks[c] = slack = slack > 0 ? slack : 0;
-                if (slack + FEASIBLE < limit * rate) limit = (slack + FEASIBLE) / rate;
-            } else
-                p->rates[c] = 0;
-        }
-        for (int c = 0; c < p->count; c++)
-            if (p->rates[c] > largest && p->slacks[c] <= limit * p->rates[c]) largest = p->rates[cut = c];
+        int cut = first_met(p, leaving);
         if (cut < 0) break;
         pivot(p, leaving, cut);
     }
@@ -224,15 +254,15 @@ static void explain(Program *p, const Cut *objective, double *multipliers) {
 static int has_drifted(const Program *p) {
     for (int k = 0; k < p->freedom; k++) {
         const Cut *cut = p->cuts + p->active[k];
-        if (!(fabs(along(cut, p->point) - cut->c) < 1e-7)) return 1;
+        if (!(fabs(along(cut, p->point) - cut->c) < p->tolerance)) return 1;
     }
     return 0;
 }
 
 /* Each goal is (column, sign, enough, outcome). Its outcome becomes 1 if it has multipliers and a point, 2 if it has
  * a point only, and 3 if its multipliers claim that nothing is feasible. */
-static void solve(Program *p, const double *matrix, const double *right, double *goals, int total, double *multipliers,
-                  double *points) {
+WIDE static void solve(Program *p, const double *matrix, const double *right, double *goals, int total,
+                       double *multipliers, double *points) {
     int contradiction = eliminate(p, matrix, right), started = 0;
     if (contradiction >= 0) {
         const double *row = reduced_row(p, contradiction) + p->width;
@@ -266,7 +296,7 @@ static void solve(Program *p, const double *matrix, const double *right, double 
             if (goal[3]) continue;
             column = (int)goal[0];
             double distance = goal[1] * p->point[column] - goal[2];
-            double span = -p->cuts[2 * column + 1].c - p->cuts[2 * column].c;
+            double span = -p->c[p->width + column] - p->c[column];
             if (distance <= 0) goal[3] = -1;
             else if (distance / span < nearest) nearest = distance / span, next = g;
         }
@@ -293,23 +323,33 @@ static PyObject *extremes(PyObject *self, PyObject *arguments) {
 
     Program p = {.height = height, .width = width, .stride = padded(width), .count = 2 * width + extra};
     size_t tall = (size_t)height * padded(width + 1 + height), square = (size_t)width * p.stride;
-    p.reduced = calloc(tall + square + 3 * (size_t)p.stride + 2 * (size_t)p.count + 1, sizeof(double));
-    p.basic = calloc((size_t)height + width + 1, sizeof(int));
+    size_t many = padded(p.count);
+    p.reduced = calloc(tall + square + 3 * (size_t)p.stride + 5 * many + 1, sizeof(double));
+    p.basic = calloc((size_t)height + width + many + 1, sizeof(int));
     p.cuts = calloc((size_t)p.count + 1, sizeof(Cut));
     p.is_active = calloc((size_t)p.count + 1, 1);
     int allocated = p.reduced && p.basic && p.cuts && p.is_active;
     if (fits && allocated) {
         p.edges = p.reduced + tall, p.point = p.edges + square, p.norms = p.point + p.stride;
-        p.scratch = p.norms + p.stride, p.rates = p.scratch + p.stride, p.slacks = p.rates + p.count;
-        p.active = p.basic + height;
+        p.scratch = p.norms + p.stride, p.rates = p.scratch + p.stride, p.slacks = p.rates + many;
+        p.a = p.slacks + many, p.b = p.a + many, p.c = p.b + many;
+        p.active = p.basic + height, p.runs = p.active + width;
         for (int k = 0; k < width; k++) {
-            p.cuts[2 * k] = (Cut){k, k, 1, 0, data[LOWER][k]};
-            p.cuts[2 * k + 1] = (Cut){k, k, -1, 0, -data[UPPER][k]};
+            p.cuts[k] = (Cut){k, k, 1, 0, data[LOWER][k]};
+            p.cuts[width + k] = (Cut){k, k, -1, 0, -data[UPPER][k]};
         }
         for (int c = 0; c < extra; c++) {
             const double *cut = data[CUTS] + 5 * c;
             p.cuts[2 * width + c] = (Cut){(int)cut[0], (int)cut[1], cut[2], cut[3], cut[4]};
         }
+        double largest = 0;
+        for (int c = 0, run = 0; c < p.count; c++) {
+            const Cut *cut = p.cuts + c;
+            p.a[c] = cut->a, p.b[c] = cut->b, p.c[c] = cut->c, largest = fmax(largest, fabs(cut->c));
+            run += c && (cut->i != cut[-1].i + 1 || cut->j != cut[-1].j + 1);
+            p.runs[run] = c + 1;
+        }
+        p.tolerance = 1e-7 + 1e-11 * largest;
         p.deadline = now() + seconds;
         Py_BEGIN_ALLOW_THREADS
         solve(&p, data[MATRIX], data[RIGHT], data[GOALS], total, data[MULTIPLIERS], data[POINTS]);
