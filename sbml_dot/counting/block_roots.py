@@ -11,11 +11,12 @@ from ..algebra.logarithmic import LogSystem
 from ..algebra.signomials import Symbol
 from ..exact.elimination import fraction
 from .blocks import Block
-from .pruning.search import BoxSearch, Ranges
+from .pruning.search import BoxSearch
+from .ranges import RANGES, RANGES_WITH_CALLS, ranges_of
 from .roots.direct import descartes_bound, direct_roots, root_range
 from .roots.known import Balls, BlockRoot, KnownRoots
 from .rows import is_one_sided
-from .system import Count, Root, SignomialSystem
+from .system import Count, Range, Root, SignomialSystem
 
 Guess = Mapping[str, float]
 
@@ -34,7 +35,7 @@ class BlockRoots:
     """What is known of a block's roots, and the means to know more.
 
     One search covers all positive numbers. If its boxes do not soon close, a second one covers a range, and the first
-    then goes on with what lies outside that.
+    then goes on with what lies outside that. If that fails too, `widen` starts on a far wider range.
 
     Attributes:
         looked, eliminated: Whether Newton's method has been run, and exact elimination.
@@ -45,7 +46,8 @@ class BlockRoots:
         self._roots: list[BlockRoot] = []
         self._found: KnownRoots | None = None
         self._whole: BoxSearch | None = None
-        self._within: BoxSearch | None = None
+        self._within: dict[Range, BoxSearch] = {}
+        self._ranges = RANGES_WITH_CALLS if block.calls else RANGES
         self._bound: int | None = None
         self.looked = self.eliminated = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS
@@ -78,23 +80,30 @@ class BlockRoots:
 
     @property
     def searched(self) -> bool:
-        """Whether there is proved to be no other root within the range."""
-        return any(search and search.is_done for search in (self._whole, self._within))
+        """Whether a search has proved that there is no other root, within `range` if there is one."""
+        return any(search and search.is_done for search in (self._whole, *self._within.values()))
+
+    @property
+    def range(self) -> Range | None:
+        """The widest range that is proved to hold no other root, unless that is proved everywhere."""
+        done = [powers for powers, search in self._within.items() if search.is_done]
+        return done[-1] if done and not self.bounded else None
 
     @property
     def doubtful(self) -> bool:
         """Whether there are signs of a root that is not regular."""
-        return bool(self._found and (self._found.doubts or not self._found.square)) or self._undecided > 0
+        return bool(self._found and (self._found.doubts or not self._found.square)) or bool(
+            self._search and self._search.undecided
+        )
 
     @property
     def workable(self) -> bool:
         """Whether more search could settle the block, or find more of its roots."""
         if self._found is None or self.bounded or self.too_large:
             return False
-        if self._within and self._whole and self._within.is_done:
-            return not self._whole.undecided
-        search = self._within or self._whole
-        return search is None or (bool(search.pending) and self._undecided < _MOST_UNDECIDED)
+        if (search := self._search) and self.searched:
+            return bool(search.pending) and not search.undecided
+        return search is None or (bool(search.pending) and search.undecided < _MOST_UNDECIDED)
 
     def look(self, guesses: Sequence[Guess], tries: int, random: np.random.Generator) -> None:
         """Run Newton's method from the guesses, and from random points around the last."""
@@ -120,28 +129,34 @@ class BlockRoots:
         self.eliminated = True
         if exact and not exact.continuum:
             roots = [BlockRoot(partial(_at_working_precision, root), self._upstream) for root in exact.roots]
-            self._found, self._whole, self._within, self._roots, self._bound = None, None, None, roots, len(roots)
+            self._found, self._whole, self._within, self._roots, self._bound = None, None, {}, roots, len(roots)
 
-    def step(self, ranges: Callable[[], Ranges]) -> None:
-        """Search one box."""
+    def step(self, system: SignomialSystem) -> None:
+        """Search one box. The system is the one that the block is part of."""
         assert self._found
         if self._whole is None:
             bounds = root_range(self._block, self._symbols) or (-math.inf, math.inf)
             self._whole = BoxSearch(self._found, dict.fromkeys(self._block.unknowns, bounds))
-        whole = self._whole
-        if self._within and not self._within.is_done:
-            self._within.step()
-            return
-        was_open, undecided = whole.is_open, whole.undecided
-        whole.step()
-        slow = whole.is_open and whole.visits >= (_FIRST_OPEN_WITH_CALLS if self._block.calls else _FIRST_OPEN)
-        if not self._within and (slow or (was_open and whole.undecided > undecided)):
-            whole.covered = self._within = BoxSearch(self._found, ranges())
+        search = self._search or self._whole
+        was_open, undecided = search.is_open, search.undecided
+        search.step()
+        slow = search.is_open and search.visits >= (_FIRST_OPEN_WITH_CALLS if self._block.calls else _FIRST_OPEN)
+        if not self._within and (slow or (was_open and search.undecided > undecided)):
+            search.covered = self.widen(system)
+
+    def widen(self, system: SignomialSystem) -> BoxSearch:
+        """Start the search of the next range."""
+        assert self._found
+        powers = self._ranges[len(self._within)]
+        search = BoxSearch(self._found, ranges_of(system, powers))
+        search.covered, self._within[powers] = next(iter(self._within.values()), None), search
+        return search
 
     @property
-    def _undecided(self) -> int:
-        search = self._within or self._whole
-        return search.undecided if search else 0
+    def _search(self) -> BoxSearch | None:
+        """The search whose turn it is."""
+        latest = next(reversed(self._within.values()), None)
+        return self._whole if not latest or (latest.is_done and len(self._within) == 1) else latest
 
     @cached_property
     def _log_system(self) -> LogSystem:

@@ -47,9 +47,9 @@ def presolve(system: SignomialSystem) -> Rows:
     calls = {name: system.calls[name] for name in in_order(system) if name in system.calls}
     centred, added = centred_equations(system) if calls else ([], {})
     implied = [*map(row_of, centred), *equations, *map(row_of, system.implied)]
-    # An unknown stays where a call holds it, since its value could hold that call.
+    # Arguments are left as they are, so removing an unknown that they hold gains least.
     held = set(names_in(*(call.argument for call in system.calls.values())))
-    order = {name: i for i, name in enumerate(system.unknowns) if name not in held}
+    order = {name: i - len(system.unknowns) * (name in held) for i, name in enumerate(system.unknowns)}
     symbols = dict(system.symbols)
     solved: list[Row] = []
     while True:
@@ -100,8 +100,9 @@ class _Substitutions:
     def best_unknown(self, row: Row, order: Mapping[str, int]) -> str | None:
         """Choose the unknown that a row of two terms removes: one of the first power, and a sum before a variable."""
         first, second = row
-        choices = [(abs(n) == 1, order[name], name) for name, n in merged(first, second, -1) if name in order]
-        return max(choices)[2] if choices else None
+        unit = merged(first, second, -1)
+        choices = [(order[name] >= 0, abs(n) == 1, order[name], name) for name, n in unit if name in order]
+        return max(choices)[3] if choices else None
 
     def remove(self, name: str, row: Row) -> None:
         """Solve a·first + b·second = 0 for `name`, and put that in every row."""

@@ -10,8 +10,10 @@ from ..runtime.precision import workprec
 from .rows import PRECISIONS, row_of, tight
 from .system import Range, SignomialSystem
 
-# In powers of ten. A call's argument is itself a logarithm, which doubles must resolve.
-WIDE, WITH_CALLS = (-400_000, 400_000), (-400_000, 12)
+# In powers of ten. The first is searched many times faster than the second, and so comes first.
+RANGES = ((-100, 100), (-400_000, 400_000))
+# A call's argument is itself a logarithm, which doubles must resolve.
+RANGES_WITH_CALLS = ((-100, 12), (-400_000, 12))
 
 
 def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, float]]:

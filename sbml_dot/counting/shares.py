@@ -35,8 +35,8 @@ SCAN_PREPARATION = Share(0.1)
 LARGE_MODEL, ENCLOSING = Share(1 / 2), Share(most=5.0)
 # The first turn of a rung of the ladder, and of a face of a region.
 FIRST_RUNG, FIRST_FACE = Share(most=0.1), Share(1 / 2, most=0.5)
-# Ruling out the values beyond the range, once it is searched.
-OUTSIDE_RANGE = Share(1 / 2, most=1.0)
+# Ruling out the values beyond the range, once it is searched; and again, failing that, a far wider range.
+OUTSIDE_RANGE = Share(1 / 2, most=0.8)
 # The square part of a system with too many equations; the detail that is left once there are infinitely many states.
 SQUARE_PART, DETAIL = Share(1 / 2), Share(most=3.0)
 # What a count keeps back for stability.

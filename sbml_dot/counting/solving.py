@@ -1,9 +1,7 @@
 """Solve the blocks of a system in turn, each once for every choice of the roots that it needs."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
@@ -13,18 +11,15 @@ from ..errors import InternalError
 from ..runtime import clock
 from ..runtime.precision import workprec
 from .block_roots import MOST_UNKNOWNS, BlockRoots, Guess
-from .blocks import Block, blocks_of
+from .blocks import blocks_of
 from .presolve import presolve
-from .pruning.search import BoxSearch
-from .ranges import WIDE, WITH_CALLS, ranges_of
 from .roots.guesses import further_guesses, settling_point
-from .roots.known import BlockRoot, Coordinate, KnownRoots, WholeRoot
+from .roots.known import BlockRoot, Coordinate, WholeRoot
 from .rows import PRECISIONS, CallConstant, is_one_sided
-from .system import Count, Method, Range, Root, SignomialSystem, narrowest
+from .system import Count, Method, Root, SignomialSystem, narrowest
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
-_MOST_OPEN = 300
 
 
 class Solver:
@@ -46,7 +41,6 @@ class Solver:
         self._parts: dict[tuple[int, tuple[BlockRoot, ...]], BlockRoots] = {}
         self._checked: set[WholeRoot] = set()
         self._open: list[BlockRoots] = []
-        self._ranges: dict[BlockRoots, Range] = {}
         self._turn = 0
         self.count = Count(0, 0, methods=("elimination",)) if empty else Count()
 
@@ -109,10 +103,16 @@ class Solver:
         parts = [part for part in self._open if part.workable]
         self._turn += 1
         part = parts[self._turn % len(parts)]
-        before = len(part.roots), part.searched
-        part.step(partial(ranges_of, self._system, self._ranges[part]))
-        if (len(part.roots), part.searched) != before or not part.workable:
+        before = len(part.roots), part.range
+        part.step(self._system)
+        if (len(part.roots), part.range) != before or not part.workable:
             self._update(4)
+
+    def widen(self) -> None:
+        """Give up on all positive numbers where a range has been searched, and go on to the wider one."""
+        for part in self._open:
+            if part.range:
+                part.widen(self._system)
 
     def _update(self, tries: int) -> None:
         """Follow each choice of roots through the blocks. None stands for the roots that an open block may yet have."""
@@ -144,7 +144,7 @@ class Solver:
         else:
             method: Method = "branch-and-prune" if any(part.searched for part in used) else "elimination"
             self._open = [part for part in used if part.searched and not part.bounded]
-            self.count = Count(len(roots), len(roots), roots, (method,), narrowest(map(self._ranges.get, self._open)))
+            self.count = Count(len(roots), len(roots), roots, (method,), narrowest(part.range for part in self._open))
 
     def _part(self, k: int, upstream: tuple[BlockRoot, ...], tries: int) -> BlockRoots:
         if (k, upstream) not in self._parts:
@@ -156,8 +156,7 @@ class Solver:
             }
             given |= self._rows.symbols
             given |= {name: CallConstant(call, given) for name, call in self._rows.calls.items()}
-            part = BlockRoots(block, given, upstream)
-            self._ranges[part], self._parts[k, upstream] = WITH_CALLS if block.calls else WIDE, part
+            self._parts[k, upstream] = BlockRoots(block, given, upstream)
         part = self._parts[k, upstream]
         if not part.looked:
             part.look(self._guesses, tries, self._random)
@@ -181,23 +180,6 @@ def _with_sums(system: SignomialSystem, guess: Guess) -> Guess:
     """Add rough values of the sums to a guess."""
     values = floats_at({name: abs(guess.get(name, 1.0)) for name in system.variables}, system)
     return {**guess, **{name: values[name] for name in system.sums}}
-
-
-def is_bounded(system: SignomialSystem) -> bool:
-    """Whether the logarithms of all positive roots are proved to be bounded. There may be any number of equations."""
-    rows = presolve(system)
-    if any(map(is_one_sided, (*rows.equations, *rows.implied))):
-        return True
-    block = Block(rows.unknowns, rows.equations, rows.implied, calls=rows.calls)
-    if not block.equations or len(block.unknowns) > MOST_UNKNOWNS:
-        return False
-    known = KnownRoots(block, rows.symbols)
-    if any(map(is_one_sided, known.rows)):
-        return True
-    search = BoxSearch(known, dict.fromkeys(block.unknowns, (-math.inf, math.inf)))
-    while search.is_open and not search.undecided and search.visits < _MOST_OPEN:
-        search.step()
-    return not (search.is_open or search.undecided)
 
 
 def find_roots(system: SignomialSystem, *, seed: int = 0, starts: Iterable[Guess] = (), tries: int = 20) -> list[Root]:

@@ -63,7 +63,9 @@ def combined(one: Count, other: Count) -> Count:
         return one if one.continuum else other
     # A root outside the range can take the lower bound past an upper one that rests on it.
     standing = [count for most, count in bounds if most >= at_least]
-    upper = min(standing, key=lambda count: (count.at_most, count.range is not None), default=Count())
+    upper = min(
+        standing, key=lambda count: (count.at_most, count.range[0] if count.range else -math.inf), default=Count()
+    )
     return Count(int(at_least), upper.at_most, max(one.roots, other.roots, key=len), upper.methods, upper.range)
 
 
@@ -93,6 +95,9 @@ class _Ladder:
         for rung in (self._kernel_test, self._theorems_if_large, self._newton, self._quick_elimination_or_flow):
             if not self._done:
                 rung()
+        self._take_turns()
+
+    def _take_turns(self) -> None:
         seconds, solver = shares.FIRST_RUNG.most, self.solver
         while solver and not self._done and (solver.workable or self._proofs or self._eliminations):
             self._theorems(seconds)
@@ -105,11 +110,18 @@ class _Ladder:
             seconds *= _GROWTH
 
     def leave_range(self) -> None:
-        """Spend a little more on a count that rests on a range, and count again if a root turns up outside it."""
-        with suppress(TimeLimitError), shares.OUTSIDE_RANGE.limit():
-            while (solver := self.solver) and solver.workable and (self.count.range or not self._done):
-                clock.announce("ruling out extreme values")
-                solver.step()
+        """Spend a little more on a count that rests on a range. A root outside it can open further blocks."""
+        for widen in (False, True):
+            if not (solver := self.solver) or not self.count.range:
+                return
+            with suppress(TimeLimitError), shares.OUTSIDE_RANGE.limit():
+                if widen:
+                    solver.widen()
+                while solver.workable and (self.count.range or not self._done):
+                    clock.announce("ruling out extreme values")
+                    solver.step()
+            if not self._done:
+                self._take_turns()
 
     def _kernel_test(self) -> None:
         clock.announce("testing whether the terms can balance")

@@ -16,9 +16,11 @@ from ...algebra.logarithmic import LogSystem
 from ...algebra.newton import descend
 from ...algebra.signomials import constant, named, subtract
 from ...equations.vector_field import Field
+from ...exact.elimination import fraction
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
 from ..block_roots import MOST_UNKNOWNS
+from ..presolve import presolve
 from ..rows import is_one_sided, logs_of, row_of
 from ..solving import find_roots
 from ..stability import jacobian
@@ -30,7 +32,14 @@ _BITS = 256
 
 def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
     """Return a proof that there are infinitely many positive roots, if one is found."""
-    spare = len(system.variables) - len(system.equations)
+    variables, spare = system.variables, len(system.variables) - len(system.equations)
+    if spare <= 0 and system.calls:
+        # Elimination cannot show that an equation follows from the others, but simplifying may.
+        short = presolve(system)
+        kept = tuple({m: fraction(c) for m, c in row.items()} for row in short.equations)
+        start = floats_at({name: system.start.get(name) or 1.0 for name in variables}, system)
+        system = SignomialSystem(system.unknowns, kept, symbols=short.symbols, start=start, calls=system.calls)
+        spare = len(system.variables) - len(kept)
     rows = [row_of(terms) for terms in (*system.equations, *system.sum_equations())]
     if spare <= 0 or not rows or not all(rows) or any(map(is_one_sided, rows)) or len(system.unknowns) > MOST_UNKNOWNS:
         return None
@@ -44,7 +53,7 @@ def continuum_by_slice(system: SignomialSystem, seed: int = 0) -> Count | None:
     for point in sorted(near, key=lambda point: np.abs(point - centre).max())[:3]:
         values = dict(zip(system.variables, map(float, np.exp(point)), strict=False))
         (slopes,) = equations.jacobians(equations.residuals(point[None])[1])
-        free = [system.variables[i] for i in _coordinates(slopes, len(system.variables), spare)]
+        free = [system.variables[i] for i in _coordinates(slopes, len(variables), spare)]
         fixed = [subtract(named(name), constant(Fraction(f"{values[name]:.12g}"))) for name in free]
         square = replace(system, equations=(*system.equations, *fixed), start=values)
         for root in find_roots(square, seed=seed, starts=[values], tries=1):

@@ -33,7 +33,7 @@ class Outline(NamedTuple):
     Attributes:
         slopes: The least and the greatest, on the core.
         cuts: Four rows (a, b, c) of a·s + b·d ≥ c, to within rounding.
-        gap: How thick the outline is, roughly.
+        gap: How thick the outline is, roughly; for exp, relative to its height where that is large.
         middle: Where to split it.
     """
 
@@ -119,10 +119,13 @@ def _of_convex(kind: Kind, low: float, left: float, right: float, high: float) -
     over = max(after) if after else 0.0 if before else secant
     cuts = [_cut(corners, 1, slope) for slope in under]
     if (before and after) or over == math.inf:
-        return Outline(corners, rays, (least, most), secant, [*cuts, cuts[0]], 2 * _TAIL, middle)
-    top = max(s - over * d for d, s, _ in touching)
+        # Far out, exp mostly just saturates a law, and other curves are better split.
+        gap = 2 * _TAIL if kind != "exp" or low < 0 else math.exp(1 - left / 2)
+        return Outline(corners, rays, (least, most), secant, [*cuts, cuts[0]], gap, middle)
+    offsets = [s - over * d for d, s, _ in touching]
+    gap = (max(offsets) - min(offsets)) / (1 + first[0] / 10 if kind == "exp" else 1)
     # An open end of exprel falls ever further below its line.
-    gap = top - min(s - over * d for d, s, _ in touching) + (len(rays) > 1) / (1 + abs(middle))
+    gap += (len(rays) > 1) / (1 + abs(middle))
     return Outline(corners, rays, (least, most), secant, [*cuts, _cut(corners, -1, over)], gap, middle)
 
 
@@ -132,8 +135,8 @@ def _middle(kind: Kind, low: float, left: float, right: float, high: float, seca
         return right
     if kind != "exp" and low < -1 and high > 1:
         return 0.0
-    if low < left or right < high:
-        return right - 2 - abs(right) / 2 if low < left else left + 2 + abs(left) / 2
+    if low < left or right < high or (kind != "exp" and right - left > _TAIL + min(abs(left), abs(right))):
+        return right - 2 - abs(right) / 2 if -low > high else left + 2 + abs(left) / 2
     if kind == "exp" and right - left > 1 and secant > 0:
         return math.log(secant)
     return math.sinh((math.asinh(left) + math.asinh(right)) / 2)

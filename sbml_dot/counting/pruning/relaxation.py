@@ -23,8 +23,9 @@ solver: Callable[[Array, Array, Array, Array, Array, Array, Array, Array, float]
 IS_COMPILED = _compiled is not None
 
 _SLACK = 1e-9
-# A bound is left alone once a point comes within this share of its interval.
-_MARGIN = 0.02
+# A bound is left alone once a point comes within this share of its interval. A vast one must not hide a gain near
+# the bend.
+_MARGIN, _NEAR_BEND = 0.02, 100.0
 # Ctrl-C waits for the solver.
 _LONGEST_SECONDS = 1.0
 # The programs end an open box at so many times the size of its core, and give up on a bound at this share of that.
@@ -47,7 +48,8 @@ def extremes(curves: Curves, box: Box, places: Indices) -> Extremes:
     lower = np.concatenate([box.low[:n], box.heights[0], box.left]) - _SLACK
     upper = np.concatenate([box.high[:n], box.heights[1], box.right]) + _SLACK
     columns = goals[:, 0].astype(int)
-    goals[:, 2] = np.where(signs > 0, lower[columns], -upper[columns]) + _MARGIN * (upper - lower)[columns]
+    ends = np.where(signs > 0, lower[columns], -upper[columns])
+    goals[:, 2] = ends + _MARGIN * np.minimum((upper - lower)[columns], _NEAR_BEND + 4 * np.abs(ends))
     if box.is_open:
         far = horizon(curves, box)
         below, above = box.rays.min(axis=1) < 0, box.rays.max(axis=1) > 0

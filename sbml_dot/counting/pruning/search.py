@@ -23,7 +23,7 @@ from .bounds import chord_slopes, extend, sensitivity, tighten
 from .boxes import Box, softplus
 from .combinations import Combiner
 from .curves import Curves
-from .outlines import POINTS
+from .outlines import POINTS, outline
 from .relaxation import extremes, horizon, left_inverse, newton_claims
 
 # A box's gap is the most by which a secant misses its curve. Below the first, Newton steps are worth a try. Below the
@@ -35,6 +35,8 @@ _NEWTON_GAIN, _PROGRAM_GAIN = 0.5, 0.85
 _ROOT_STEPS, _NEAR_ROOT, _LOOK_EVERY = 20, 0.3, 8
 # So many combinations are added at once, if their residuals are so many times the equations'.
 _COMBINATIONS, _FAR_WORSE = 2, 3
+# An interval or a gap that is wider than this is as good as infinite.
+_VAST = 50.0
 _MOST_CURVES = 1500
 # A box that is no wider than this, in logarithms, is bisected in balls, into so many pieces at the most.
 _CLUSTER_WIDTH, _CLUSTER_PIECES = 0.5, 3000
@@ -105,7 +107,7 @@ class BoxSearch:
     """The search over the boxes of one block.
 
     Attributes:
-        covered: Ranges that hold no root but the known ones, if another search has shown that.
+        covered: A search of narrower ranges. Once it is done, no box within those is searched again.
     """
 
     def __init__(self, known: KnownRoots, ranges: Ranges) -> None:
@@ -197,12 +199,12 @@ def _contract(node: Node) -> Node | None:
     if box.is_open:
         return _contract_open(form, box)
     while start := _contract_by_newton(form, box) if box.gaps.max(initial=0) < _NEARLY_STRAIGHT else box:
-        gaps, n = start.gaps, start.count
+        gaps, n = np.minimum(start.gaps, _VAST), start.count
         places = n + np.flatnonzero(gaps >= gaps.max() / 100) if gaps.max(initial=0) > 0 else np.arange(n)
         claims, points = extremes(form.curves, start, places)
         if (smaller := tighten(form.curves, start, claims)) is None:
             break
-        if not smaller.gaps.sum() < gaps.sum() * _PROGRAM_GAIN:
+        if not np.minimum(smaller.gaps, _VAST).sum() < gaps.sum() * _PROGRAM_GAIN:
             return Node(form, smaller, points)
         box = smaller
     return None
@@ -249,9 +251,11 @@ def _bisect(node: Node) -> Outcome | list[Node]:
     k = int(np.argmax(scores))
     left, right = box.lower[n + k], box.upper[n + k]
     slope = min(max(box.secants[k], 1e-15), 1 - 1e-15)
-    cut = 0.0 if left < -1 and right > 1 else np.log(slope / (1 - slope))
-    if k in box.outlines:
-        cut = box.outlines[k].middle
+    cut = np.log(slope / (1 - slope))
+    if k in box.outlines or right - left > _VAST:
+        cut = outline(box.kinds.get(k, "softplus"), float(left), float(right)).middle
+    elif left < -1 and right > 1:
+        cut = 0.0
     if not left < cut < right:
         cut = (left + right) / 2
     if not left < cut < right:
