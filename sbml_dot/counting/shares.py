@@ -30,7 +30,12 @@ BEFORE_SCAN, BEFORE_PARAMETER_SEARCH = Share(1 / 4), Share(1 / 2)
 RUN, BEFORE_CHECK = Share(0.4, most=20.0), Share(0.9)
 # The positive count, where the outlook follows at once. Where that comes later, it has this much of the limit at least.
 BEFORE_OUTLOOK, LATE_OUTLOOK = Share(0.85), 0.25
-SCAN_PREPARATION = Share(0.1)
+# The first turn of a count whose scan has yet to be drawn.
+BEFORE_DRAWING = Share(1 / 4, most=2.0)
+# The scan of an outlook gets these seconds, and three times those that the scan of the region took.
+SCAN_OUTLOOK_SECONDS = 10.0
+# A scan's elimination; its critical values, and the count on one; and each stage that others still follow.
+SCAN_PREPARATION, CRITICAL_VALUES, SCAN_STAGE = Share(0.1), Share(0.2, most=3.0), Share(0.6)
 # Theorems go first on a model that is too large to search. Once one settles a count, its root is looked for.
 LARGE_MODEL, ENCLOSING = Share(1 / 2), Share(most=5.0)
 # The first turn of a rung of the ladder, and of a face of a region.

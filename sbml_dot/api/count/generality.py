@@ -37,14 +37,14 @@ def _positive_part(census: Census, region: Region) -> Census:
 
 
 def _from_scan(findings: CountFindings) -> AllParameters | None:
-    """Return a point of the scan that has several positive states, from the middle of those that do."""
-    if findings.scan is None:
+    """Return a point of the scan or the map that has several positive states, from the middle of those that do."""
+    if (diagram := findings.diagram) is None:
         return None
-    parts = ((point, _positive_part(point.census, findings.region)) for point in findings.scan.sweep.points)
-    several = [(point, part) for point, part in parts if len(part.states) > 1]
-    several = [pair for pair in several if pair[0].on_grid] or several
+    parts = {values: _positive_part(census, findings.region).states for values, census in diagram.counted.items()}
+    several = sorted(values for values, states in parts.items() if len(states) > 1)
+    several = sorted({*several} & {*diagram.grid}) or several
     if not several:
         return None
-    point, part = several[len(several) // 2]
-    states = tuple(dict(state.values) for state in part.states)
-    return AllParameters("several", set={findings.scan.id: point.value}, states=states)
+    values = several[len(several) // 2]
+    chosen = {axis.id: value for axis, value in zip(diagram.axes, values, strict=True)}
+    return AllParameters("several", set=chosen, states=tuple(dict(state.values) for state in parts[values]))

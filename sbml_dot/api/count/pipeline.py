@@ -61,15 +61,16 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
     Args:
         lazy: Leave the outlook and the run until they are used. Otherwise they share the time limit with the count.
     """
-    span = scanning.span_of(options)
+    axes = scanning.axes_of(options)
     deadline = time.monotonic() + options.time_limit
     result = SteadyStates(name_of(source), options, "undecided")
-    at_once = options.outlook and (not lazy or bool(span) or options.search_parameters)
+    at_once = options.outlook and (not lazy or bool(axes) or options.search_parameters)
     fate = None
     try:
         with clock.until(deadline):
             model = sources.read_with(source, options)
-            model = scanning.with_value(model, span) if span else model
+            model = scanning.with_values(model, axes)
+            scanning.check_species(model, options.species)
             result = replace(result, model=model)
             found = partial(listener, model) if listener else None
             if at_once and options.simulate:
@@ -77,20 +78,9 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
                 fate = run_of(model)
                 if listener:
                     listener(model, fate)
-            begun = time.monotonic()
-            before_search = shares.BEFORE_PARAMETER_SEARCH if options.search_parameters else shares.Share()
-            share = shares.BEFORE_SCAN if span else before_search
-            with share.limit(), (shares.BEFORE_OUTLOOK if at_once else shares.Share()).limit():
-                result = _with_census(result, model, found)
-            seconds = time.monotonic() - begun
-            if options.outlook:
-                result = replace(result, ahead=(ahead := LazyOutlook(result, model, fate)))
-                if at_once:
-                    with share.limit():
-                        result = _with_outlook(result, ahead.answer(found)[0])
-            if span and result.census and result.stop != "interrupted":
-                with before_search.limit():
-                    result = scanning.scanned(result, model, span, seconds)
+            count = partial(_counted, result, model, fate, found, at_once)
+            with (shares.BEFORE_PARAMETER_SEARCH if options.search_parameters else shares.Share()).limit():
+                result = scanning.scanned(count, axes) if axes else count()
             if options.search_parameters and result.stop != "interrupted":
                 result = replace(result, _general=generality.all_parameters_of(result, search=True))
     except (TimeLimitError, KeyboardInterrupt) as error:
@@ -101,6 +91,18 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
         if options.outlook and result.model and not result.ahead:
             result = replace(result, ahead=LazyOutlook(result, result.model, fate))
         return replace(result, spare_seconds=shares.ALL_PARAMETERS.seconds)
+
+
+def _counted(
+    result: SteadyStates, model: Model, fate: Fate | None, found: Callable[[State], None] | None, at_once: bool
+) -> SteadyStates:
+    """Return the count at the model's own values, with its outlook if that is wanted `at_once`."""
+    with (shares.BEFORE_OUTLOOK if at_once else shares.Share()).limit():
+        result = _with_census(result, model, found)
+    if not result.options.outlook:
+        return result
+    result = replace(result, ahead=(ahead := LazyOutlook(result, model, fate)))
+    return _with_outlook(result, ahead.answer(found)[0]) if at_once else result
 
 
 def _with_outlook(result: SteadyStates, outlook: Outlook) -> SteadyStates:

@@ -83,7 +83,7 @@ class SteadyStates(CountFindings, Displayed):
     @property
     def has_picture(self) -> bool:
         """Whether `plot` has anything to show."""
-        return self.scan is not None or self._has_states
+        return self.diagram is not None or self._has_states
 
     def to_record(self) -> dict[str, Any]:
         """Return what `steady-states --json` prints, as plain values."""
@@ -92,17 +92,19 @@ class SteadyStates(CountFindings, Displayed):
     def to_frame(self, scan: bool = False, complete: bool = False) -> "pd.DataFrame":
         """Return a row for each state, with a column for each variable by id, and then "stability".
 
-        With `scan`, the rows are the states at every value of the scan, and that value is their index.
+        With `scan`, the rows are the states at every value of the scan or the map, which is their index.
         With `complete`, they are all the states of the outlook, and further columns have the values of rules, the
         fluxes, and the rate of each growing variable, as "P'". `attrs["units"]` has the units, by column.
         """
         import pandas as pd
 
         if scan:
-            if self.scan is None:
+            if self.diagram is None:
                 raise OutputError('there is no scan. Ask for one with scan="ID=LOW:HIGH"')
-            rows = [(float(point.value), state) for point in self.scan.sweep.points for state in point.census.states]
-            states, index = [state for _, state in rows], pd.Index([value for value, _ in rows], name=self.scan.id)
+            diagram = (complete and self.diagram.outlook) or self.diagram
+            rows = [(values, state) for values, census in sorted(diagram.counted.items()) for state in census.states]
+            levels = {axis.id: [float(values[k]) for values, _ in rows] for k, axis in enumerate(diagram.axes)}
+            states, index = [state for _, state in rows], pd.DataFrame(levels).set_index(list(levels)).index
         else:
             states = list(self.shown_states if complete else self.states)
             index = pd.RangeIndex(len(states))
@@ -144,17 +146,19 @@ class SteadyStates(CountFindings, Displayed):
         return simulator
 
     def plot(self, species: Sequence[str] | str = (), scan: bool = True) -> "Figure":
-        """Return a matplotlib figure: the diagram of a scan if there is one, else the states.
+        """Return a matplotlib figure: the diagram of a scan or a map if there is one, else the states.
 
         Args:
-            species: The ids of the variables to show; by default those that differ most.
+            species: The ids of the variables to show; by default the option's, or those that differ most.
             scan: False gives the states even if there is a scan.
         """
-        from ...report.count.figures import scan_figure, states_figure
+        from ...report.count.figures import map_figure, scan_figure, states_figure
 
-        chosen = [species] if isinstance(species, str) else list(species)
+        chosen = [species] if isinstance(species, str) else list(species or self.options.species)
         if unknown := [name for name in chosen if name not in self.labels]:
             raise OptionError(f"the model has no variable {unknown[0]}")
+        if scan and self.map:
+            return map_figure(self, self.map)
         if scan and self.scan:
             return scan_figure(self, self.scan, chosen)
         if not self._has_states:
@@ -163,9 +167,9 @@ class SteadyStates(CountFindings, Displayed):
 
     def to_html(self) -> str:
         """Return a self-contained page with the answer and its pictures."""
-        figures = {"Bifurcation diagram": self.plot()} if self.scan else {}
+        figures = {"Map" if self.map else "Bifurcation diagram": self.plot()} if self.diagram else {}
         if self._has_states:
-            figures["The states at the model's own values" if self.scan else "Side by side"] = self.plot(scan=False)
+            figures["The states at the model's own values" if self.diagram else "Side by side"] = self.plot(scan=False)
         outline = text.outline_of(self, self.all_parameters, full=True)
         if not figures:
             return html.as_page(outline, {})

@@ -1,1 +1,1 @@
-"""Count along one parameter: the grid, the brackets of each change, and the branches."""
+"""Count along one parameter or over two: the grid, the branches, the brackets of each change, and that none is lost."""

@@ -1,6 +1,7 @@
 """Which state at one value is which at the next. This is a guess from distances, for pictures and for where to look."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -36,16 +37,15 @@ class Coordinates:
         states = [state for point in points if point.on_grid for state in point.census.states]
         states = states or [state for point in points for state in point.census.states]
         self._names = list(dict.fromkeys(name for state in states for name in state.values))
-        values = self._values(states)
-        sizes = np.abs(values)
-        smallest = np.where(sizes > 0, sizes, np.inf).min(axis=0, initial=np.inf)
-        self._unit = np.maximum(np.where(smallest < np.inf, smallest, 1.0), 1e-150)
-        bent = np.arcsinh(values / self._unit) if states else np.zeros((1, 0))
+        logs = self._logs(states)
+        smallest = np.where(logs > -np.inf, logs, np.inf).min(axis=0, initial=np.inf)
+        self._unit = np.where(smallest < np.inf, smallest, 0.0)
+        bent = self._bend(states) if states else np.zeros((1, 0))
         self._low, self._spread = bent.min(axis=0), np.maximum(np.ptp(bent, axis=0), 0.01)
 
-    def places(self, states: Iterable[State]) -> Array:
+    def places(self, states: Sequence[State]) -> Array:
         """Return a row of coordinates for each state."""
-        return np.asarray((np.arcsinh(self._values(states) / self._unit) - self._low) / self._spread)
+        return np.asarray((self._bend(states) - self._low) / self._spread)
 
     def distance(self, one: State, other: State) -> float:
         """Return the largest difference of a coordinate. What lies far off the chart counts as at its margin."""
@@ -58,19 +58,26 @@ class Coordinates:
         from scipy.optimize import linear_sum_assignment
 
         costs = ((self.places(before)[:, None] - self.places(after)[None]) ** 2).mean(axis=2)
-        unlike = [[10 * (zeros_of(a) != zeros_of(b)) + (a.stability != b.stability) for b in after] for a in before]
+        unlike = [[10 * (a.zeros != b.zeros) + (a.stability != b.stability) for b in after] for a in before]
         costs += _UNLIKE * np.array(unlike)
         return [(before[i], after[j]) for i, j in zip(*linear_sum_assignment(costs), strict=True)]
 
-    def _values(self, states: Iterable[State]) -> Array:
-        # A zero parameter can hold a variable constant, and then a state lacks it.
-        rows = [[state.values.get(name, 0.0) for name in self._names] for state in states]
-        return np.array(rows, dtype=float).reshape(len(rows), len(self._names)).clip(-1e150, 1e150)
+    def _bend(self, states: Sequence[State]) -> Array:
+        """Return asinh(x/unit), from logarithms, which hold values of any size."""
+        ratios = self._logs(states) - self._unit
+        signs = [[math.copysign(1, state.values.get(name, 0.0)) for name in self._names] for state in states]
+        return np.asarray(np.reshape(signs, ratios.shape) * np.logaddexp(ratios, np.logaddexp(2 * ratios, 0) / 2))
+
+    def _logs(self, states: Sequence[State]) -> Array:
+        rows = [[power_of(state, name) for name in self._names] for state in states]
+        return np.asarray(np.reshape(rows, (len(rows), len(self._names))) * math.log(10))
 
 
-def zeros_of(state: State) -> tuple[str, ...]:
-    """Return the variables that are zero."""
-    return tuple(name for name, value in state.values.items() if value == 0)
+def power_of(state: State, name: str) -> float:
+    """Return log10 of the size of a value; minus infinity for zero, and for one that the state lacks."""
+    # A zero parameter can hold a variable constant, and then a state lacks it.
+    value = state.values.get(name)
+    return state.log10.get(name, math.log10(abs(value)) if value else -math.inf)
 
 
 def branches(points: Sequence[Point], chart: Coordinates) -> tuple[Branch, ...]:

@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from ..results import Census, State
-from .branches import STEP, Coordinates, Point, zeros_of
+from .branches import STEP, Coordinates, Point
 
 ChangeKind = Literal["fold", "count", "hopf", "stability"]
 
@@ -23,23 +23,19 @@ class Change:
     Attributes:
         kind: What it looks like, which is not proved. "count" and "stability" are the changes of no other kind.
         states: Those that are seen to change: for a fold, in pairs that meet.
+        threshold: Whether it looks like two branches that cross and exchange their stability, as at R0 = 1.
     """
 
     before: Point
     after: Point
     kind: ChangeKind
     states: tuple[State, ...]
+    threshold: bool = False
 
 
 def count_of(census: Census) -> float:
     """Return a settled count."""
     return math.inf if census.families else census.at_least
-
-
-def is_judged(census: Census) -> bool:
-    """Tell whether the count is settled, and the stability of every state is known."""
-    known = sum(state.stability != "unknown" for state in census.states)
-    return census.settled and not census.families and known == census.at_least
 
 
 def changes_of(points: Sequence[Point], chart: Coordinates) -> Iterator[Change]:
@@ -49,19 +45,20 @@ def changes_of(points: Sequence[Point], chart: Coordinates) -> Iterator[Change]:
         if count_of(before.census) != count_of(after.census):
             yield _change_of_count(before, after, chart)
     for _, alike in groupby(settled, key=lambda point: count_of(point.census)):
-        for before, after in pairwise(point for point in alike if is_judged(point.census)):
+        for before, after in pairwise(point for point in alike if point.census.is_judged):
             # Unless the tallies differ, the pairing alone may be at fault.
             if _tally(before.census) != _tally(after.census) and (change := _change_of_stability(before, after, chart)):
                 yield change
 
 
 def _tally(census: Census) -> Counter[tuple[tuple[str, ...], str]]:
-    return Counter((zeros_of(state), state.stability) for state in census.states)
+    return Counter((state.zeros, state.stability) for state in census.states)
 
 
 def _change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
     fewer, more = sorted((before.census.states, after.census.states), key=len)
-    lasting = {id(state) for _, state in chart.pairs(fewer, more)}
+    pairs = chart.pairs(fewer, more)
+    lasting = {id(state) for _, state in pairs}
     new = [state for state in more if id(state) not in lasting]
     meeting: list[State] = []
     for one, other in sorted(combinations(new, 2), key=lambda pair: chart.distance(*pair)):
@@ -72,14 +69,17 @@ def _change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
             meeting += [one, other]
     if meeting and len(meeting) == abs(count_of(after.census) - count_of(before.census)):
         return Change(before, after, "fold", tuple(meeting))
-    return Change(before, after, "count", tuple(new))
+    turned = [old for old, state in pairs if {old.stability, state.stability} == {"stable", "unstable"}]
+    crossing = len(new) == 1 and any(chart.distance(new[0], state) <= STEP for state in turned)
+    return Change(before, after, "count", tuple(new), crossing)
 
 
 def _change_of_stability(before: Point, after: Point, chart: Coordinates) -> Change | None:
     pairs = chart.pairs(before.census.states, after.census.states)
     unstable = tuple(old if new.stability == "stable" else new for old, new in pairs if old.stability != new.stability)
     spirals = all(state.eigenvalues and state.eigenvalues[0].imag for state in unstable)
-    return Change(before, after, "hopf" if spirals else "stability", unstable) if unstable else None
+    crossing = len(unstable) == 2 and not spirals and chart.distance(*unstable) <= STEP
+    return Change(before, after, "hopf" if spirals else "stability", unstable, crossing) if unstable else None
 
 
 def forecast(far: Point, near: Point, chart: Coordinates) -> Fraction | None:

@@ -24,7 +24,7 @@ def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
         code = findings.outlook.reason.code
     said = []
     if code == "time-limit":
-        said.append("Try a longer --time-limit" + (", or fewer --points." if findings.scan else "."))
+        said.append("Try a longer --time-limit" + (", or fewer --points." if findings.diagram else "."))
         if not IS_COMPILED:
             said.append("The C extension was not built, so the search is slower. Install again with a C compiler.")
     elif code == "singular":
@@ -59,5 +59,5 @@ def _further_questions(findings: CountFindings, model: Model, census: Census, ge
         yield f"No rate depends on {outputs}, which may just collect a product. --drop-outputs counts the rest."
     if general.verdict == "open" and not general.searched:
         yield "--search-parameters looks for values that give several steady states."
-    if census.at_least > 1 and not census.families and findings.scan is None:
+    if census.at_least > 1 and not census.families and findings.diagram is None:
         yield "To see where the number of states changes, use --scan ID=LOW:HIGH with --plot FILE.png."

@@ -21,7 +21,7 @@ from ...simulate.fate import Fate
 from ..findings import Reason, ReportedTotal
 from ..graphs import labels_of
 from .outlook import CompleteState, CountStatus, Outlook, complete_families, complete_states
-from .scan_findings import Scan
+from .scan_findings import Map, Scan
 
 
 class Ahead(Protocol):
@@ -57,6 +57,7 @@ class CountFindings:
     obstacles: tuple[Obstacle, ...] = ()
     spare_seconds: float = 0.0
     ahead: Ahead | None = None
+    map: Map | None = None
 
     @property
     def outlook(self) -> Outlook | None:
@@ -77,6 +78,11 @@ class CountFindings:
     def shown_states(self) -> tuple[CompleteState, ...]:
         """The isolated states of that census."""
         return self.outlook.states if self.outlook else self.states
+
+    @property
+    def diagram(self) -> Scan | Map | None:
+        """The scan or the map, if there is either."""
+        return self.scan or self.map
 
     @property
     def long_run(self) -> LongRun | None:

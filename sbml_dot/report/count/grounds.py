@@ -82,7 +82,7 @@ def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
         yield f"{listing(map(findings.label, outlook.signed))} may be below zero{others}."
     else:
         yield _REGIONS["nonnegative"]
-    counts = [census, *(point.census for point in (findings.scan.sweep.points if findings.scan else ()))]
+    counts = [census, *(findings.diagram.counts if findings.diagram else ())]
     mixed = [name for name, terms in field.sums.items() if has_both_signs(terms)]
     if powers := narrowest(count.range for count in counts):
         which = "variable" if findings.region == "positive" and not outlook else "variable that is not zero"

@@ -18,7 +18,7 @@ from .outlook import OBSERVED, CompleteState
 
 # The attributes of the findings that the record has under the same names.
 _ANSWER = ("source", "status", "reason", "region", "at_least", "at_most", "continuum", "range")
-_DETAILS = ("states", "estimate", "families", "totals", "methods", "units", "outlook", "simulation", "scan")
+_DETAILS = ("states", "estimate", "families", "totals", "methods", "units", "outlook", "simulation", "scan", "map")
 
 
 def record_of(findings: CountFindings, general: AllParameters) -> Json:

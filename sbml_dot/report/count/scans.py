@@ -1,63 +1,184 @@
-"""A scan in words and tables."""
+"""A scan or a map in words and tables."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
 from itertools import groupby
 
-from ...counting.results import Census
+from ...counting.results import Census, State
 from ...counting.scan.branches import Point
-from ...counting.scan.changes import Change, count_of, is_judged
-from ...crn.notation import count_text, number_text
+from ...counting.scan.changes import Change, count_of
+from ...counting.system import narrowest
+from ...crn.notation import count_text, listing, number_text
 from ..outline import Section
 from .findings import CountFindings
-from .scan_findings import Scan, number_that_are
-from .states import noun
+from .scan_findings import Diagram, Map, Scan, ScanChange, ScanCycle, number_that_are
+from .states import most_telling
 
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_DIGITS = 40, 80
+_SIMULATED = "They come from libRoadRunner, are not proved, and other cycles may exist."
 
 
-def answer(scan: Scan) -> str:
-    """Return what a scan saw, as the end of the leading sentence."""
-    counts = sorted({count_of(point.census) for point in scan.sweep.points if point.census.settled})
-    words = ["infinitely many" if n == math.inf else str(n) for n in counts]
-    if not words:
-        return f"no count along {scan.id} was settled"
+def answer(findings: CountFindings, diagram: Diagram) -> str:
+    """Return what a scan or a map saw, as the end of the leading sentence."""
+    idle, seen = " or ".join(axis.id for axis in diagram.axes if axis.is_idle), _seen(findings, diagram.shown)
+    return f"no rate depends on {idle}, and {seen}" if idle else seen
+
+
+def own_values(diagram: Diagram) -> str:
+    """Return the values of the scanned ids that the main count is for."""
+    known = [f"{axis.id} = {number_text(axis.own)}" for axis in diagram.axes if axis.own is not None]
+    return " and ".join(known) if len(known) == len(diagram.axes) else "its own values"
+
+
+def noun(findings: CountFindings, diagram: Diagram) -> str:
+    """Return what a diagram counts, in the singular."""
+    if diagram is findings.diagram:
+        return f"{findings.region} steady state"
+    return "steady state" if diagram.signed else "nonnegative steady state"
+
+
+def sections(findings: CountFindings) -> Iterator[Section]:
+    """Yield the stretches of equal counts with the brackets between them, or the regions of a map."""
+    if findings.map:
+        yield _regions(findings, findings.map.shown)
+    elif findings.scan:
+        scan = findings.scan.shown
+        yield _stretches(findings, scan)
+        head = (f"{scan.id} between", "and", "steady states", "stable", "what it looks like")
+        rows = list(map(_change, scan.sweep.changes, scan.changes))
+        yield Section(f"Changes as {scan.id} rises", table=[head, *rows[:_MOST_ROWS]])
+        yield _cycles(findings, scan)
+
+
+def _seen(findings: CountFindings, diagram: Diagram) -> str:
+    ids, counts, what = " and ".join(axis.id for axis in diagram.axes), diagram.counts, noun(findings, diagram)
+    if not (settled := [census for census in counts if census.settled]):
+        most = max(census.at_least for census in counts)
+        drawn = sum(census.at_least == most for census in counts)
+        found = f", but it has at least {count_text(most, what)} at {drawn} of the {len(counts)} values{diagram.caveat}"
+        return f"no count along {ids} was settled{found * bool(most)}"
+    where = "scanned" if len(settled) == len(counts) else f"{len(settled)} settled"
+    text = f"at the {where} value{'s' * (len(settled) > 1)} of {ids} it has {_range_of(findings, diagram)}"
+    if isinstance(diagram, Scan):
+        of_count = sum(change.counts[0] != change.counts[1] for change in diagram.changes)
+        tally = {"count": of_count, "stability": len(diagram.changes) - of_count}
+        changes = " and ".join(f"{count_text(n, 'change')} of {what}" for what, n in tally.items() if n)
+        text += f"{changes and ', with '}{changes}"
+        if diagram.complete:
+            text += f", and the count changes nowhere {'else ' * bool(changes)}in that range"
+    return text + "; at some values a simulation oscillates" * bool(diagram.cycles)
+
+
+def _range_of(findings: CountFindings, diagram: Diagram) -> str:
+    """Return the counts that are settled, with all that limits them."""
+    settled = [census for census in diagram.counts if census.settled]
+    text = _amounts(map(count_of, settled), noun(findings, diagram))
+    if diagram.signed and any(name not in diagram.signed for name in findings.labels):
+        text += f" with only {listing(map(findings.label, diagram.signed), 3)} free to be negative"
+    if powers := narrowest(census.range for census in settled):
+        text += f" between 1e{powers[0]} and 1e{powers[1]}"
+    return text + diagram.caveat
+
+
+def _amounts(counts: Iterable[float], what: str) -> str:
+    words = ["infinitely many" if n == math.inf else str(n) for n in sorted(set(counts))]
     seen = " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-    which = "scanned" if all(point.census.settled for point in scan.sweep.points) else "settled"
-    of_count = sum(change.counts[0] != change.counts[1] for change in scan.changes)
-    tally = {"count": of_count, "stability": len(scan.changes) - of_count}
-    changes = " and ".join(f"{count_text(n, 'change')} of {what}" for what, n in tally.items() if n)
-    return f"at the {which} values of {scan.id} it has {seen}{changes and ', with '}{changes}"
+    return f"{seen} {what}{'s' * (words[-1] != '1')}"
 
 
-def own_value(scan: Scan) -> str:
-    """Return the value of the scanned id that the main count is for."""
-    return "its own values" if scan.own is None else f"{scan.id} = {number_text(scan.own)}"
-
-
-def sections(findings: CountFindings, scan: Scan) -> Iterator[Section]:
-    """Yield the stretches of equal counts, and the brackets between them."""
+def _stretches(findings: CountFindings, scan: Scan) -> Section:
     points = scan.sweep.points
     spacing = "in even ratios" if scan.logarithmic else "evenly spaced"
     closer = f", and at {len(scan.refinements)} more between them" if scan.refinements else ""
     sentences = [
-        f"The {noun(findings.region)}s were counted at {len(scan.points)} values of {scan.id}, {spacing}{closer}. "
-        "Each count is proved. Nothing is claimed between these values, so changes that undo each other can be missed."
+        f"The {noun(findings, scan)}s were counted at {len(scan.points)} values of {scan.id}, {spacing}{closer}."
     ]
-    if findings.counted_field and findings.counted_field.signed:
-        sentences.append("At each value, a denominator keeps the sign that it starts with at that value.")
-    if unsettled := sum(not point.census.settled for point in points):
-        sentences.append(f"At {count_text(unsettled, 'value')} the count is undecided, and only its bounds are proved.")
-    elif not scan.changes:
-        sentences.append("No change was seen.")
+    sentences += _certainty(scan.counts)
+    if scan.complete:
+        where = "inside the brackets below" if scan.changes else "nowhere in this range"
+        sentences.append(
+            f"The count is proved to change {'only ' * bool(scan.changes)}{where}. "
+            "Changes of stability that undo each other between two values can still be missed."
+        )
+    else:
+        sentences.append("Nothing is claimed between these values, so changes that undo each other can be missed.")
+    sentences += _others(findings)
     rows = [_stretch(list(alike), cells) for cells, alike in groupby(points, key=lambda point: _cells(point.census))]
     if len(rows) > _MOST_ROWS:
         sentences.append(f"These are the first {_MOST_ROWS} of {len(rows)} stretches; --json gives every point.")
-    yield Section(
-        f"Scan of {scan.id}", sentences, [(scan.id, "steady states", "stable", "values counted"), *rows[:_MOST_ROWS]]
-    )
-    head = (f"{scan.id} between", "and", "steady states", "stable", "what it looks like")
-    yield Section(f"Changes as {scan.id} rises", table=[head, *map(_change, scan.sweep.changes[:_MOST_ROWS])])
+    head = (scan.id, "steady states", "stable", "values counted")
+    return Section(f"Scan of {scan.id}", [" ".join(sentences)], [head, *rows[:_MOST_ROWS]])
+
+
+def _certainty(counts: Sequence[Census]) -> list[str]:
+    unsettled = sum(not census.settled for census in counts)
+    if not unsettled:
+        return ["Each count is proved."]
+    where, others = (str(unsettled), " The other counts are proved.") if unsettled < len(counts) else ("all", "")
+    return [f"At {where} of them the count is undecided: the states found are proved, but there may be more.{others}"]
+
+
+def _others(findings: CountFindings) -> list[str]:
+    """Return what was found of the region's states if the outlook's are shown, and the other way round."""
+    whole = findings.diagram
+    if whole is None or whole.outlook is None:
+        return ["States that are not positive were not counted here."] * findings.options.outlook
+    other = whole.outlook if whole.shown is whole else whole
+    settled = [census for census in other.counts if census.settled]
+    if not settled:
+        return [f"The count of the {noun(findings, other)}s was settled at no value."]
+    are_positive = all(not (c.families or c.range) and all(s.is_positive for s in c.states) for c in settled)
+    if other is not whole and len(settled) == len(other.counts) and other.caveat == whole.caveat and are_positive:
+        return [f"At these values there is no other {noun(findings, other)}."]
+    where = "At these values" if len(settled) == len(other.counts) else "Where that count is settled,"
+    return [f"{where} the model has {_range_of(findings, other)}."]
+
+
+def _regions(findings: CountFindings, found: Map) -> Section:
+    plane, (first, second) = found.plane, found.ids
+    size = " by ".join(str(len(grid)) for grid in plane.grids)
+    closer = f", and at {len(found.refinements)} more along the borders" if found.refinements else ""
+    sentences = [
+        f"The {noun(findings, found)}s were counted at {size} values{closer}.",
+        *_certainty(found.counts),
+        "Nothing is claimed between these values, so a narrow region can be missed.",
+        *_others(findings),
+        *([f"The cycles are simulated. {_SIMULATED}"] if found.cycles else []),
+    ]
+    kinds = {pair: (*_cells(plane.counts[pair]), "yes" if pair in found.cycles else "") for pair in plane.cells}
+    rows: list[tuple[str, ...]] = [("steady states", "stable", "cycle", "cells", f"{first} within", f"{second} within")]
+    for kind, cells in sorted(Counter(kinds.values()).items())[:_MOST_ROWS]:
+        extents = zip(*(pair for pair in kinds if kinds[pair] == kind), strict=True)
+        rows.append((*kind, str(cells), *(_extent(map(float, extent)) for extent in extents)))
+    table = rows if found.cycles else [(*row[:2], *row[3:]) for row in rows]
+    return Section(f"Map of {first} and {second}", [" ".join(sentences)], table)
+
+
+def _cycles(findings: CountFindings, scan: Scan) -> Section:
+    every = [point.cycle for point in scan.points if point.cycle]
+    extremes = [State(end) for cycle in every for end in (cycle.low, cycle.high)]
+    names = [name for name in findings.options.species if every and name in every[0].low] or most_telling(extremes, 2)
+    rows = [(scan.id, "period", *(f"{findings.labels.get(name, name)} stays within" for name in names))]
+    for _, alike in groupby(scan.points, key=lambda point: point.cycle is not None):
+        found: dict[float, ScanCycle] = {point.value: point.cycle for point in alike if point.cycle}
+        if cycles := found.values():
+            swings = ([end[name] for c in cycles for end in (c.low, c.high) if name in end] for name in names)
+            rows.append((_extent(found), _extent(cycle.period for cycle in cycles), *map(_extent, swings)))
+    return Section("Stable cycles, simulated", [_SIMULATED] if every else [], rows[:_MOST_ROWS])
+
+
+def _extent(values: Iterable[float]) -> str:
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(f"{value:.4g}" for value in (*ordered[:1], *ordered[-1:])))
+
+
+def _value_text(value: Fraction) -> str:
+    """Return all the digits of a decimal, since two folds can be closer than any fixed number of them."""
+    decimal = Context(prec=_MOST_DIGITS).divide(Decimal(value.numerator), Decimal(value.denominator))
+    return f"{decimal:g}" if number_text(value).startswith("~") and decimal == value else number_text(value)
 
 
 def _cells(census: Census) -> tuple[str, str]:
@@ -68,18 +189,21 @@ def _cells(census: Census) -> tuple[str, str]:
     else:
         amount = f"{census.at_least} to {census.at_most}"
     stable = number_that_are(census, "stable")
-    return amount, str(stable) if is_judged(census) else f"{stable} or more" if stable else "not known"
+    return amount, str(stable) if census.is_judged else f"{stable} or more" if stable else "not known"
 
 
 def _stretch(points: list[Point], cells: tuple[str, str]) -> tuple[str, ...]:
-    ends = dict.fromkeys(number_text(point.value) for point in (points[0], points[-1]))
+    ends = dict.fromkeys(_value_text(point.value) for point in (points[0], points[-1]))
     return (" to ".join(ends), *cells, str(len(points)))
 
 
-def _change(change: Change) -> tuple[str, ...]:
+def _change(change: Change, reported: ScanChange) -> tuple[str, ...]:
     before, after = change.before, change.after
     cells = (" -> ".join(dict.fromkeys(pair)) for pair in zip(_cells(before.census), _cells(after.census), strict=True))
-    return (number_text(before.value), number_text(after.value), *cells, _look(change))
+    look = (
+        f"a threshold: {reported.formula or 'two branches exchange stability'}" if reported.threshold else _look(change)
+    )
+    return (_value_text(before.value), _value_text(after.value), *cells, look)
 
 
 def _look(change: Change) -> str:

@@ -11,10 +11,10 @@ _MOST_OBSTACLES = 5
 
 def summary_of(findings: CountFindings) -> str:
     """Return the answer in a sentence or two."""
-    answer, scan = headline.answer(findings), findings.scan
-    if scan is None:
+    answer, diagram = headline.answer(findings), findings.diagram
+    if diagram is None:
         return answer + headline.ending(findings)
-    return f"at {scans.own_value(scan)}, {answer[:-1]}; {scans.answer(scan)}."
+    return f"at {scans.own_values(diagram)}, {answer[:-1]}; {scans.answer(findings, diagram)}."
 
 
 def outline_of(findings: CountFindings, general: AllParameters, full: bool = False) -> Outline:
@@ -25,8 +25,8 @@ def outline_of(findings: CountFindings, general: AllParameters, full: bool = Fal
         summary_of(findings),
         subject_of(findings.source, findings.model),
         _why(findings),
-        *(scans.sections(findings, findings.scan) if findings.scan else ()),
-        *states.tables(findings, f" at {scans.own_value(findings.scan)}" if findings.scan else "", full),
+        *scans.sections(findings),
+        *states.tables(findings, f" at {scans.own_values(findings.diagram)}" if findings.diagram else "", full),
         states.estimate(findings, full),
         states.families(findings, full),
         run.section(findings, full),

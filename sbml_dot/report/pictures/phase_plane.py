@@ -1,17 +1,20 @@
 """Draw the flow in a class of one or two dimensions, in floating point."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from contourpy import contour_generator
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ...algebra.signomials import Signomial
+from ...algebra.evaluation import FloatField, floats_at
+from ...algebra.signomials import evaluate, names_in
 from ...counting.results import State
+from ...counting.scan.branches import power_of
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array
 from .networks import INK
@@ -20,6 +23,12 @@ from .scales import COLOURS, PLAIN, is_wide, mark
 _SAMPLES = 301
 _LETTERS_ACROSS = 62
 _NULLCLINES = ("#7b3294", "#e69f00")
+# Past this power of ten, the rates overflow. A smaller value than its inverse is drawn at zero.
+_LARGEST_POWER = 100
+# How many times as wide as the states' window those are in which a nullcline's turns are looked for.
+_WIDER = (3, 12)
+# A turn stands out from this many points of the curve on each side, by this share of the window.
+_TURN_POINTS, _TURN_DEPTH = 8, 2e-4
 
 
 @dataclass(frozen=True)
@@ -32,15 +41,19 @@ class _Range:
     logarithmic: bool
 
     @classmethod
-    def around(cls, name: str, states: Sequence[State], initial: float | None, region: str) -> "_Range":
-        values = [state.values[name] for state in states]
-        if min(values) > 0 and is_wide(values):
+    def around(cls, name: str, values: Sequence[float], initial: float | None, signed: bool) -> "_Range":
+        if min(values) > 10.0**-_LARGEST_POWER and is_wide(values):
             low, high = np.log10([min(values), max(values)])
             return cls(name, low - 0.25 * (high - low), high + 0.25 * (high - low), True)
+        values = [value * (abs(value) > 10.0**-_LARGEST_POWER) for value in values]
         size = max(map(abs, values)) or abs(initial or 1)
         low, high = min(*values, 0), max(*values, 0) or size * (min(values) == 0)
         margin = (high - low) * (0.4 if len(set(values)) > 1 else 1.2)
-        return cls(name, low - margin * (low < 0 or (region == "real" and min(values) == 0)), high + margin, False)
+        return cls(name, low - margin * (low < 0 or signed), high + margin, False)
+
+    def widen(self, factor: float) -> "_Range":
+        more = 0 if self.logarithmic else (factor - 1) * (self.high - self.low)
+        return replace(self, low=self.low - more * (self.low < 0), high=self.high + more)
 
     def samples(self) -> Array:
         # Clear of zero, where a law may have no value, and a nullcline along the edge would hide the others.
@@ -58,45 +71,102 @@ class _Range:
         axis.set_major_formatter(FuncFormatter(lambda power, _: PLAIN(10.0**power)) if self.logarithmic else PLAIN)
 
 
-def coordinates_of(field: Field) -> list[str]:
-    """Return variables whose values fix a point of a class."""
-    fixed = {total.replaces for total in field.totals}
-    return [name for name in field.variables if name not in fixed]
+class Flow:
+    """The derivatives on a class. Its `coordinates` are variables whose values fix a point of it."""
+
+    def __init__(self, field: Field, signed: Collection[str]) -> None:
+        self.field, self.signed = field, signed
+        self.coordinates = [name for name in field.variables if name not in {t.replaces for t in field.totals}]
+
+    def can_show(self, states: Sequence[State]) -> bool:
+        """Tell whether the class is a line or a plane, on which doubles can hold these states."""
+        weights = names_in(*(weight for total in self.field.totals for weight in total.weights.values()))
+        fits = all(power_of(state, name) < _LARGEST_POWER for state in states for name in state.values)
+        return len(self.coordinates) in (1, 2) and fits and set(weights).isdisjoint(self.field.variables)
+
+    def rates(self, point: Mapping[str, Array]) -> list[Array]:
+        """Return the derivatives of the names in `point`; NaN where no state was counted."""
+        field, values = self.field, dict(point)
+        constants, zero = floats_at(dict.fromkeys(field.variables, 1.0), field), 0 * next(iter(point.values()))
+        inside = zero == 0
+        for total in field.totals:
+            weights = {name: evaluate(weight, constants) for name, weight in total.weights.items()}
+            others = sum((w * values[name] for name, w in weights.items() if name != total.replaces), zero)
+            values[total.replaces] = (evaluate(total.value or {}, constants) - others) / weights[total.replaces]
+            inside &= (values[total.replaces] >= 0) | (total.replaces in self.signed)
+        rates = FloatField(field).rates(np.stack([values[name] for name in field.variables], axis=-1))
+        return [np.where(inside, rates[..., field.variables.index(name)], np.nan) for name in point]
 
 
-def draw_flow(axes: Axes, field: Field, states: Sequence[State], labels: Mapping[str, str], region: str) -> None:
-    """Draw the phase plane with its nullclines, or for one dimension the rate against the value."""
-    ranges = [_Range.around(name, states, field.initial.get(name), region) for name in coordinates_of(field)]
-    ranges[0].label(axes.xaxis, labels)
+def draw_flow(
+    axes: Axes, flow: Flow, states: Sequence[State], labels: Mapping[str, str], reached: Sequence[Mapping[str, float]]
+) -> None:
+    """Draw the phase plane with its nullclines, or for one dimension the rate against the value.
+
+    Args:
+        reached: Further places that the picture should hold, such as the extremes of a cycle.
+    """
+
+    def ranges_of(places: Sequence[Mapping[str, float]]) -> list[_Range]:
+        shown = {name: [place[name] for place in places if name in place] for name in flow.coordinates}
+        return [_Range.around(x, values, flow.field.initial.get(x), x in flow.signed) for x, values in shown.items()]
+
+    ranges = ranges_of(places := [*(state.values for state in states), *reached])
     with np.errstate(all="ignore"):
         if len(ranges) == 2:
-            _draw_plane(axes, field, ranges, labels, region)
+            # The arms of a nullcline begin at its turns. A cubic one, as of a neuron, may turn far from the states.
+            for factor in _WIDER if flow.signed else _WIDER[:1]:
+                if len(turns := list(_turns(flow, [each.widen(factor) for each in ranges]))) > 1:
+                    break
+            ranges = ranges if any(each.logarithmic for each in ranges) else ranges_of([*places, *turns])
+            _draw_plane(axes, flow, ranges, labels)
         else:
-            _draw_line(axes, field, ranges[0], labels, region, states)
-    axes.set_xlim(ranges[0].low, ranges[0].high)
+            _draw_line(axes, flow, ranges[0], labels, states)
+        ranges[0].label(axes.xaxis, labels)
+        axes.set_xlim(ranges[0].low, ranges[0].high)
     for k, state in enumerate(states):
         place = [*(each.coordinate(state.values[each.name]) for each in ranges), 0.0][:2]
         axes.plot(*place, zorder=5, clip_on=False, mew=1.5, **mark(state.stability, COLOURS[k % len(COLOURS)], 9))
 
 
-def _draw_plane(axes: Axes, field: Field, ranges: list[_Range], labels: Mapping[str, str], region: str) -> None:
+def _mesh(ranges: Sequence[_Range]) -> tuple[Sequence[Array], dict[str, Array]]:
+    """Return the coordinates of a mesh, and the variables' values on it."""
     mesh = np.meshgrid(*(each.samples() for each in ranges))
-    point = {each.name: each.value(grid) for each, grid in zip(ranges, mesh, strict=True)}
-    rates = _rates(field, point, region)
+    return mesh, {each.name: each.value(grid) for each, grid in zip(ranges, mesh, strict=True)}
+
+
+def _turns(flow: Flow, ranges: Sequence[_Range]) -> Iterator[dict[str, float]]:
+    """Yield the places at which a nullcline turns back in one of the coordinates."""
+    mesh, point = _mesh(ranges)
+    sizes = np.array([each.high - each.low for each in ranges])
+    for rate in flow.rates(point):
+        for line in map(np.asarray, contour_generator(mesh[0], mesh[1], np.ma.masked_invalid(rate)).lines(0)):
+            if len(line) > 2 * _TURN_POINTS:
+                for sign in (1, -1):
+                    near = sliding_window_view(sign * line / sizes, 2 * _TURN_POINTS + 1, axis=0)
+                    middle = near[..., _TURN_POINTS]
+                    tops = (middle == near.max(axis=2)) & (middle > near[..., [0, -1]].max(axis=2) + _TURN_DEPTH)
+                    for place in line[_TURN_POINTS:-_TURN_POINTS][tops.any(axis=1)].tolist():
+                        yield dict(zip(flow.coordinates, place, strict=True))
+
+
+def _draw_plane(axes: Axes, flow: Flow, ranges: list[_Range], labels: Mapping[str, str]) -> None:
+    mesh, point = _mesh(ranges)
+    rates = flow.rates(point)
     across, up = (
         rate / (point[each.name] if each.logarithmic else 1) / (each.high - each.low)
         for each, rate in zip(ranges, rates, strict=True)
     )
     speed = np.hypot(across, up)
-    flow = [np.ma.masked_invalid(part / speed * (r.high - r.low)) for part, r in zip((across, up), ranges, strict=True)]
-    axes.streamplot(mesh[0], mesh[1], flow[0], flow[1], color="#c4c4c4", linewidth=0.6, density=0.8, arrowsize=0.8)
+    way = [np.ma.masked_invalid(part / speed * (r.high - r.low)) for part, r in zip((across, up), ranges, strict=True)]
+    axes.streamplot(mesh[0], mesh[1], way[0], way[1], color="#c4c4c4", linewidth=0.6, density=0.8, arrowsize=0.8)
     keys = []
     for each, other, rate, colour in zip(ranges, ranges[::-1], rates, _NULLCLINES, strict=True):
         if (rate > 0).any() and (rate < 0).any():
             axes.contour(*mesh, np.ma.masked_invalid(rate), [0], colors=colour, linewidths=1.6)
         # A species that nothing makes stays at zero, so that axis is part of its nullcline.
         edge = {each.name: np.zeros(_SAMPLES), other.name: other.value(other.samples())}
-        still = _rates(field, edge, region)[0]
+        still = flow.rates(edge)[0]
         if each.low == 0 and not each.logarithmic and (still == 0).any() and not (abs(still) > 0).any():
             (axes.axvline if each is ranges[0] else axes.axhline)(0, c=colour, lw=1.6, clip_on=False, zorder=4)
         keys.append(Line2D([], [], c=colour, lw=1.6, label=f"{labels.get(each.name, each.name)} is steady"))
@@ -111,11 +181,9 @@ def _draw_plane(axes: Axes, field: Field, ranges: list[_Range], labels: Mapping[
     ranges[1].label(axes.yaxis, labels)
 
 
-def _draw_line(
-    axes: Axes, field: Field, shown: _Range, labels: Mapping[str, str], region: str, states: Sequence[State]
-) -> None:
+def _draw_line(axes: Axes, flow: Flow, shown: _Range, labels: Mapping[str, str], states: Sequence[State]) -> None:
     places = shown.samples()
-    (rate,) = _rates(field, {shown.name: shown.value(places)}, region)
+    (rate,) = flow.rates({shown.name: shown.value(places)})
     name = labels.get(shown.name, shown.name)
     if shown.logarithmic:
         rate = rate / shown.value(places)
@@ -131,21 +199,3 @@ def _draw_line(
     axes.set_ylabel(f"{'relative ' if shown.logarithmic else ''}rate of change of {name}")
     axes.set_title(f"Where {name} rises and where it falls", loc="left")
     axes.spines[["top", "right"]].set_visible(False)
-
-
-def _rates(field: Field, point: Mapping[str, Array], region: str) -> list[Array]:
-    """Return the derivatives of the coordinates; NaN outside the region, and across a pole."""
-    values: dict[str, Any] = {name: float(symbol.enclosure()) for name, symbol in field.symbols.items()} | dict(point)
-    inside = np.ones_like(next(iter(point.values())), dtype=bool)
-    for total in field.totals:
-        others = sum(_at(w, values) * values[name] for name, w in total.weights.items() if name != total.replaces)
-        values[total.replaces] = (_at(total.value or {}, values) - others) / _at(total.weights[total.replaces], values)
-        inside &= (values[total.replaces] >= 0) | (region == "real")
-    for name, terms in field.sums.items():
-        values[name] = _at(terms, values)
-        inside &= (values[name] > 0) | (name in field.either_sign)
-    return [np.where(inside, _at(field.derivatives[name], values), np.nan) for name in point]
-
-
-def _at(terms: Signomial, values: Mapping[str, Any]) -> Any:
-    return sum(float(c) * math.prod(np.power(values[x], float(n)) for x, n in m) for m, c in terms.items())

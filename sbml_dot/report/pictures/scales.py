@@ -1,19 +1,22 @@
 """Axes for values that may span decades, and the marks that tell stability in every picture."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+from ...counting.results import State
+from ...counting.scan.branches import power_of
 from .networks import INK
 
 PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}" if 1e-4 <= abs(value) < 1e6 else f"{value:.6g}")
 # Okabe and Ito's colours, which those who are colour-blind can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
-_WIDE, _EXTREME = 200, 1e120
+# A ratio of sizes that needs a logarithmic axis, and a power of ten past which matplotlib cannot compute one.
+_WIDE, _EXTREME = 200, 120
 
 
 def mark(stability: str, colour: str = INK, size: float = 7) -> dict[str, Any]:
@@ -27,9 +30,35 @@ def stability_words(stability: str) -> str:
     return "stability unknown" if stability == "unknown" else stability
 
 
-def drawable(value: float) -> float:
-    """Return a value, or the nearest one with which matplotlib can still compute an axis."""
-    return value and math.copysign(min(max(abs(value), 1 / _EXTREME), _EXTREME), value)
+class Scale:
+    """Where values go on an axis. They stand for themselves, unless one is too large or small for matplotlib.
+
+    Then each is placed by its power of ten, counted from a floor below them all, at which zero lies.
+    """
+
+    def __init__(self, states: Sequence[State], names: Iterable[str]) -> None:
+        powers = [power for name in names for state in states if math.isfinite(power := power_of(state, name))]
+        self.is_extreme = any(abs(power) > _EXTREME for power in powers)
+        self._low, self._high = min(powers, default=0), max(powers, default=0)
+        self._floor = self._low - max((self._high - self._low) / 8, 2)
+
+    def place(self, state: State, name: str) -> float:
+        """Return the coordinate of a value."""
+        value = state.values[name]
+        return math.copysign(max(power_of(state, name) - self._floor, 0), value) if self.is_extreme else value
+
+    def apply(self, axes: Axes, name: str, places: Sequence[float], logarithmic: bool) -> None:
+        """Set up the axis "x" or "y" for these coordinates."""
+        set_scale(axes, name, places, logarithmic and not self.is_extreme)
+        if self.is_extreme:
+            powers = MaxNLocator(4, integer=True).tick_values(self._low - 1, self._high + 1)
+            ticks = {
+                power - self._floor: f"1e{power:.0f}" if power else "1" for power in powers if power > self._floor + 1
+            }
+            ticks |= {-place: f"-{text}" for place, text in ticks.items() if min(places) < 0} | {0: "0"}
+            axis = axes.xaxis if name == "x" else axes.yaxis
+            axis.set_major_locator(FixedLocator(list(ticks)))
+            axis.set_major_formatter(FuncFormatter(lambda place, _: ticks.get(place, "")))
 
 
 def is_wide(values: Iterable[float]) -> bool:

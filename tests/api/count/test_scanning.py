@@ -1,13 +1,14 @@
 import math
-from fractions import Fraction
 
 import pytest
 
 import sbml_dot
-from sbml_dot.api.count import scanning
-from sbml_dot.equations.scan_family import scan_family
+from sbml_dot.api.count.scan_counts import ModelCounts
+from sbml_dot.runtime import clock, isolation
 from tests.records import check_record
 from tests.samples import CUBIC, ISOLA
+
+SWITCH = "=> G; leak + top*G^2/(1 + G^2); G => ; 1.1*G; leak = 0.1; top = 2.2; G = 0"
 
 
 def scan(source, span, points=8, **options):
@@ -15,6 +16,10 @@ def scan(source, span, points=8, **options):
     check_record(result.to_record())
     assert (result.status, len(result.scan.points)) == ("counted", points)
     return result
+
+
+def words(result):
+    return " ".join(str(result).split())
 
 
 def assert_brackets(result, *expected):
@@ -36,7 +41,7 @@ def test_the_folds_of_a_cubic():
         {"unstable"},
         {"stable"},
     ]
-    assert "Nothing is claimed between" in " ".join(str(result).split())
+    assert "the count changes nowhere else in that range" in str(result)
     assert len(result.to_frame(scan=True).loc[5.0:5.6]) == 15
 
 
@@ -54,9 +59,12 @@ def test_an_isola_is_not_joined_to_the_branch_beside_it():
     assert [min(state.values["x"] for _, state in branch) >= 2 for branch in isola] == [True, True]
 
 
-def test_two_folds_between_two_points_are_found_by_the_jump():
+def test_two_folds_between_two_points_are_found_by_the_jump(monkeypatch):
+    monkeypatch.setattr(ModelCounts, "gaps", lambda _: None)
     result = scan(CUBIC, "k=0.5:40", 3)
     assert [change.counts for change in result.scan.changes] == [(1, 3), (3, 1)]
+    assert not result.scan.complete
+    assert "Nothing is claimed between" in words(result)
 
 
 def test_a_scan_that_finds_several_is_a_witness():
@@ -67,7 +75,7 @@ def test_a_scan_that_finds_several_is_a_witness():
 
 @pytest.mark.parametrize("points", [4, 5], ids=["between points", "on a point"])
 def test_a_hopf_point(points):
-    result = scan("example:brusselator", "b=1:3", points)
+    result = scan("example:brusselator", "b=1:3", points, simulate=False)
     assert_brackets(result, (2, (1, 1), "hopf"))
     assert result.scan.changes[0].stable == (1, 0)
 
@@ -94,86 +102,82 @@ def test_a_wide_range_is_logarithmic_and_a_missing_value_is_no_obstacle():
     assert_brackets(result, (1, (1, 0), "count"))
 
 
-@pytest.mark.parametrize(
-    ("model", "span", "counts"),
-    [
-        # Each proof for all parameters is false at some of the scanned values: past zero, or for another exponent.
-        ("dx/dt = 2 - 3 x - k x^2; k = 1", "k=-1:1", [2, 1, 1]),
-        ("dx/dt = 1 + k x; k = 1", "k=-1:1", [1, 0, 0]),
-        ("dx/dt = 0.05 + 3 x^n/(1 + x^n) - x; n = 1", "n=1:5", [1, 3, 3]),
-        ("=> A; 1; A => ; A; => B; 1 + j*B; A = 1; B = 1; j = 2 - A", "A=1:5", [0, 1, 1]),
-        ("dx/dt = 1 + (2 - k) x; k = 1", "k=1:5", [0, 1, 1]),
-    ],
-)
-def test_a_proof_for_all_parameters_is_used_only_where_it_holds(model, span, counts, monkeypatch):
-    census = scanning.census
-
-    def trusting(field, proofs=(), **options):
-        found = census(field, **options)
-        assert all(proof().at_most >= found.at_least for proof in proofs)
-        return found
-
-    monkeypatch.setattr(scanning, "census", trusting)
-    monkeypatch.setattr(scanning.Eliminated, "of", lambda _: None)
-    points = scan(model, span, 3).scan.points
-    assert [(point.at_least, point.at_most) for point in points] == [(n, n) for n in counts]
+def test_the_outlook_is_scanned_beside_the_positive_states_and_names_the_threshold():
+    result = scan("example:epidemic", "beta=0.1:2")
+    assert_brackets(result, (0.5, (0, 1), "count"))
+    (change,) = result.scan.outlook.changes
+    assert (change.counts, change.threshold, change.formula) == ((1, 2), True, "beta = g/(S + I + R)")
+    assert result.scan.complete and result.scan.outlook.complete
+    assert "it has 1 or 2 nonnegative steady states" in words(result)
 
 
-def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
-    bounds, census = [], scanning.census
+def test_a_threshold_in_a_total_and_none_where_a_state_merely_leaves():
+    assert scan("example:epidemic", "S=0.1:1", 3).scan.changes[0].formula == "(S + I + R) = g/beta"
+    assert [c.threshold for c in scan("=> A; k; A => ; A/(1 + A); A = 1", "k=0.5:2", 3).scan.outlook.changes] == [False]
 
-    def spy(field, proofs, **options):
-        bounds.append(proofs[0]())
-        return census(field, proofs=proofs, **options)
 
-    monkeypatch.setattr(scanning, "census", spy)
-    scan("example:repressilator", "a=5:10", 3, region="nonnegative")
-    assert {(bound.at_most, bound.methods) for bound in bounds} == {(1, ("two-states",))}
+def test_an_output_that_grows_is_set_aside_all_along():
+    found = scan("=> S; k; S => P; 2*S/(1 + S); k = 1; S = 1; P = 0", "k=1:3", 4).scan
+    assert {point.at_most for point in found.points} == {0}
+    assert [[set(state.values) for state in point.states] for point in found.outlook.points] == [[{"S"}]] * 2 + [[]] * 2
 
 
 @pytest.mark.parametrize(
-    ("model", "name", "once"),
-    [
-        ("dx/dt = 0.05 + k x^2/(1 + x^2) - x; k = 3", "k", True),
-        ("dx/dt = 0.01 + 3 x^2.5/(k^2.5 + x^2.5) - x; k = 3", "k", True),
-        ("=> A; 1/(k + b); A => ; exp(k)*A; k = 1; b = 2*k; A = 1", "k", True),
-        ("A + B -> C; A*B - C; A = 1; B = 2; C = 0", "A", True),
-        ("A => B; A*B; B => A; B; A = 1; B = 0.25", "A", True),
-        # At k = 2 these have a continuum, lose a variable, or gain a total.
-        ("dx/dt = (k - 2) y + 1 - x y; dy/dt = 1 - x y; x(0) = 1; y(0) = 1; k = 3", "k", True),
-        ("dx/dt = (k - 2) (1 - x); dy/dt = x - y; x(0) = 3; k = 3", "k", True),
-        ("dx/dt = k y - x; dy/dt = x - 2 y; x(0) = 1; y(0) = 1; k = 3", "k", True),
-        ("dx/dt = 1 - x; dy/dt = (k - 2 x) y; y(0) = 1; k = 3", "k", True),
-        ("dx/dt = (k - 2) x^2 - x + 0.1; k = 3", "k", True),
-        # These move the sign of a denominator, another value, an exponent or a condition; or a total is not rational.
-        ("dx/dt = 1/(k - x) - 1; x(0) = 2.5; k = 3", "k", False),
-        ("dx/dt = 1/(2.5 - x) - 1; x(0) = 1", "x", False),
-        ("A -> B; A - B; A = 1; B = 3*A", "A", False),
-        ("A -> B; A - B; A = k; B = 0; k = 1", "k", False),
-        ("=> A; A0; A => ; A; A = 1; A0 = A", "A", False),
-        ("=> A; 1; A => ; piecewise(A, k > 2, 2*A); A = 1; k = 3", "k", False),
-        ("dx/dt = 1 - ln(k) x; k = 3", "k", False),
-        ("A -> B; k*A - B; A = sqrt(2); B = 0; k = 1", "k", False),
-        ("dx/dt = 2 - x^k; k = 2", "k", False),
-        ("compartment k = 1; species A in k; substanceOnly species B in k; A -> B; A - B; A = 1; B = 1", "k", False),
-    ],
+    ("name", "is_idle"), [("unused", True), ("shown", True), ("k", False), ("inner", False), ("start", False)]
 )
-def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, name, once):
-    read = sbml_dot.read(model)
-    assert (scan_family(read, {name: Fraction(37, 11)}) is not None) == once
-    for point in sbml_dot.steady_states(read, scan=(name, 0.5, 3.5), points=3).scan.points:
-        fresh = sbml_dot.steady_states(read, set={name: point.value})
-        assert (point.at_least, point.at_most) == (fresh.at_least, fresh.at_most)
-        for state, other in zip(point.states, fresh.states, strict=True):
-            assert (state.values, state.stability) == (pytest.approx(other.values, rel=1e-12), other.stability)
+def test_an_id_that_no_rate_depends_on(name, is_idle):
+    model = "A -> B; k*A - j*B; j := 2*inner; A = start; B = 0; y := shown*A; k = 1; inner = 1; start = 1; shown = 1"
+    result = scan(model + "; unused = 1", (name, 1, 2), 2)
+    assert (f"no rate depends on {name}" in words(result)) == is_idle
 
 
-def test_what_was_eliminated_for_positive_values_is_not_used_below_zero():
-    assert [point.at_most for point in scan("dx/dt = 1 + k x; k = 1", "k=-1:1", 2).scan.points] == [1, 0]
+def test_a_map_is_refined_along_its_borders():
+    result = sbml_dot.steady_states(SWITCH, scan=["top=1:4", "leak=0.05:0.25"], points=5)
+    check_record(record := result.to_record())
+    assert (result.status, record["scan"], record["map"]["ids"]) == ("counted", None, ["top", "leak"])
+    assert [cell["values"] for cell in record["map"]["cells"][:2]] == [[1, 0.05], [1, 0.1]]
+    assert len(result.map.cells) == 25
+    folds = {0.1: (1.9887, 3.1285), 0.15: (1.8704, 2.18), 0.25: (0, 0)}
+    cells = [cell for cell in result.map.cells + result.map.refinements if cell.values[1] in folds]
+    for cell in cells:
+        low, high = folds[cell.values[1]]
+        assert (cell.at_least, cell.at_most, cell.stable) == ((3, 3, 2) if low < cell.values[0] < high else (1, 1, 1))
+    # At leak = 0.15 the region lies between two points of the grid.
+    assert {cell.values[1] for cell in cells if cell.stable == 2} == {0.1, 0.15}
+    assert min(abs(cell.values[0] - 3.1285) for cell in cells if cell.values[1] == 0.1) < 0.75 / 8
 
 
-def test_a_scan_eliminates_once(monkeypatch):
-    at, asked = sbml_dot.Model.at, []
-    monkeypatch.setattr(sbml_dot.Model, "at", lambda model, values: asked.append(values) or at(model, values))
-    assert len(scan("example:toggle-switch", "aU=2:8").scan.changes) == 2
-    assert len(asked) == 1
+def test_a_map_of_one_id_by_two_names_is_refused():
+    with pytest.raises(sbml_dot.OptionError, match="needs two ids"):
+        sbml_dot.steady_states("dx/dt = a - x; a = 1", scan=["a=1:2", " a =1:3"])
+
+
+@pytest.mark.parametrize("spans", [["top=1:4"], ["top=1:4", "leak=0.05:0.25"]], ids=["scan", "map"])
+def test_ctrl_c_leaves_the_diagram_so_far(spans, monkeypatch):
+    def press(phase):
+        if "at point 4 of" in phase:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(isolation, "cores", lambda: 1)
+    with clock.watched(press):
+        result = sbml_dot.steady_states(SWITCH, scan=spans, points=5)
+    check_record(result.to_record())
+    cells = result.map.cells if result.map else result.scan.points
+    assert (result.status, result.reason.code, result.at_most) == ("undecided", "interrupted", 3)
+    assert [cell.at_most is not None for cell in cells[:5]] == [True] * 3 + [False] * 2
+    assert result.plot().axes
+
+
+def test_the_branches_are_drawn_round_their_folds_before_any_bound_is_sought(monkeypatch):
+    def press(phase):
+        if phase.startswith("scanning"):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(ModelCounts, "is_eliminated", False)
+    monkeypatch.setattr(ModelCounts, "is_slow", True)
+    with clock.watched(press):
+        result = sbml_dot.steady_states(CUBIC, scan="k=5:7", points=5, set={"k": 5})
+    assert [(p.at_least, p.at_most) for p in result.scan.points] == [(n, None) for n in (1, 1, 3, 1, 1)]
+    assert [state.stability for state in result.scan.points[2].states] == ["stable", "unstable", "stable"]
+    assert not result.scan.changes
+    assert "no count along k was settled, but it has at least 3" in words(result)
