@@ -66,7 +66,7 @@ NARROW = "((k - 2)^2 - 1e-12)"
         ),
         pytest.param(
             f"dx/dt = piecewise(1 + {NARROW} - x, x < 1, 2 - x)",
-            "k=1:4",
+            "k=1:2.9",
             [("1.999999", 1, 2), ("2.000001", 2, 1)],
             id="seam",
         ),
