@@ -1,6 +1,7 @@
 """Check a count against the end of a run. A run proves nothing, but a root that is certified from its end does."""
 
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -25,9 +26,13 @@ MISSED = Reason(
 _NEAR = 1e-3
 
 
-def checked(model: Model, census: Census, run: Fate) -> tuple[Census, Fate]:
-    """Return the census with any state that the run adds to it, and the run with its place in that census."""
-    if not run.rests or model.field is None or not run.values.keys() >= set(model.field.variables):
+def checked(model: Model, census: Census, run: Fate, ends: Sequence[State] | None = None) -> tuple[Census, Fate]:
+    """Return the census with any state that the run adds to it, and the run with its place in that census.
+
+    Args:
+        ends: What `certified_ends` gave, if it has been called.
+    """
+    if not _is_at_rest(model, run):
         return census, run
     gaps = [(_gap(state, run), state.stability != "stable", k) for k, state in enumerate(census.states)]
     if near := [entry for entry in gaps if entry[0] <= 1]:
@@ -36,17 +41,13 @@ def checked(model: Model, census: Census, run: Fate) -> tuple[Census, Fate]:
         return census, replace(run, state=min(near, key=lambda e: (e[0] > closest + 1e-3, *e[1:]))[2], agrees=True)
     if any(not any(run.values.get(name) for name in family.zero) for family in census.families):
         return census, replace(run, agrees=True)
-    with suppress(TimeLimitError):
-        clock.announce("certifying the end of the simulation")
-        for state in _states_near(model, run):
-            if _gap(state, run) > 10:
-                continue
-            if same := [k for k, other in enumerate(census.states) if is_same(state, other)]:
-                return census, replace(run, state=same[0], agrees=True)
-            states = (*census.states, state)
-            most = census.at_most if census.at_most is not None and census.at_most >= len(states) else None
-            wider = replace(census, states=states, at_least=max(census.at_least, len(states)), at_most=most)
-            return wider, replace(run, state=len(states) - 1, agrees=True)
+    for state in certified_ends(model, run) if ends is None else ends:
+        if same := [k for k, other in enumerate(census.states) if is_same(state, other)]:
+            return census, replace(run, state=same[0], agrees=True)
+        states = (*census.states, state)
+        most = census.at_most if census.at_most is not None and census.at_most >= len(states) else None
+        wider = replace(census, states=states, at_least=max(census.at_least, len(states)), at_most=most)
+        return wider, replace(run, state=len(states) - 1, agrees=True)
     is_whole = census.at_most == len(census.states) and not census.families
     return census, replace(run, agrees=False if is_whole else None)
 
@@ -68,8 +69,8 @@ def _gap(state: State, run: Fate) -> float:
     )
 
 
-def _states_near(model: Model, run: Fate) -> list[State]:
-    """Return the states that Newton's method reaches and certifies from the end of a run, on its face."""
+def certified_ends(model: Model, run: Fate) -> list[State]:
+    """Return the states at the end of a run that Newton's method reaches from there, and that are then certified."""
 
     def count(one: Model) -> Census:
         face = face_at(one.field, run.values) if one.field else None
@@ -78,4 +79,12 @@ def _states_near(model: Model, run: Fate) -> list[State]:
         roots = find_roots(system, starts=[face.guess(run.values)], tries=0) if system.variables else []
         return census_of([(face, Count(len(roots), roots=tuple(roots)))], complete=False)
 
-    return list(census_over_modes(model, count).states)
+    with suppress(TimeLimitError):
+        clock.announce("certifying the end of the simulation")
+        states = census_over_modes(model, count).states if _is_at_rest(model, run) else ()
+        return [state for state in states if _gap(state, run) <= 10]
+    return []
+
+
+def _is_at_rest(model: Model, run: Fate) -> bool:
+    return run.rests and model.field is not None and run.values.keys() >= set(model.field.variables)

@@ -96,10 +96,17 @@ class LazyOutlook:
                 return self._answer
             counted = model.without(scope.growing) if scope.growing else model
             with self._limit():
+                ends = None
+                if run and not self._is_interrupted and (scope.growing or not self._positive.settled):
+                    # A count that is hard may take all the time, so the run's end goes first.
+                    with shares.END_OF_RUN.limit():
+                        ends = checking.certified_ends(counted, run) or None
+                    if ends and found:
+                        found(ends[0])
                 whole = self._census(self._positive, found)
                 bound = whole.at_most
                 if run and not self._is_interrupted:
-                    whole, run = checking.checked(counted, whole, run)
+                    whole, run = checking.checked(counted, whole, run, ends)
             reason = reason_of(whole, self._options.time_limit) if whole.at_most == bound else checking.MISSED
             self._answer = Outlook.of(counted, whole, reason, *scope), run
         return self._answer

@@ -89,7 +89,7 @@ def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
         sums = ", and so is each divisor or root with terms of both signs" if mixed else ""
         ends = f"between 1e{powers[0]} and 1e{powers[1]}"
         yield f"The search covers the states in which each {which} is {ends} in size{sums}."
-    left_out = restrictions(field, findings.labels)
+    left_out = restrictions(field)
     for kind, sentence in _RESTRICTIONS.items():
         relations = [
             (r.formula, "=" if kind == "jump" else ">" if r.strict else ">=") for r in left_out if r.kind == kind
@@ -117,7 +117,7 @@ def _values(held: Mapping[str, Fraction | None]) -> str:
 
 def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> list[str]:
     """Return some sums of a field as formulas, or in words if they are long."""
-    return [_short(sum_text(field, name, findings.labels)) for name in sums]
+    return [_short(sum_text(field, name)) for name in sums]
 
 
 def _short(formula: str) -> str:

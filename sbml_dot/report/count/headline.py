@@ -43,7 +43,7 @@ def ending(findings: CountFindings) -> str:
     said, fate = "", findings.simulation
     if findings.outlook and findings.shown and (kind := switch_kind(findings.shown)):
         said = f" It is {kind}."
-    if fate and (findings.census is None or fate.verdict != "settles") and (verb := run.verb(findings, fate)):
+    if fate and (fate.state is None or fate.verdict != "settles") and (verb := run.verb(findings, fate)):
         said += f" In a simulation {verb}."
     return said
 

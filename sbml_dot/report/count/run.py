@@ -23,7 +23,7 @@ def verb(findings: CountFindings, fate: Fate) -> str:
         )
     if fate.verdict == "oscillates":
         return f"it oscillates, with period {_time_text(findings, fate.period or 0)}"
-    return "it settles" if fate.verdict == "settles" else ""
+    return f"it settles{_place(findings, fate)}" if fate.verdict == "settles" else ""
 
 
 def section(findings: CountFindings, full: bool) -> Section:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
+from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 
@@ -16,7 +17,7 @@ from .outlook import CompleteState
 
 # The most rows of each part of a table on a screen, and of any part on a page.
 _ON_SCREEN, _ON_PAGE = {"variables": 20, "rates of growth": 6, "values of rules": 6, "fluxes": 8}, 1000
-_MOST_STATES, _STATES_ACROSS, _MOST_CONTINUA, _MOST_TOTALS, _MOST_TERMS = 24, 6, 4, 8, 12
+_MOST_STATES, _STATES_ACROSS, _MOST_CONTINUA, _MOST_TOTALS, _MOST_TERMS = 10, 5, 4, 8, 12
 _LONGEST_ID, _LONGEST_NAME = 24, 40
 _DIGITS = range(6, 17)
 _REST = "--report FILE.html and --json give them all"
@@ -28,19 +29,27 @@ def noun(region: str) -> str:
 
 
 def tables(findings: CountFindings, where: str, full: bool) -> Iterator[Section]:
-    """Yield the states side by side, a few to a table."""
-    every = findings.shown_states
-    states = every[: _ON_PAGE if full else _MOST_STATES]
-    for first in range(0, len(states), _STATES_ACROSS):
-        group = states[first : first + _STATES_ACROSS]
-        rows, omitted = table(findings, {f"state {k}": s for k, s in enumerate(group, first + 1)}, full, states)
-        heads = [["stability", *(state.stability for state in group)]]
-        if any(state.mode for state in group):
-            heads.append(["mode", *(mode_text(state.mode) for state in group)])
-        if any(state.eigenvalues for state in group):
-            heads.append(["leading eigenvalue", *map(_eigenvalue_text, group)])
-        rows[1:1] = [[*head, *[""] * (len(rows[0]) - len(head))] for head in heads]
-        omitted += [f"These are the first {len(states)} of {len(every)} states; {_REST}."] * (len(states) < len(every))
+    """Yield the states side by side, a few to a table. On a screen, the stable ones lead if there are many."""
+    every = dict(enumerate(findings.shown_states, 1))
+    ended = findings.simulation and findings.simulation.state
+    numbers = list(every)
+    if len(numbers) > _STATES_ACROSS and not full:
+        numbers.sort(key=lambda k: (k - 1 != ended, every[k].stability != "stable"))
+    numbers = numbers[: _ON_PAGE if full else _MOST_STATES]
+    among = [every[k] for k in numbers]
+    for first in range(0, len(numbers), _STATES_ACROSS):
+        group = {k: every[k] for k in sorted(numbers[first : first + _STATES_ACROSS])}
+        # After the first table, a screen has room for the variables alone.
+        columns = {f"state {k}": s if full or not first else replace(s, model=None) for k, s in group.items()}
+        rows, omitted = table(findings, columns, full, among)
+        heads = {
+            "stability": [state.stability for state in group.values()],
+            "mode": [mode_text(state.mode) for state in group.values()],
+            "leading eigenvalue": [_eigenvalue_text(state) for state in group.values()],
+        }
+        padding = [""] * (len(rows[0]) - len(group) - 1)
+        rows[1:1] = [[title, *cells, *padding] for title, cells in heads.items() if any(cells)]
+        omitted += [f"These are {len(numbers)} of {len(every)} states; {_REST}."] * (len(numbers) < len(every))
         yield Section(f"Steady states{where}{', continued' if first else ''}", [] if first else omitted, rows)
 
 
@@ -52,15 +61,18 @@ def table(
     rows, left_out = [["", *columns, "unit", "id"]], []
     for part, most in _ON_SCREEN.items():
         views = [_part_of(state, part) for state in states]
-        shown = most_telling(views, _ON_PAGE if full else most)
-        if len(shown) < (total := len({name for view in views for name in view.values})):
+        total = len({name for view in views for name in view.values})
+        # To say what is left out takes two lines itself.
+        shown = most_telling(views, _ON_PAGE if full else total if total <= most + 2 else most)
+        if len(shown) < total:
             left_out.append(f"{len(shown)} of {total} {part}")
         distinct = (n for n in _DIGITS if len({tuple(value_text(v, x, n) for x in shown) for v in views}) == len(views))
         digits = next(distinct, _DIGITS[0]) if part == "variables" else _DIGITS[0]
         own = [_part_of(state, part) for state in columns.values()]
         for name, (label, unit, plain) in _labels(findings, part, shown).items():
             hidden_id = name if plain != name and len(name) <= _LONGEST_ID else ""
-            rows.append([label, *(value_text(view, name, digits) for view in own), unit, hidden_id])
+            if any(cells := [value_text(view, name, digits) for view in own]):
+                rows.append([label, *cells, unit, hidden_id])
     used = [k <= len(columns) or any(column[1:]) for k, column in enumerate(zip(*rows, strict=True))]
     which = "differ most" if len(states) > 1 else "are largest"
     omitted = [f"These are the {', '.join(left_out)} that {which}; {_REST}."] if left_out else []
