@@ -16,6 +16,7 @@ from ...equations.model import Model
 from ...equations.vector_field import Field
 from ...errors import TimeLimitError
 from ...exact.elimination import rational, rref
+from ...io.sbml.mathml import double_of
 from ...report.count.findings import CountFindings, reported_total
 from ...report.count.grounds import reason_of
 from ...report.count.outlook import Outlook
@@ -85,7 +86,7 @@ class LazyOutlook:
         self._seconds = max(clock.remaining(), shares.LATE_OUTLOOK * options.time_limit)
         self._answer: tuple[Outlook, Fate | None] | None = None
         self._is_interrupted = count.stop == "interrupted"
-        self._uncounted = Outlook(count.status, count.reason)
+        self._uncounted = _without_count(count, model)
 
     def answer(self, found: Callable[[State], None] | None = None) -> tuple[Outlook, Fate | None]:
         """Return the outlook and the run. `found` is told of each state that this certifies."""
@@ -174,6 +175,15 @@ class LazyOutlook:
                 yield
         finally:
             self._seconds -= time.monotonic() - begun
+
+
+def _without_count(count: CountFindings, model: Model) -> Outlook:
+    """Return the outlook of a model that has no census. One in which nothing changes rests where it is."""
+    held = model.held_constant if [o.code for o in count.obstacles] == ["no-dynamics"] and not model.outputs else {}
+    values = {name: double_of(value) for name, value in held.items() if value is not None}
+    if not values or len(values) < len(held) or (model.long_run and not model.long_run.is_ordinary):
+        return Outlook(count.status, count.reason)
+    return Outlook.of(model, Census(1, 1, (State(values),)), None, (), ())
 
 
 def _without_rest(model: Model) -> tuple[str, ...]:

@@ -98,7 +98,7 @@ def _counted(
 ) -> SteadyStates:
     """Return the count at the model's own values, with its outlook if that is wanted `at_once`."""
     with (shares.BEFORE_OUTLOOK if at_once else shares.Share()).limit():
-        result = _with_census(result, model, found)
+        result = _with_census(result, model, fate, found)
     if not result.options.outlook:
         return result
     result = replace(result, ahead=(ahead := LazyOutlook(result, model, fate)))
@@ -116,7 +116,9 @@ def _with_outlook(result: SteadyStates, outlook: Outlook) -> SteadyStates:
     return result
 
 
-def _with_census(result: SteadyStates, model: Model, found: Callable[[State], None] | None) -> SteadyStates:
+def _with_census(
+    result: SteadyStates, model: Model, fate: Fate | None, found: Callable[[State], None] | None
+) -> SteadyStates:
     options = result.options
     clock.announce("deriving the equations")
     if model.field is None:
@@ -124,13 +126,14 @@ def _with_census(result: SteadyStates, model: Model, found: Callable[[State], No
     if any(total.value is None for total in model.field.totals):
         return replace(result, status="unsupported", reason=_missing_initial_values(model))
     theorems = []
+    starts = [fate.values] if fate and fate.values and min(fate.values.values()) > 0 else []
 
     def count(one: Model) -> Census:
         if one.field is None:
             return Census(stop="singular")
         theorems.append(theorem := Theorem(one.field, lambda: one))
         positive = theorem.count_if_large()
-        asked = partial(census, region=options.region, seed=options.seed, found=found)
+        asked = partial(census, region=options.region, seed=options.seed, starts=starts, found=found)
         return theorem.applied_to(asked(one.field, proofs=theorem.proofs, positive=positive))
 
     counted = census_over_modes(model, count)

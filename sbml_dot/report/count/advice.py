@@ -30,7 +30,7 @@ def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
     elif code == "singular":
         said.append("If the model sits on a bifurcation, a small change of a parameter with --set moves it off.")
     said += _remedies(findings.obstacles)
-    if model and census:
+    if model and census and findings.census:
         said += _further_questions(findings, model, census, general)
     elif findings.simulation and findings.simulation.values:
         said.append("To look for other ends, simulate from other starts, with --set ID=VALUE.")

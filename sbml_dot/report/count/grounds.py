@@ -60,7 +60,7 @@ def reason_of(census: Census, seconds: float) -> Reason | None:
 
 def method(findings: CountFindings, whole: bool = False) -> str | None:
     """Return the sentence on what the upper bound, or the continuum, rests on. `whole` is for the outlook's."""
-    census = findings.shown if whole else findings.census
+    census = findings.shown if whole and findings.census else findings.census
     if census and census.families:
         return f"Infinitely many are shown by {METHODS['continuum']}."
     if census is None or census.at_most is None:

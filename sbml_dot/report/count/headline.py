@@ -23,6 +23,8 @@ def of_region(findings: CountFindings) -> str:
 def answer(findings: CountFindings) -> str:
     """Return the count, with the outlook if there is one."""
     outlook, own = findings.outlook, findings.census
+    if own is None and outlook and outlook.census:
+        return _qualified(findings, "nothing in the model changes, so it stays where it is.")
     if own is None or outlook is None or outlook.census is None:
         return of_region(findings)
     whole = outlook.census

@@ -14,7 +14,7 @@ from .scan_findings import number_that_are
 
 def section(findings: CountFindings) -> Section:
     """Return the sentences, which are about the outlook if there is one."""
-    census = findings.shown or Census()
+    census = (findings.census and findings.shown) or Census()
     said = [*_behaviour(findings, census), *_set_aside(findings), *_negative(findings, census)]
     return Section("What it means", [*said, *_uncertified(findings, census)])
 

@@ -1,7 +1,7 @@
 """The outlook, and states with all that follows from them, as plain values."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -9,7 +9,8 @@ from typing import Any, Literal
 
 from ...counting.results import Census, Family, State
 from ...equations import observables
-from ...equations.formula.expression import rate_symbol
+from ...equations.derivatives import Derivatives
+from ...equations.formula.expression import Expression, apply
 from ...equations.model import Model
 from ...errors import TimeLimitError
 from ...runtime import clock
@@ -39,32 +40,35 @@ class CompleteState(State):
     @cached_property
     def derived(self) -> Mapping[str, float]:
         """The values that assignment rules define."""
-        return self._observed(self.model.given.rules.description.assignment_rules if self.model else ())
+        return self._observed({x: x for x in self._given.rules.description.assignment_rules} if self._given else {})
 
     @cached_property
     def fluxes(self) -> Mapping[str, float]:
         """The rate of each reaction, by id."""
-        return self._observed(process.id for process in (self.model.description.processes if self.model else ()))
+        return self._observed({p.id: p.id for p in self.model.description.processes} if self.model else {})
 
     @cached_property
     def growth(self) -> Mapping[str, float]:
         """The rate of change of each variable that the outlook sets aside. That of a volume is relative to its size."""
-        if self.model is None or not (aside := self.model.adjustments.without):
+        if not (self.model and self._given and (aside := self.model.adjustments.without)):
             return {}
-        names = [name for name in self.model.given.variables if name in aside]
-        rates = self._observed(map(rate_symbol, names))
-        for name in aside & {quantity.compartment for quantity in self.model.description.quantities.values()}:
-            rates |= self._observed([rate_symbol(name)], {name: 1.0})
-        return {name: rates[rate_symbol(name)] for name in names}
+        parts = self._given.rules.parts
+        rates = {x: apply("plus", *(part.formula for part in parts[x])) for x in self._given.variables if x in aside}
+        found = self._observed(rates)
+        for name in rates.keys() & {quantity.compartment for quantity in self.model.description.quantities.values()}:
+            found |= self._observed({name: rates[name]}, {name: 1.0})
+        return found
 
-    def _observed(self, ids: Iterable[str], more: Mapping[str, float] | None = None) -> dict[str, float]:
-        names = list(ids)
-        if self.model and names:
+    @cached_property
+    def _given(self) -> Derivatives | None:
+        return self.model.in_mode(self.mode).given if self.model else None
+
+    def _observed(self, formulas: Mapping[str, Expression], more: Mapping[str, float] = {}) -> dict[str, float]:
+        if self._given and formulas:
             with suppress(TimeLimitError), clock.afresh(_OBSERVING_SECONDS):
-                given = self.model.in_mode(self.mode).given
-                found = observables.evaluate(given, {**self.values, **(more or {})}, self.log10, names)
-                return dict(zip(names, found, strict=True))
-        return dict.fromkeys(names, math.nan)
+                found = observables.evaluate(self._given, {**self.values, **more}, self.log10, formulas.values())
+                return dict(zip(formulas, found, strict=True))
+        return dict.fromkeys(formulas, math.nan)
 
 
 def complete_states(census: Census | None, model: Model | None) -> tuple[CompleteState, ...]:

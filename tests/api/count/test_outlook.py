@@ -248,3 +248,9 @@ def test_totals_and_extreme_values_are_plain_decimals():
     total = words(count("A -> B; A - B; A = 1009/909; B = 500", simulate=False))
     assert "A + B = 501.11 " in total
     assert "B 2.5e-600" in words(count("A' = 1e-300 - A; B' = 2.5*A^2 - B; A = 1; B = 1", simulate=False))
+
+
+def test_a_model_in_which_nothing_changes_stays_where_it_is():
+    result = count("x' = 0; x = 2")
+    check_record(result.to_record())
+    assert (result.status, values(result), "stays where it is" in headline(result)) == ("unsupported", [(2,)], True)
