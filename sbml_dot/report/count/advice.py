@@ -7,6 +7,7 @@ from ...counting.pruning.relaxation import IS_COMPILED
 from ...counting.results import Census
 from ...crn.notation import listing
 from ...equations.description import Obstacle
+from ...equations.long_run.outcome import AT_TIME
 from ...equations.model import Model
 from ..premises import on_frozen
 from .findings import CountFindings
@@ -39,7 +40,9 @@ def hints(findings: CountFindings, general: AllParameters) -> tuple[str, ...]:
 
 def _remedies(obstacles: Sequence[Obstacle]) -> Iterator[str]:
     remedies = list(dict.fromkeys(obstacle.remedy for obstacle in obstacles))
-    if flags := " ".join(filter(None, remedies[:8])) + (" and so on" if len(remedies) > 8 else ""):
+    if remedies == [AT_TIME]:
+        yield "--at-time T counts the equations as they stand at time T, as in --at-time 0."
+    elif flags := " ".join(filter(None, remedies[:8])) + (" and so on" if len(remedies) > 8 else ""):
         yield f"Some of the obstacles, but not all, would go with {flags}." if None in remedies else f"Try {flags}."
 
 

@@ -43,7 +43,7 @@ def answer(findings: CountFindings) -> str:
 def ending(findings: CountFindings) -> str:
     """Return what follows the count: whether it is a switch, and what the run shows if no state does."""
     said, fate = "", findings.simulation
-    if findings.outlook and findings.shown and (kind := switch_kind(findings.shown)):
+    if findings.outlook and (kind := switch_kind(findings)):
         said = f" It is {kind}."
     if fate and (fate.state is None or fate.verdict != "settles") and (verb := run.verb(findings, fate)):
         said += f" In a simulation {verb}."
@@ -55,9 +55,11 @@ def resting_states(census: Census) -> list[State]:
     return [state for state in census.states if state.stability == "stable" and not state.negative]
 
 
-def switch_kind(census: Census) -> str:
+def switch_kind(findings: CountFindings) -> str:
     """Return "bistable" or the like, or "" if there are not two states to rest in."""
-    if (stable := len(resting_states(census))) < 2:
+    census = findings.shown or Census()
+    # Events on the state can keep every run from a stable state, as in a relay.
+    if (stable := len(resting_states(census))) < 2 or (findings.long_run and findings.long_run.state_events):
         return ""
     return "multistable" if stable > 2 else "bistable" if census.is_judged else "bistable at least"
 

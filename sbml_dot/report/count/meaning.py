@@ -24,13 +24,14 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
     region = "nonnegative" if findings.outlook else findings.region
     if census.families:
         yield "On a continuum, where the model comes to rest can depend on where it starts, however small the change."
-    if kind := headline.switch_kind(census):
+    if kind := headline.switch_kind(findings):
         yield (
             f"The model is {kind}, so it can act as a switch: it returns to any one of its stable states after a "
             f"small disturbance{kept}, and a large one may move it to another."
         )
     elif resting := headline.resting_states(census):
-        which = "its stable state" if len(census.states) == 1 else f"state {census.states.index(resting[0]) + 1}"
+        numbers = " or ".join(str(census.states.index(state) + 1) for state in resting[:8])
+        which = "its stable state" if len(census.states) == 1 else f"state {numbers}"
         yield (
             f"The model returns to {which} after a small disturbance{kept}. That every start leads there is not proved."
         )

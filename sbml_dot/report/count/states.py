@@ -42,7 +42,7 @@ def tables(findings: CountFindings, where: str, full: bool) -> Iterator[Section]
         # After the first table, a screen has room for the variables alone.
         columns = {f"state {k}": s if full or not first else replace(s, model=None) for k, s in group.items()}
         rows, omitted = table(findings, columns, full, among)
-        heads = {
+        heads: dict[str, list[str]] = {
             "stability": [state.stability for state in group.values()],
             "mode": [mode_text(state.mode) for state in group.values()],
             "leading eigenvalue": [_eigenvalue_text(state) for state in group.values()],
