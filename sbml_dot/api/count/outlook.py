@@ -108,7 +108,9 @@ class LazyOutlook:
                 bound = whole.at_most
                 if run and not self._is_interrupted:
                     whole, run = checking.checked(counted, whole, run, ends)
-            reason = reason_of(whole, self._options.time_limit) if whole.at_most == bound else checking.MISSED
+            most = None if scope.growing else self._positive.at_most
+            is_missed = whole.at_most != bound or (most is not None and sum(s.is_positive for s in whole.states) > most)
+            reason = checking.MISSED if is_missed else reason_of(whole, self._options.time_limit)
             self._answer = Outlook.of(counted, whole, reason, *scope), run
         return self._answer
 

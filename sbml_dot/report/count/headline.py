@@ -82,7 +82,8 @@ def _signs(findings: CountFindings, outlook: Outlook) -> str:
 
 
 def _positive_share(own: Census, outlook: Outlook) -> str:
-    if outlook.growing or not own.settled or own.families or not (outlook.at_least or outlook.families):
+    is_void = outlook.reason and outlook.reason.code == "missed"
+    if is_void or outlook.growing or not own.settled or own.families or not (outlook.at_least or outlook.families):
         return ""
     return f" ({own.at_least or 'none'} positive)"
 
