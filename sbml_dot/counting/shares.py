@@ -26,8 +26,8 @@ class Share(NamedTuple):
 
 # A count, or a scan, that has a scan or a search for parameters still to come.
 BEFORE_SCAN, BEFORE_PARAMETER_SEARCH = Share(1 / 4), Share(1 / 2)
-# The run; certifying its end before a hard outlook; and an outlook, which leaves time to do that afterwards.
-RUN, END_OF_RUN, BEFORE_CHECK = Share(0.4, most=20.0), Share(0.7), Share(0.9)
+# The run; certifying its end before the count; and an outlook, which leaves time to do that afterwards.
+RUN, END_OF_RUN, BEFORE_CHECK = Share(0.4, most=20.0), Share(0.4, most=10.0), Share(0.9)
 # The positive count, where the outlook follows at once. Where that comes later, it has this much of the limit at least.
 BEFORE_OUTLOOK, LATE_OUTLOOK = Share(0.85), 0.25
 # The first turn of a count whose scan has yet to be drawn.

@@ -27,6 +27,10 @@ _STEPPING_SHARE = 0.85
 def fate(model: Model) -> Fate:
     """Return where the model's start leads, in its variables and in the ids that make its modes."""
     long_run, variables = model.long_run, list(model.variables)
+    if long_run and not variables:
+        # An event has stopped every rate.
+        held = (model.description.quantities[name] for name in model.held_constant)
+        variables = [Variable(q.id, q.name, q.kind, None, q.compartment) for q in held]
     if not variables:
         return Fate("not-simulated", message="nothing in the model has a rate of change")
     if len(variables) > _MOST_VARIABLES or len(model.description.processes) > _MOST_REACTIONS:

@@ -11,6 +11,7 @@ from ...counting.solving import find_roots
 from ...counting.states import census_of
 from ...counting.system import Count
 from ...equations.model import Model
+from ...equations.vector_field import Field
 from ...errors import TimeLimitError
 from ...report.findings import Reason
 from ...runtime import clock
@@ -26,14 +27,19 @@ MISSED = Reason(
 _NEAR = 1e-3
 
 
-def checked(model: Model, census: Census, run: Fate, ends: Sequence[State] | None = None) -> tuple[Census, Fate]:
+def checked(model: Model, census: Census, run: Fate, ends: Sequence[State] = ()) -> tuple[Census, Fate]:
     """Return the census with any state that the run adds to it, and the run with its place in that census.
 
     Args:
-        ends: What `certified_ends` gave, if it has been called.
+        ends: What `certified_ends` gave, if that is known.
     """
     if not _is_at_rest(model, run):
         return census, run
+    # A count that was cut short may have had no time for stability.
+    judged = (
+        next((end for end in ends if is_same(end, s)), s) if s.stability == "unknown" else s for s in census.states
+    )
+    census = replace(census, states=tuple(judged))
     gaps = [(_gap(state, run), state.stability != "stable", k) for k, state in enumerate(census.states)]
     if near := [entry for entry in gaps if entry[0] <= 1]:
         # Of states that the run cannot tell apart, it is the stable one that attracts.
@@ -41,7 +47,7 @@ def checked(model: Model, census: Census, run: Fate, ends: Sequence[State] | Non
         return census, replace(run, state=min(near, key=lambda e: (e[0] > closest + 1e-3, *e[1:]))[2], agrees=True)
     if any(not any(run.values.get(name) for name in family.zero) for family in census.families):
         return census, replace(run, agrees=True)
-    for state in certified_ends(model, run) if ends is None else ends:
+    for state in ends or certified_ends(model, run):
         if same := [k for k, other in enumerate(census.states) if is_same(state, other)]:
             return census, replace(run, state=same[0], agrees=True)
         states = (*census.states, state)
@@ -73,11 +79,15 @@ def certified_ends(model: Model, run: Fate) -> list[State]:
     """Return the states at the end of a run that Newton's method reaches from there, and that are then certified."""
 
     def count(one: Model) -> Census:
-        face = face_at(one.field, run.values) if one.field else None
-        if face is None or len((system := face.system()).equations) != len(system.variables):
+        if one.field is None or not run.values.keys() >= set(one.field.variables):
             return Census()
-        roots = find_roots(system, starts=[face.guess(run.values)], tries=0) if system.variables else []
-        return census_of([(face, Count(len(roots), roots=tuple(roots)))], complete=False)
+        lifted = _consistent(one.field, run)
+        for point in [run.values] + [lifted] * (lifted != run.values):
+            face = face_at(one.field, point)
+            is_square = face and 0 < len((system := face.system()).equations) == len(system.variables)
+            if face and is_square and (roots := find_roots(system, starts=[face.guess(point)], tries=0)):
+                return census_of([(face, Count(len(roots), roots=tuple(roots)))], complete=False)
+        return Census()
 
     with suppress(TimeLimitError):
         clock.announce("certifying the end of the simulation")
@@ -86,5 +96,18 @@ def certified_ends(model: Model, run: Fate) -> list[State]:
     return []
 
 
+def _consistent(field: Field, run: Fate) -> dict[str, float]:
+    """Return the end of a run, with a small value for each variable that seems gone although something makes it."""
+    point = dict(run.values)
+    while made := [
+        name
+        for name, terms in field.derivatives.items()
+        if not point[name] and any(all(point.get(x, 1) for x, _ in monomial) for monomial in terms)
+    ]:
+        point |= {name: 1e-3 * run.noise.get(name, 0) or 1e-30 for name in made}
+    return point
+
+
 def _is_at_rest(model: Model, run: Fate) -> bool:
-    return run.rests and model.field is not None and run.values.keys() >= set(model.field.variables)
+    field = model.field if run.rests else None
+    return bool(field and run.values.keys() >= set(field.variables) and all(t.value is not None for t in field.totals))

@@ -64,12 +64,26 @@ def census_in(
     return census_over_modes(model, count)
 
 
-def run_of(model: Model) -> Fate:
-    """Return where the model's own start leads."""
+class Run(NamedTuple):
+    """Where the model's own start leads, and the certified state there if that has been looked for."""
+
+    fate: Fate
+    ends: Sequence[State] = ()
+
+
+def run_of(model: Model, tell: Callable[[Fate | State], None] | None = None) -> Run:
+    """Simulate a model, and certify its end. That takes little time, however hard the count is."""
     from ...simulate.run import fate
 
     with shares.RUN.limit():
-        return fate(model)
+        found = fate(model)
+    if tell:
+        tell(found)
+    with shares.END_OF_RUN.limit():
+        ends = checking.certified_ends(model, found) if len(model.variables) <= _MOST_VARIABLES else []
+    if tell and ends:
+        tell(ends[0])
+    return Run(found, ends)
 
 
 class LazyOutlook:
@@ -80,7 +94,7 @@ class LazyOutlook:
         run: The run, if it has been made.
     """
 
-    def __init__(self, count: CountFindings, model: Model, run: Fate | None) -> None:
+    def __init__(self, count: CountFindings, model: Model, run: Run | None) -> None:
         options, positive = count.options, count.census
         self._model, self._options, self._positive, self._given_run = model, options, positive, run
         self._seconds = max(clock.remaining(), shares.LATE_OUTLOOK * options.time_limit)
@@ -91,19 +105,16 @@ class LazyOutlook:
     def answer(self, found: Callable[[State], None] | None = None) -> tuple[Outlook, Fate | None]:
         """Return the outlook and the run. `found` is told of each state that this certifies."""
         if self._answer is None:
-            run, scope, model = self._run, self.scope, self._model
+            run, scope, model = self._fate, self.scope, self._model
             if self._positive is None:
                 self._answer = self._uncounted, run
                 return self._answer
             counted = model.without(scope.growing) if scope.growing else model
             with self._limit():
-                ends = None
-                if run and not self._is_interrupted and (scope.growing or not self._positive.settled):
-                    # A count that is hard may take all the time, so the run's end goes first.
+                ends = self._run.ends if self._run else ()
+                if run and scope.growing and not self._is_interrupted:
                     with shares.END_OF_RUN.limit():
-                        ends = checking.certified_ends(counted, run) or None
-                    if ends and found:
-                        found(ends[0])
+                        ends = checking.certified_ends(counted, run)
                 whole = self._census(self._positive, found)
                 bound = whole.at_most
                 if run and not self._is_interrupted:
@@ -117,7 +128,7 @@ class LazyOutlook:
     @cached_property
     def scope(self) -> Scope:
         """What the outlook covers."""
-        model, positive, run = self._model, self._positive, self._run
+        model, positive, run = self._model, self._positive, self._fate
         if positive is None or model.field is None:
             return Scope()
         growing: tuple[str, ...] = ()
@@ -140,16 +151,20 @@ class LazyOutlook:
         return Scope(tuple(x for x in model.field.variables if x in signed and x not in growing), growing)
 
     @cached_property
-    def _run(self) -> Fate | None:
+    def _run(self) -> Run | None:
         if self._given_run or not self._options.simulate:
             return self._given_run
         if self._is_interrupted:
-            return Fate("not-simulated", message="Ctrl-C stopped the work")
+            return Run(Fate("not-simulated", message="Ctrl-C stopped the work"))
         with self._limit():
             return run_of(self._model)
 
+    @property
+    def _fate(self) -> Fate | None:
+        return self._run.fate if self._run else None
+
     def _census(self, positive: Census, found: Callable[[State], None] | None) -> Census:
-        run, scope = self._run, self.scope
+        run, scope = self._fate, self.scope
         lower = Census() if scope.growing else replace(positive, at_most=None)
         if self._is_interrupted or len(self._model.variables) > _MOST_VARIABLES:
             return replace(lower, stop=positive.stop or "too-large")
@@ -183,7 +198,7 @@ def _without_count(count: CountFindings, model: Model) -> Outlook:
     """Return the outlook of a model that has no census. One in which nothing changes rests where it is."""
     held = model.held_constant if [o.code for o in count.obstacles] == ["no-dynamics"] and not model.outputs else {}
     values = {name: double_of(value) for name, value in held.items() if value is not None}
-    if not values or len(values) < len(held) or (model.long_run and not model.long_run.is_ordinary):
+    if not values or len(values) < len(held) or (model.long_run and model.long_run.modes):
         return Outlook(count.status, count.reason)
     return Outlook.of(model, Census(1, 1, (State(values),)), None, (), ())
 

@@ -23,7 +23,7 @@ from ...simulate.fate import Fate
 from .. import sources
 from . import generality, scanning
 from .long_run import census_over_modes
-from .outlook import LazyOutlook, run_of
+from .outlook import LazyOutlook, Run, run_of
 from .result import SteadyStates
 from .theorem import Theorem
 
@@ -65,7 +65,7 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
     deadline = time.monotonic() + options.time_limit
     result = SteadyStates(name_of(source), options, "undecided")
     at_once = options.outlook and (not lazy or bool(axes) or options.search_parameters)
-    fate = None
+    ran = None
     try:
         with clock.until(deadline):
             model = sources.read_with(source, options)
@@ -75,10 +75,8 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
             found = partial(listener, model) if listener else None
             if at_once and options.simulate:
                 # First, so that a count which takes all the time cannot cost this answer.
-                fate = run_of(model)
-                if listener:
-                    listener(model, fate)
-            count = partial(_counted, result, model, fate, found, at_once)
+                ran = run_of(model, found)
+            count = partial(_counted, result, model, ran, found, at_once)
             with (shares.BEFORE_PARAMETER_SEARCH if options.search_parameters else shares.Share()).limit():
                 result = scanning.scanned(count, axes) if axes else count()
             if options.search_parameters and result.stop != "interrupted":
@@ -89,36 +87,37 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
         result = replace(result, status="undecided", reason=reason)
     with clock.until(deadline):
         if options.outlook and result.model and not result.ahead:
-            result = replace(result, ahead=LazyOutlook(result, result.model, fate))
+            result = replace(result, ahead=LazyOutlook(result, result.model, ran))
         return replace(result, spare_seconds=shares.ALL_PARAMETERS.seconds)
 
 
 def _counted(
-    result: SteadyStates, model: Model, fate: Fate | None, found: Callable[[State], None] | None, at_once: bool
+    result: SteadyStates, model: Model, ran: Run | None, found: Callable[[State], None] | None, at_once: bool
 ) -> SteadyStates:
     """Return the count at the model's own values, with its outlook if that is wanted `at_once`."""
     with (shares.BEFORE_OUTLOOK if at_once else shares.Share()).limit():
-        result = _with_census(result, model, fate, found)
+        result = _with_census(result, model, found)
     if not result.options.outlook:
         return result
-    result = replace(result, ahead=(ahead := LazyOutlook(result, model, fate)))
+    result = replace(result, ahead=(ahead := LazyOutlook(result, model, ran)))
     return _with_outlook(result, ahead.answer(found)[0]) if at_once else result
 
 
 def _with_outlook(result: SteadyStates, outlook: Outlook) -> SteadyStates:
     """Return a result that has what its outlook has shown of the positive states."""
     own, states = result.census, [state for state in outlook.states if state.is_positive]
-    if own and own.at_most is not None and not outlook.growing and len(states) > own.at_most:
-        wider = replace(own, at_least=len(states), at_most=None, states=tuple(states))
-        return replace(result, status="undecided", reason=outlook.reason, census=wider)
+    if own and not outlook.growing and (len(states) > len(own.states) or not own.settled):
+        is_missed = own.at_most is not None and len(states) > own.at_most
+        own = replace(own, at_least=max(own.at_least, len(states)), states=tuple(states))
+        reason = outlook.reason if is_missed else reason_of(own, result.options.time_limit)
+        own = replace(own, at_most=None) if is_missed else own
+        result = replace(result, status="undecided" if reason else "counted", reason=reason, census=own)
     if outlook.reason and outlook.reason.code == "interrupted":
         return replace(result, status="undecided", reason=outlook.reason)
     return result
 
 
-def _with_census(
-    result: SteadyStates, model: Model, fate: Fate | None, found: Callable[[State], None] | None
-) -> SteadyStates:
+def _with_census(result: SteadyStates, model: Model, found: Callable[[State], None] | None) -> SteadyStates:
     options = result.options
     clock.announce("deriving the equations")
     if model.field is None:
@@ -126,14 +125,13 @@ def _with_census(
     if any(total.value is None for total in model.field.totals):
         return replace(result, status="unsupported", reason=_missing_initial_values(model))
     theorems = []
-    starts = [fate.values] if fate and fate.values and min(fate.values.values()) > 0 else []
 
     def count(one: Model) -> Census:
         if one.field is None:
             return Census(stop="singular")
         theorems.append(theorem := Theorem(one.field, lambda: one))
         positive = theorem.count_if_large()
-        asked = partial(census, region=options.region, seed=options.seed, starts=starts, found=found)
+        asked = partial(census, region=options.region, seed=options.seed, found=found)
         return theorem.applied_to(asked(one.field, proofs=theorem.proofs, positive=positive))
 
     counted = census_over_modes(model, count)

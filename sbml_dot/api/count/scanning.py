@@ -31,7 +31,7 @@ from ...report.findings import Reason
 from ...runtime import clock
 from ...simulate.fate import Fate
 from . import generality
-from .outlook import LazyOutlook, Scope, scope_of
+from .outlook import LazyOutlook, Run, Scope, scope_of
 from .result import SteadyStates
 from .scan_counts import ModelCounts
 
@@ -176,7 +176,7 @@ class _Stages:
     def _scan_outlook(self) -> None:
         scope = scope_of(self._result)
         # Other values may take a variable below zero.
-        others = (LazyOutlook(self._result, moved, Fate("not-simulated")).scope for moved in self._corners)
+        others = (LazyOutlook(self._result, moved, Run(Fate("not-simulated"))).scope for moved in self._corners)
         signed = {name for each in (scope, *others) for name in each.signed}
         self._scope = scope = Scope(tuple(x for x in self._model.species if x in signed), scope.growing)
         # It holds the positive states, and so is no easier.

@@ -89,7 +89,7 @@ def news(model: Model, found: Fate | State) -> str:
     state = found if isinstance(found, State) else State(found.values)
     values = ", ".join(f"{names.get(x, x)} = {states.value_text(state, x, 4)}" for x in states.most_telling([state], 8))
     if isinstance(found, State):
-        return f"found a steady state: {values}"
+        return f"proved a steady state: {values}"
     if found.verdict == "oscillates":
         return f"simulated: it oscillates, with period {found.period:.4g}"
     if found.verdict == "grows":

@@ -233,7 +233,7 @@ def test_a_listener_hears_of_the_run_and_then_of_each_state():
     heard = []
     pipeline.run(ALLEE, CountOptions(), listener=lambda _, found: heard.append(found))
     assert heard[0].verdict == "settles"
-    assert sorted(state.values["N"] for state in heard[1:]) == [0, 1, 3]
+    assert {state.values["N"] for state in heard[1:]} == {0, 1, 3}
 
 
 def test_a_screen_shows_what_differs_most_and_the_page_shows_all():
