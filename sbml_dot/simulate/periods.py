@@ -72,4 +72,6 @@ def _peaks(times: Array, rows: Array) -> Array:
         rise, fall = (middle - rows[top - 1, columns]) / before, (middle - rows[top + 1, columns]) / after
         gain = (rise * after - fall * before) ** 2 / (4 * (rise + fall) * (before + after))
     smooth = (rise > 0) & (fall > 0) & (before < 20 * after) & (after < 20 * before)
+    # An event makes a corner, which no parabola fits.
+    smooth &= (gain < 0.01 * np.ptp(rows, axis=0)) & (middle * (middle + gain) > 0)
     return np.asarray(np.where(smooth, middle + gain, rows.max(axis=0)))

@@ -99,8 +99,9 @@ def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
             yield sentence.format(listing(conditions, _MOST_SUMS))
     if any(total.accidental for total in findings.totals):
         yield "Some totals are conserved only at these constants. The least change of those can change the count."
-    if field.held:
-        yield f"Held constant: {_values(field.held)}."
+    switched = next(iter(model.long_run.modes), {}) if model.long_run else {}
+    if held := {name: value for name, value in field.held.items() if name not in switched}:
+        yield f"Held constant: {_values(held)}."
     if field.held_amounts:
         yield f"Held constant as an amount, in a volume that changes: {_values(field.held_amounts)}."
     if model.turned_off:

@@ -61,7 +61,7 @@ def switch_kind(findings: CountFindings) -> str:
     # Events on the state can keep every run from a stable state, as in a relay.
     if (stable := len(resting_states(census))) < 2 or (findings.long_run and findings.long_run.state_events):
         return ""
-    return "multistable" if stable > 2 else "bistable" if census.is_judged else "bistable at least"
+    return "multistable" if stable > 2 else "bistable" if census.is_judged else "at least bistable"
 
 
 def _qualified(findings: CountFindings, text: str) -> str:
@@ -85,7 +85,9 @@ def _positive_share(own: Census, outlook: Outlook) -> str:
     is_void = outlook.reason and outlook.reason.code == "missed"
     if is_void or outlook.growing or not own.settled or own.families or not (outlook.at_least or outlook.families):
         return ""
-    return f" ({own.at_least or 'none'} positive)"
+    if own.at_least or outlook.signed:
+        return f" ({own.at_least} positive)" if own.at_least else ""
+    return f" ({'each ' * (outlook.at_least != 1 or outlook.continuum)}with some variable at zero)"
 
 
 def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") -> str:

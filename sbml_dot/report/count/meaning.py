@@ -63,7 +63,8 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
             else ("with every variable above zero: some run out, keep growing, or never settle")
         )
         yield f"{'Within the limits that are given below, the' if limited else 'The'} model cannot rest {how}."
-    if findings.at_most == 0 and region != "real" and findings.model and findings.model.turned_off:
+    is_signed = region == "real" or (findings.outlook and (findings.outlook.signed or findings.outlook.growing))
+    if findings.at_most == 0 and not is_signed and findings.model and findings.model.turned_off:
         zeros = zeros_text(name for off in findings.model.turned_off for name in off.zeros)
         yield f"That no state is positive may be only because some reactions are off, with {zeros}."
 

@@ -1,6 +1,7 @@
 """Where the model's own start leads, in words. All of it is simulated, and is said to be."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...counting.results import State
 from ...crn.notation import listing
@@ -18,9 +19,9 @@ _TITLE = "From its own start (simulated, not proved)"
 def verb(findings: CountFindings, fate: Fate) -> str:
     """Return what the model does, in a few words; "" if the run does not tell."""
     if fate.verdict == "grows":
-        return (
-            f"{listing(map(findings.label, fate.growing), 3)} {'keeps' if len(fate.growing) == 1 else 'keep'} growing"
-        )
+        falling = {*fate.growing} & {*fate.negative}
+        way = "growing" if not falling else "falling" if len(falling) == len(fate.growing) else "growing in size"
+        return f"{listing(map(findings.label, fate.growing), 3)} keep{'s' * (len(fate.growing) == 1)} {way}"
     if fate.verdict == "oscillates":
         return f"it oscillates, with period {_time_text(findings, fate.period or 0)}"
     return f"it settles{_place(findings, fate)}" if fate.verdict == "settles" else ""
@@ -53,7 +54,10 @@ def _sentences(findings: CountFindings, fate: Fate) -> Iterator[str]:
         yield f"It settles{_place(findings, fate)}."
     if fate.growing:
         rest = f", while the rest settles{_place(findings, fate)}" if fate.rests and fate.values else ""
-        yield f"{verb(findings, Fate('grows', growing=fate.growing))}{rest}."
+        yield f"{verb(findings, replace(fate, verdict='grows'))}{rest}."
+    aside = findings.outlook.growing if findings.outlook and fate.state is not None else ()
+    if levels := {name: fate.values[name] for name in aside if name in fate.values}:
+        yield f"It ends with {states.values_text(findings, levels)}."
     if fate.state is not None and findings.shown_states[fate.state].stability == "unstable":
         yield "That state is unstable, so a slightly different start can end elsewhere."
     if fate.agrees is False:

@@ -1,6 +1,7 @@
 """The states in a table, the continua and the totals."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
@@ -62,15 +63,18 @@ def table(
     for part, most in _ON_SCREEN.items():
         views = [_part_of(state, part) for state in states]
         total = len({name for view in views for name in view.values})
+        own = [_part_of(state, part) for state in columns.values()]
+        if part == "fluxes" and total > 2 and all(len(v.values) == total and not any(v.values.values()) for v in own):
+            rows.append(["every flux", *["0"] * len(own), "", ""])
+            continue
         # To say what is left out takes two lines itself.
         shown = most_telling(views, _ON_PAGE if full else total if total <= most + 2 else most)
         if len(shown) < total:
             left_out.append(f"{len(shown)} of {total} {part}")
         distinct = (n for n in _DIGITS if len({tuple(value_text(v, x, n) for x in shown) for v in views}) == len(views))
         digits = next(distinct, _DIGITS[0]) if part == "variables" else _DIGITS[0]
-        own = [_part_of(state, part) for state in columns.values()]
         for name, (label, unit, plain) in _labels(findings, part, shown).items():
-            hidden_id = name if plain != name and len(name) <= _LONGEST_ID else ""
+            hidden_id = name if re.sub(r"\W", "_", plain) != name and len(name) <= _LONGEST_ID else ""
             if any(cells := [value_text(view, name, digits) for view in own]):
                 rows.append([label, *cells, unit, hidden_id])
     used = [k <= len(columns) or any(column[1:]) for k, column in enumerate(zip(*rows, strict=True))]
