@@ -67,16 +67,16 @@ def _sentences(long_run: LongRun) -> Iterator[str]:
         yield f"These are the equations with {mode_text(long_run.set)}."
     if long_run.simulated:
         yield (
-            f"What {listing(long_run.simulated)} come{'s' * (len(long_run.simulated) == 1)} to by then was simulated, "
-            "and rounded to 12 digits. The count is proved for those numbers, but they are not."
+            f"Only a simulation gives the values or totals of {listing(long_run.simulated)} by then. They were rounded "
+            "to 12 digits. The count is proved for those numbers, but the numbers are not."
         )
     if long_run.modes:
         names = listing(long_run.modes[0])
         yield f"Events on the state set {names}, in {count_text(len(long_run.modes), 'mode')}. Each was counted."
     if long_run.state_events:
         yield (
-            f"An event fires only when its trigger turns true, so none of {listing(long_run.state_events)} fires at a "
-            "steady state. A run may be switched or reset before it gets to one, again and again."
+            f"The state triggers {listing(long_run.state_events)}. An event fires only when its trigger turns true, so "
+            "none does at a steady state, but events may keep a run from ever getting to one."
         )
     if long_run.delayed:
         yield f"A delay, as in {_names(long_run.delayed)}, moves no steady state. It can change their stability."
