@@ -9,14 +9,15 @@ from itertools import takewhile
 from ...runtime import clock
 from ..description import Description, Quantity
 from ..formula.expression import ONE, ZERO, Expression, apply
-from .folding import rounded, substituted
+from .folding import is_number, rounded, substituted
 from .outcome import AT_TIME, NoLongRunError, Simulator
+from .schedule import Schedule
 
 _DIGITS = 12
 # As shares of a value's peak: what is taken as zero, and what it may still move by while time grows by a last factor.
 _ZERO, _STILL, _SPAN = 1e-11, 1e-7, 10
 _DECADES, _STOPS_PER_DECADE, _EVEN_STOPS = 9, 4, 200
-_JUST_AFTER = 1e-9
+_JUST_AFTER, _AGREEMENT = 1e-9, 1e-6
 
 
 def stops_of(switches: Collection[float], end: float | None, is_open: bool) -> list[float]:
@@ -50,6 +51,18 @@ class Samples:
         self._rows = [dict(zip(ids, map(Fraction, row), strict=True)) for row in finite]
         self._times = stops[: len(self._rows)]
         self._late = 1 if after is None else sum(1.001 * _SPAN * time >= self._times[-1] for time in self._times)
+
+    def require(self, schedule: Schedule) -> None:
+        """Refuse a run that has not followed the timed events as they were worked out, as libRoadRunner may not."""
+        if not self._times or self._times[-1] < self._needed:
+            return
+        expected = {self._counters[name]: (f"event {name}", Fraction(n)) for name, n in schedule.fired.items()}
+        expected |= {k: (f"the events that set {k}", rounded(x)) for k, x in schedule.values.items() if is_number(x)}
+        for name, (place, value) in expected.items():
+            if abs((values := self._values(name))[-1] - value) > _AGREEMENT * max(map(abs, values)):
+                raise NoLongRunError(
+                    "events", place, f"The totals need a simulation, and libRoadRunner mistakes {place}."
+                )
 
     def last(self, name: str) -> Fraction:
         """Return the last value of an id, rounded."""

@@ -4,6 +4,7 @@ Between firings, each comparison in such a trigger is linear in time, so the nex
 `time > 5` turns true just after `time >= 5` does. Where SBML leaves the order of events open, every order is tried.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -100,10 +101,12 @@ class _Progress:
     truths: list[bool]
     changes: list[Moment | None]
     pending: list[_Firing]
-    firings: int = field(default=0, compare=False)
+    fired: Counter[str] = field(default_factory=Counter)
 
     def copy(self) -> "_Progress":
-        return _Progress(dict(self.values), list(self.truths), list(self.changes), list(self.pending), self.firings)
+        return _Progress(
+            dict(self.values), list(self.truths), list(self.changes), list(self.pending), self.fired.copy()
+        )
 
     def key(self) -> object:
         return frozenset(self.values.items()), tuple(self.truths), tuple(sorted(self.pending, key=lambda f: f.event))
@@ -121,12 +124,14 @@ class Schedule(NamedTuple):
             computed from the state.
         jumps: For each time, starting with 0, the new values of the other ids in terms of those just before.
         times: When events fired.
+        fired: How often each one did, by id.
         loose: The events that were not followed.
     """
 
     values: Values
     jumps: list[Values]
     times: list[Expression]
+    fired: Counter[str]
     loose: list[InlinedEvent]
 
 
@@ -159,7 +164,8 @@ def follow(
         followed = {k: event for k, event in enumerate(events) if k not in lost}
         run = _Run(list(followed.values()), rates, {*variables, *unsure} - rates.keys(), end)
         try:
-            return Schedule(run.finish(known), run.jumps, run.times, others)
+            last = run.finish(known)
+            return Schedule(last.values, run.jumps, run.times, last.fired, others)
         except _LostError as error:
             (which,) = error.args
             lost.add(which if isinstance(which, str) else list(followed)[which])
@@ -177,16 +183,16 @@ class _Run:
         self._watches = [set(names_in(event.trigger)) for event in events]
         self._reads = [event.reads for event in events]
 
-    def finish(self, starts: Values) -> Values:
+    def finish(self, starts: Values) -> _Progress:
         count = len(self._events)
         state = _Progress(dict(starts), [event.starts_true for event in self._events], [self._now] * count, [])
         self._wind_clocks(state)
         for _ in range(4 * limits.FIRINGS):
-            fired = state.firings
+            fired = state.fired.total()
             due = [k for k, change in enumerate(state.changes) if change and change.has_come(self._now)]
             self._watch(state, due)
             state = self._fire_all(state)
-            self.times += [self._now.time] * (state.firings > fired)
+            self.times += [self._now.time] * (state.fired.total() > fired)
             following = _earliest([*state.changes, *(firing.moment for firing in state.pending)])
             if following and self._end is not None and _order(following, Moment.of(self._end)) > 0:
                 following = None
@@ -194,7 +200,7 @@ class _Run:
                 self.jumps.append({name: state.values.pop(name) for name in self._unsure & state.values.keys()})
                 state.values = {k: v if k in self._clocks or is_number(v) else k for k, v in state.values.items()}
             if following is None:
-                return state.values
+                return state
             self._now = following
         raise self._endless(due[0] if due else 0)
 
@@ -297,8 +303,8 @@ class _Run:
     def _fire(self, state: _Progress, firing: _Firing) -> None:
         k, event = firing.event, self._events[firing.event]
         state.pending.remove(firing)
-        state.firings += 1
-        if state.firings > limits.FIRINGS:
+        state.fired[event.id] += 1
+        if state.fired.total() > limits.FIRINGS:
             raise self._endless(k)
         values = firing.values or [self._value(formula, state) for _, formula in event.assignments]
         new = {name: value for (name, _), value in zip(event.assignments, values, strict=True)}

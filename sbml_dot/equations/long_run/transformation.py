@@ -201,4 +201,6 @@ class _Transformation:
         is_open = self._is_open or (end is not None and bool(self._subject.schedule.loose))
         stops = stops_of(self._switches, None if end is None else float(end), is_open)
         after = max(self._switches, default=0.0) if end is None and is_open else None
-        return Samples(self._request.simulator, written, ids, stops, after)
+        samples = Samples(self._request.simulator, written, ids, stops, after)
+        samples.require(self._subject.schedule)
+        return samples

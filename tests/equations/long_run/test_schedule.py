@@ -1,11 +1,16 @@
 import csv
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 import roadrunner
 
+import sbml_dot
+from sbml_dot.equations.long_run.outcome import Request
+from sbml_dot.equations.long_run.transformation import long_run_of
 from sbml_dot.runtime import limits
+from sbml_dot.simulate.schedule import values_at
 from tests.conftest import unpacked
 from tests.long_runs import CLOSED, FED, late, refusal
 
@@ -77,7 +82,7 @@ def test_an_event_that_lacks_a_value_is_refused(event):
 
 
 def random_schedule(seed):
-    """Times differ, or are one formula, since libRoadRunner finds them only to within rounding."""
+    """Times differ or are one formula, and one event at most has a delay, since libRoadRunner can follow no more."""
     draw = random.Random(seed)
     times = [round(draw.uniform(0.5, 9), 3) for _ in range(4)]
     lines = [CLOSED.replace("3*A", "p0*A"), "p0 = 1; p1 = 2; p2 = 3"]
@@ -85,10 +90,12 @@ def random_schedule(seed):
         p, q, r = (f"p{draw.randrange(3)}" for _ in range(3))
         start = f"time >= {draw.choice(times)}"
         window = f"{start} && time < {draw.uniform(1, 12):.4f}"
-        trigger = draw.choice([start, start, window, f"{start} && {p} < 4.1", f"{p} > 4.1", f"time >= 1.07*{p}"])
-        delay = draw.choice(["", "", f"{draw.uniform(0.1, 3):.5f} after ", f"{p}/{7.3 + k} after "])
+        trigger = draw.choice(
+            [start, start, window, f"{start} && {p} < 4.1", f"{p} > 4.1", f"time >= 1.07*p{k % 2} + 0.1"]
+        )
+        delay = draw.choice([f"{draw.uniform(0.1, 3):.5f} after ", f"{p}/7.3 after "]) if k == 1 else ""
         flags = ", ".join(f"{flag} = {draw.choice(['true', 'false'])}" for flag in ("t0", "persistent", "fromTrigger"))
-        change = draw.choice([f"{q} = {r}/2 + {k + 1}", f"{q} = time/2, A = A + 1", "A = A/2, B = B/2", f"B = {q}"])
+        change = draw.choice([f"{q} = {r}/2 + {k + 1}", "p2 = time/2, A = A + 1", "A = A/2, B = B/2", f"B = {q}"])
         lines.append(f"at {delay}({trigger}), priority = {rank}, {flags}: {change}")
     return "\n".join(lines)
 
@@ -107,6 +114,15 @@ def agrees_with_libroadrunner(seed, end=15):
 def test_random_schedules_agree_with_libroadrunner():
     runs = [agrees_with_libroadrunner(seed) for seed in range(16)]
     assert sum(run.totals == "exact" and len(run.switches) > 1 for run in runs) >= 4
+
+
+def test_a_simulation_that_loses_an_event_gives_no_total():
+    def lossy(description, ids, times, needed):
+        return values_at(replace(description, events=description.events[:1]), ids, times, needed)
+
+    model = sbml_dot.read(CLOSED + "at time > 1: A = 0; dose: at time > 2: B = B + 1")
+    request = Request(None, True, False, False, lossy)
+    assert "libRoadRunner mistakes event dose" in long_run_of(model.description, request)[0].obstacles[0].message
 
 
 def test_the_events_of_the_sbml_test_suite(tmp_path_factory):
