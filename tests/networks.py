@@ -68,3 +68,52 @@ def model_of(system, complexes=(), initial=None):
     y = [[each.get(name, 0) for each in ys] for name in system.species]
     m = [[system.columns.get(each, {}).get(name, 0) for each in ys] for name in system.species]
     return sbml_dot.from_matrices(y, m, system.species, initial)
+
+
+def with_constants(system):
+    """Antimony in which each term of a system is a reaction with a constant of its own."""
+    return "\n".join(
+        f"{r.reactants or ''} => {r.products or ''}; k{n}{''.join(f'*{name}^{m}' for name, m in r.reactants.terms)}; "
+        f"k{n} = {r.rate}"
+        for n, r in enumerate(system.canonical_network().reactions)
+    )
+
+
+def with_target(draw, species, most):
+    """A network of up to `most` sources that satisfies the theorem, grown so that large ones are as likely as small."""
+    names, wanted = tuple(f"S{k}" for k in range(species)), draw.randint(most // 2, most)
+    while True:
+        wanted, reactions = wanted - (draw.random() < 0.02), []
+        for _ in range(150):
+            ys = Network(names, tuple(reactions)).complexes
+            new = Complex({n: draw.choice([0, 0, 0, 1, 1, 2]) for n in names})
+            a, b, c = (draw.choice(ys) for _ in range(3)) if ys else (new, new, new)
+            # A step that is parallel to one in hand adds no rank.
+            first = draw.choice([new, a, a])
+            other = draw.choice(
+                [Complex({n: draw.choice([0, 0, 1, 2]) for n in names}), b, first.shifted(b.towards(c))]
+            )
+            pairs = [(first, other), (other, first)][draw.choice([slice(1), slice(1, 2), slice(2)])]
+            if other is None or other == first or {*pairs} & Network(names, tuple(reactions)).arrows:
+                continue
+            made = Network(names, (*reactions, *(Reaction(*pair, Fraction(draw.randint(1, 5))) for pair in pairs)))
+            system = System.from_network(made)
+            if len(system.columns) <= most and satisfies(structure_of(made), "deficiency-one"):
+                reactions = list(made.reactions)
+                if len(system.columns) >= wanted and len(system.moving) == species:
+                    return made
+
+
+def spoiled(seed, species=4, most=10):
+    """Antimony with no target, which has one at other values of its constants."""
+    draw = random.Random(seed)
+    while True:
+        system = System.from_network(with_target(draw, species, most))
+        if sbml_dot.convert(with_constants(system), simulate=False).status != "found":
+            continue
+        for _ in range(8):
+            for column in system.columns.values():
+                for name in column:
+                    column[name] *= Fraction(draw.randint(1, 9), draw.randint(1, 9)) if draw.random() < 0.3 else 1
+            if sbml_dot.convert(with_constants(system), simulate=False).status == "none":
+                return with_constants(system)

@@ -40,7 +40,7 @@ class Term(NamedTuple):
 TermChanges = dict[Term, dict[str, Fraction]]
 
 
-def _changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
+def changes_of(derivatives: Derivatives, species: Sequence[str]) -> TermChanges:
     """Return the exact coefficients of each term in each derivative. Every part must be a polynomial."""
     symbols = derivatives.algebra.constants.symbols
     changes: TermChanges = {}
@@ -95,7 +95,7 @@ def mass_action_of(derivatives: Derivatives, species: Sequence[str]) -> tuple[Ki
     """Return the terms of the equations if these are polynomial, and what keeps them from being mass action."""
     if found := obstacles.of_formulas(derivatives, species, lambda expansion: expansion.polynomial):
         return None, found
-    changes = _changes_of(derivatives, species)
+    changes = changes_of(derivatives, species)
     try:
         fluxes, *inexact = _rounded_fluxes(derivatives, changes)
     except RefusalError as error:
@@ -206,7 +206,7 @@ def general_fluxes(general: Derivatives, species: Sequence[str]) -> tuple[Flux, 
         or any(isinstance(each.polynomial, Opaque) for _, each in general.parts_of(species))
     ):
         return None
-    changes = _changes_of(general, species)
+    changes = changes_of(general, species)
     values = {factor: general.number({factor: ONE}) or ONE for factor in {term.factor for term in changes}}
     return tuple(_flux(term, change, values[term.factor]) for term, change in changes.items())
 

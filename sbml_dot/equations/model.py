@@ -383,6 +383,11 @@ class Model:
     def _field(self) -> FieldOrObstacles:
         return field_of(self.given, self.adjustments.drop_outputs, self.adjustments.without)
 
+    @property
+    def general(self) -> Derivatives:
+        """The derivatives with the parameters as symbols."""
+        return self._general
+
     @cached_property
     def _general(self) -> Derivatives:
         return symbolic(self.given.rules, self.given.kept)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ..exact.cone import Cone
-from ..exact.elimination import ZERO, Vector
+from ..exact.elimination import ZERO, Vector, transpose
 from .candidates import Candidate, narrow
 from .decision import Conflict, decide
 from .problem import Problem, bits_of, mask_of
@@ -38,20 +38,20 @@ def plain_conflict(problem: Problem) -> Conflict | None:
         transient = sorted(set(problem.sources).difference(*problem.recurrent))
         if transient:
             return Conflict("no-return", transient)
-    return _conservation_conflict(problem)
+    return conservation_conflict(problem, problem.blocks, problem.laws)
 
 
-def _conservation_conflict(problem: Problem) -> Conflict | None:
+def conservation_conflict(problem: Problem, blocks: Sequence[Sequence[int]], laws: Sequence[Vector]) -> Conflict | None:
     """Two sources of a block share a class, so every conserved quantity must weigh them alike, under c."""
     unit = len(problem.species)
     rows: list[Vector] = []
-    origins = []
-    for first, *others in problem.blocks:
+    origins, laws_of = [], transpose(laws)
+    for first, *others in blocks:
         for other in others:
             by_law: dict[int, Vector] = {}
             for k, change in problem.vector(first, other).items():
                 column, factor = (unit, change / problem.fixed[k]) if k in problem.fixed else (k, change)
-                for law, weight in problem.laws_of.get(k, {}).items():
+                for law, weight in laws_of.get(k, {}).items():
                     row = by_law.setdefault(law, {})
                     row[column] = row.get(column, ZERO) + factor * weight
             rows += [{k: value for k, value in row.items() if value} for row in by_law.values()]
@@ -60,11 +60,7 @@ def _conservation_conflict(problem: Problem) -> Conflict | None:
     cone = Cone(rows, everything, everything, traced=True)
     used = [origins[r] for r in cone.certificate(cone.lost[:1])] if cone.lost else []
     sources = sorted({i for first, other, _ in used for i in (first, other)})
-    return (
-        Conflict("conservation", sources, [problem.laws[law] for law in sorted({law for *_, law in used})])
-        if used
-        else None
-    )
+    return Conflict("conservation", sources, [laws[law] for law in sorted({law for *_, law in used})]) if used else None
 
 
 def sinkless_blocks(problem: Problem, steps: Steps, with_sink: Sequence[Candidate]) -> set[int]:

@@ -10,8 +10,8 @@ from flint import fmpq
 from ..crn.balance import vectors_of
 from ..crn.complexes import Coefficient, Complex
 from ..crn.network import Conjugacy, Network
-from ..crn.rounding import ERROR
-from ..crn.system import Flux, System
+from ..crn.rounding import ERROR, corners
+from ..crn.system import Flux, System, by_source
 from ..exact.cone import Cone
 from ..exact.elimination import ZERO, Vector, blocks, nullspace, rational, transpose
 
@@ -98,6 +98,10 @@ class Problem:
         self.block_of = {i: g for g, members in enumerate(self.blocks) for i in members}
         self.rank = len(self.sources) - sum(self.weights)
         self._inexact = vectors_of(self.species, (flux.change for flux in inexact))
+        self._corners = {
+            self._numbers[source]: vectors_of(self.species, (flux.change for flux in listed))
+            for source, listed in by_source(corners(system, inexact)).items()
+        }
         self.play: dict[tuple[int, int], fmpq] = {}
         for flux, change in zip(inexact, self._inexact, strict=True):
             i = self._numbers[flux.source]
@@ -132,12 +136,16 @@ class Problem:
 
     @cached_property
     def recurrent(self) -> list[list[int]]:
-        """The sources of each block that could lie in a terminal class: those in the support of ker M ≥ 0."""
+        """The sources of each block that could lie in a terminal class: those in the support of ker M ≥ 0.
+
+        An inexact column counts with each of the corners that it lies between.
+        """
         found = []
         for members, nullity in zip(self.blocks, self.weights, strict=True):
-            rows = list(transpose(self.columns[i] for i in members).values())
-            support = Cone(rows, range(len(members))).point if nullity else {}
-            found.append([members[position] for position in sorted(support)])
+            listed = [(i, column) for i in members for column in self._corners.get(i) or [self.columns[i]]]
+            rows = list(transpose(column for _, column in listed).values())
+            support = Cone(rows, range(len(listed))).point if nullity else {}
+            found.append(sorted({listed[position][0] for position in support}))
         return found
 
 

@@ -121,16 +121,16 @@ def up_to_degree(problem: Problem, steps: Steps, sources: Iterable[int], degree:
             ranges.append((problem.species[k], low, high))
         least = {name: low for name, low, _ in ranges}
         room = [(name, high - low) for name, low, high in ranges if high > low]
-        for more in _shares(room, degree - sum(least.values())):
+        for more in shares(room, degree - sum(least.values())):
             clock.check()
             yield Complex({name: n + more.get(name, 0) for name, n in least.items()})
 
 
-def _shares(room: list[tuple[str, int]], total: int) -> Iterator[dict[str, int]]:
+def shares(room: list[tuple[str, int]], total: int) -> Iterator[dict[str, int]]:
     """Yield every way to hand out at most `total`, with no name past its room."""
     if total >= 0:
         yield {}
     for position, (name, most) in enumerate(room if total > 0 else ()):
         for n in range(1, min(most, total) + 1):
-            for rest in _shares(room[position + 1 :], total - n):
+            for rest in shares(room[position + 1 :], total - n):
                 yield {name: n, **rest}

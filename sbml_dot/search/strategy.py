@@ -7,7 +7,7 @@ from ..crn import rounding
 from ..crn.system import Flux
 from ..errors import TimeLimitError
 from ..runtime import clock
-from . import impossibility, reasons, signs
+from . import impossibility, lasting, reasons, signs
 from .candidates import Catalogue
 from .conjugacy import conjugacy_of, equivalence
 from .decision import Conflict, Layout, decide, deficiency_of
@@ -48,7 +48,11 @@ def refutation(request: Request) -> Refuted | None:
     if heavy and rounding.block_persists(system, [whole.complexes[i] for i in heavy.sources], request.inexact):
         return _refute(whole, heavy, tier=1, any_complexes=True)
     if not rounding.stay_independent(system, request.inexact):
-        return None
+        groups = lasting.despite_errors(whole, request.inexact)
+        if groups and (conflict := _lasting_conflict(Problem(system, request.goal, request.inexact), groups)):
+            return _refute(whole, conflict, tier=1, any_complexes=True)
+        if not (groups and groups.complete):
+            return None
     # The blocks are then the true ones, and loosened equations admit every true target.
     last = None
     for answer in _answers(request, None, request.inexact):
@@ -56,6 +60,13 @@ def refutation(request: Request) -> Refuted | None:
             return None
         last = answer
     return last
+
+
+def _lasting_conflict(problem: Problem, groups: lasting.Groups) -> Conflict | None:
+    for members, weight in zip(groups.members, groups.weights, strict=True):
+        if not problem.goal.admits(weight):
+            return Conflict(impossibility.TOO_MANY_RELATIONS, problem.blocks[problem.block_of[members[0]]])
+    return impossibility.conservation_conflict(problem, groups.members, problem.laws)
 
 
 def _answers(request: Request, known: Found | None, inexact: Sequence[Flux] = ()) -> Iterator[Found | Refuted]:

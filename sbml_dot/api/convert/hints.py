@@ -61,7 +61,7 @@ def for_undecided(code: str, options: Options) -> tuple[str, ...]:
     return ("Try a longer --time-limit, or fewer complexes with --complexes model.",)
 
 
-def for_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:
+def for_none(model: Model, options: Options, answer: Refuted, any_rates: bool) -> Iterator[str]:
     """Yield the flags that give a target, or that widen the search."""
     # Dropping outputs only adds relations among the terms, unless some term goes with them.
     outputs = set(model.outputs)
@@ -76,6 +76,8 @@ def for_none(model: Model, options: Options, answer: Refuted) -> Iterator[str]:
         with suppress(TimeLimitError), clock.limit(_TRIAL_SECONDS):
             if _has_target(model, replace(options, equivalent=False, scale={})):
                 yield f"With c free there is a target: leave out {'--equivalent' if options.equivalent else '--scale'}."
+    if not (any_rates or options.search_parameters):
+        yield "--search-parameters looks for rate constants that give a target, or proves that there are none."
     if answer.any_complexes:
         return
     if options.complexes != "auto":

@@ -1,8 +1,10 @@
 """The public `convert`: read, search, certify, conclude, simulate."""
 
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +25,7 @@ from ...search.problem import Found
 from ...simulate.comparison import Side, compare, not_simulated, too_large
 from ..displayed import AnyPath
 from ..sources import read_with
-from . import hints, proving, searching
+from . import hints, proving, rates, searching
 from .formulas import parametric_of
 from .proving import ProvedTarget
 from .result import Result
@@ -128,16 +130,29 @@ def _counting(result: Result) -> tuple[str, ...]:
 
 
 def _as_refuted(result: Result, model: Model, refutation: Refutation) -> Result:
-    narrowest = refutation.narrowest
+    narrowest, options, any_rates, other = refutation.narrowest, result.options, False, None
+    with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
+        any_rates = not narrowest.cut_short and rates.holds_for_all(model, options)
+    if options.search_parameters:
+        plain = replace(options, search_parameters=False, parametric=False, simulate=False)
+
+        def has_target(values: Mapping[str, Fraction]) -> bool:
+            return run(model, replace(plain, set=values)).status == "found"
+
+        other = rates.other_rates(model, options, any_rates, has_target)
+        any_rates = other.verdict == "none"
+    advice = hints.for_none(model, options, narrowest, any_rates)
     return replace(
         result,
         status="none",
         tier=(refutation.folded if narrowest.any_complexes else narrowest).tier,
-        reason=none_reason(model, result.options, refutation),
+        reason=none_reason(model, options, refutation, any_rates),
+        any_rates=any_rates,
+        other_rates=other,
         refutation=refutation,
         any_complexes=narrowest.any_complexes,
         notes=(*result.notes, *premises.on_implied_network(model)),
-        hints=(*hints.for_none(model, result.options, narrowest), *_counting(result)),
+        hints=(*advice, *_counting(result)),
     )
 
 

@@ -119,7 +119,7 @@ def search(model: Model, own: Structure, options: Options) -> ModelAnswer:
         return ModelAnswer(model, own, folded)
     refutation = Refutation(folded, folded, model.catalysts)
     try:
-        for names in _choices(model):
+        for names in choices_of_catalysts(model):
             clock.announce("searching with the catalysts in the complexes")
             kept = keeping(model, names)
             if kept.kinetics is None:
@@ -136,7 +136,8 @@ def search(model: Model, own: Structure, options: Options) -> ModelAnswer:
     return ModelAnswer(model, own, replace(refutation, kept=True, every_subset=len(model.catalysts) <= _FEW))
 
 
-def _choices(model: Model) -> Iterator[tuple[str, ...]]:
+def choices_of_catalysts(model: Model) -> Iterator[tuple[str, ...]]:
+    """Yield the sets of constant species that are tried in the complexes."""
     names = model.catalysts
     if len(names) <= _FEW:
         for size in range(1, len(names) + 1):

@@ -141,12 +141,15 @@ def _totals(totals: Sequence[ReportedTotal]) -> list[str]:
     return [f"The model has {count_text(len(totals), 'conserved total')}: {'; '.join(shown)}{more}."]
 
 
-def none_reason(model: Model, options: Options, refutation: Refutation, record: bool = True) -> Reason:
+def none_reason(model: Model, options: Options, refutation: Refutation, any_rates: bool, record: bool = True) -> Reason:
     """Return why there is no target, and for which complexes; for the `record`, or else for a report."""
     first, narrowest = refutation.folded, refutation.narrowest
     sentences = [first.message, _coverage(narrowest, bool(options.add_complex))]
     if refutation.catalysts:
         sentences.append(_catalysts(refutation))
+    sentences.append(
+        "It holds for all positive rate constants." if any_rates else "It is proved for the given rate constants only."
+    )
     sentences += ["The time limit ended before more could be shown."] * narrowest.cut_short
     return Reason(first.code, " ".join([*sentences, *legend(model, sentences, record)]))
 

@@ -3,16 +3,25 @@
 from collections.abc import Callable, Sequence
 
 from ...crn.conclusions import StateCount
-from ...crn.notation import listing, number_text, typed_text
+from ...crn.notation import count_text, listing, number_text, typed_text
 from ...crn.structure import Structure, satisfies
 from ...equations.formula.expression import ONE, Expression, substitute
 from ...equations.model import Model
 from ..naming import clear_names
 from ..outline import Section
+from ..premises import zeros_text
 from ..typesetting import typeset
 from .findings import Findings
 
 _MOST_IDS = 20
+RATES_NONE = (
+    "It is proved that no positive rate constants give a target. Exponents, volumes and stoichiometries stay as they "
+    "are, and so does a constant species that is zero."
+)
+_WHY_OPEN = {
+    "time-limit": " The time limit ended first.",
+    "no-parameters": " No parameter plainly multiplies a term, and a number in a law cannot be set: give it a name.",
+}
 
 
 def undecided(cause: str) -> str:
@@ -39,6 +48,21 @@ def conclusion(model: Model, target: Structure, count: StateCount, conditional: 
         if split
         else "Existence is open: the target is not weakly reversible, and the condition for it is too long to give."
     )
+
+
+def rates_found(count: int) -> str:
+    """Return the sentence on values that give a target."""
+    return (
+        f"With {count_text(count, 'constant')} changed there is a target, as an ordinary conversion confirmed. "
+        "These are the nearest values that were found. Convert again with the flags below, and add --parametric to see "
+        "which other values work."
+    )
+
+
+def rates_open(zeros: Sequence[str], cause: str) -> str:
+    """Return the sentence on a search that settled nothing, unless it did while the `zeros` stay."""
+    proved = f" While {zeros_text(zeros)}, it is proved that none do." if zeros else ""
+    return f"No rate constants were found that give a target, and some may.{proved}{_WHY_OPEN.get(cause, '')}"
 
 
 def sections(findings: Findings) -> list[Section]:

@@ -18,7 +18,9 @@ def outline_of(findings: Findings) -> Outline:
     model, state = findings.model, findings.steady_state
     reason = [findings.reason.message] if findings.reason and findings.status != "unsupported" else []
     if model and findings.refutation:
-        reason = [none_reason(model, findings.options, findings.refutation, record=False).message]
+        reason = [
+            none_reason(model, findings.options, findings.refutation, bool(findings.any_rates), record=False).message
+        ]
     outline = Outline.of(
         findings.status,
         qualified(model, _summary(findings)),
