@@ -133,8 +133,9 @@ class RateSearch:
     def _completions(self, groupings: Groupings, members: Members) -> Iterator[_Class]:
         """Yield the sources alone if they can be a class, or else with each sink that an ordinary search would try."""
         problem, shape = self._problem, groupings.shape(members)
+        if shape and shape.sinkless:
+            yield members, ()
         if shape is None or shape.sinkless:
-            yield from [(members, ())] * bool(shape)
             return
         for sink in map(problem.number, islice(self._sinks(members, shape.draining), _MOST_SINKS)):
             whole = (*members, sink)
@@ -146,9 +147,8 @@ class RateSearch:
         """Yield the complexes that the signs allow: a sink must move what no other reaction can, and nothing else."""
         problem, request = self._problem, self._request
         ranges = {}
-        for k in sorted(
-            {k for i in members for each in (problem.points[i], *(r.vector for r in self._rays[i])) for k in each}
-        ):
+        present = {k for i in members for k in problem.points[i]}
+        for k in sorted(present.union(*(ray.vector for i in members for ray in self._rays[i]))):
             counts = {i: int(problem.points[i].get(k, 0)) for i in members}
             low, high = 0, sys.maxsize
             for i in draining:

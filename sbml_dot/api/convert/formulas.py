@@ -36,6 +36,13 @@ def parametric_of(model: Model, conjugacy: Conjugacy, target: Structure, fixed: 
         return Parametric("undecided", wording.undecided(str(error)))
 
 
+def holds_exactly(model: Model, conjugacy: Conjugacy, fixed: Collection[str]) -> bool:
+    """Tell whether the reactions of a target of the rounded equations are proved to make one of the true equations."""
+    with suppress(NoFormulaError):
+        return bool(_shortest(model, conjugacy, fixed))
+    return False
+
+
 class _Attempt(NamedTuple):
     """Certified formulas in the symbols of `system`, of which those that rules define are `whole`."""
 

@@ -17,6 +17,7 @@ from ...io.writing.target import with_ids
 from ...options import Options
 from ...runtime import clock
 from ...search.problem import Found
+from .formulas import holds_exactly
 from .searching import doubt_of, fixed_scale, search
 from .states import steady_values
 
@@ -121,7 +122,10 @@ def certify_target(
     faults = [*certification.faults, *(f"c of {k} is not {c}" for k, c in fixed.items() if conjugacy.scale[k] != c)]
     if faults:
         raise InternalError(f"{model.origin.source}: the target fails its certification, so none is given: {faults[0]}")
-    return conclude_from(folded, model, conjugacy, certification.structure, known, fixed)
+    proof = conclude_from(folded, model, conjugacy, certification.structure, known, fixed)
+    if proof is None and holds_exactly(model, conjugacy, fixed):
+        return _proved(folded, model, conjugacy, certification.structure, known)
+    return proof
 
 
 def conclude_from(
@@ -135,5 +139,9 @@ def conclude_from(
         model.required_system, doubt, conjugacy, target, fixed
     ):
         return None
+    return _proved(folded, model, conjugacy, target, known)
+
+
+def _proved(folded: Model, model: Model, conjugacy: Conjugacy, target: Structure, known: Conclusion) -> ProvedTarget:
     known = known if model is folded else from_equations(model)
     return ProvedTarget(model, conjugacy, target, conclusions.from_target(known, target))
