@@ -30,7 +30,9 @@ def status_line() -> Iterator[Callable[[str], None] | None]:
             columns = shutil.get_terminal_size().columns - 1
             for text in [text for text, shown in news.items() if text and not shown][: _MOST_NEWS - sum(news.values())]:
                 news[text] = True
-                print(f"\r{printable(text)[:columns]:<{width}}", file=sys.stderr)
+                # Cut between items, since half a number would mislead.
+                whole = text if len(text) <= columns else text[: columns - 3].rpartition(", ")[0] + ", ..."
+                print(f"\r{printable(whole):<{width}}", file=sys.stderr)
             line = f"{now - start:.0f} s: {phase} (Ctrl-C stops)"[:columns]
             # Noted first, so that the line is cleared even if Ctrl-C comes as it is printed.
             due, width = now + _REFRESH_SECONDS, max(width, len(line))

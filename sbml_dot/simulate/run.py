@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..crn.notation import listing
 from ..equations.model import Model, Variable
+from ..equations.obstacles import of_formulas
 from ..errors import InternalError, TimeLimitError
 from ..io.sbml.building import counted_sbml, runnable_sbml
 from ..runtime import clock, isolation
@@ -36,6 +38,12 @@ def fate(model: Model) -> Fate:
     if len(variables) > _MOST_VARIABLES or len(model.description.processes) > _MOST_REACTIONS:
         sizes = f"{_MOST_VARIABLES:,} variables or {_MOST_REACTIONS:,} reactions"
         return Fate("not-simulated", message=f"past {sizes}, the simulator takes too much memory")
+    # The library would take whatever is missing as zero.
+    faults = of_formulas(model.given, model.species, lambda expansion: expansion.signomial)
+    if any(fault.code in ("undefined", "no-law") for fault in faults):
+        return Fate("not-simulated", message="a law, or a value that a law needs, is missing")
+    if unset := [v.id for v in model.variables if v.initial is None and v.id in model.given.inputs]:
+        return Fate("not-simulated", message=f"there is no initial value for {listing(unset)}")
     stops: Sequence[float] = ()
     after = math.inf if long_run is None and model.description.may_have_long_run and _is_driven(model) else 0.0
     # The library takes no algebraic rule, but it does take one that has been solved.

@@ -35,7 +35,7 @@ def answer(findings: CountFindings) -> str:
         if own.at_least or own.families or not whole.settled:
             return of_region(findings)
     kind = "" if outlook.signed else "nonnegative"
-    text = _answer(findings, whole, kind, _signs(findings, outlook) + _positive_share(own, outlook))
+    text = _answer(findings, whole, kind, _kinds(findings, own, outlook))
     aside = listing(map(findings.label, outlook.growing), 3)
     return _qualified(findings, f"with {aside} set aside, {text}" if aside else text)
 
@@ -45,7 +45,8 @@ def ending(findings: CountFindings) -> str:
     said, fate = "", findings.simulation
     if findings.outlook and (kind := switch_kind(findings)):
         said = f" It is {kind}."
-    if fate and (fate.state is None or fate.verdict != "settles") and (verb := run.verb(findings, fate)):
+    is_news = fate and fate.agrees is not False and (fate.state is None or fate.verdict != "settles")
+    if fate and is_news and (verb := run.verb(findings, fate)):
         said += f" In a simulation {verb}."
     return said
 
@@ -73,21 +74,18 @@ def _qualified(findings: CountFindings, text: str) -> str:
     return long_run.qualified(model, text)
 
 
-def _signs(findings: CountFindings, outlook: Outlook) -> str:
-    if not outlook.signed:
-        return ""
-    if outlook.model and len(outlook.signed) == len(outlook.model.variables):
-        return " of any sign"
-    return f" with only {listing(map(findings.label, outlook.signed), 3)} free to be negative"
-
-
-def _positive_share(own: Census, outlook: Outlook) -> str:
+def _kinds(findings: CountFindings, own: Census, outlook: Outlook) -> str:
+    """Return what follows "steady states": which signs were allowed, and how many of the states are positive."""
+    is_any = outlook.model and len(outlook.signed) == len(outlook.model.variables)
+    remarks = [f"only {listing(map(findings.label, outlook.signed), 3)} may be negative"]
+    remarks = remarks if outlook.signed and not is_any else []
     is_void = outlook.reason and outlook.reason.code == "missed"
-    if is_void or outlook.growing or not own.settled or own.families or not (outlook.at_least or outlook.families):
-        return ""
-    if own.at_least or outlook.signed:
-        return f" ({own.at_least} positive)" if own.at_least else ""
-    return f" ({'each ' * (outlook.at_least != 1 or outlook.continuum)}with some variable at zero)"
+    if own.settled and (outlook.at_least or outlook.families) and not (is_void or outlook.growing or own.families):
+        if own.at_least:
+            remarks.insert(0, f"{own.at_least} positive")
+        elif not outlook.signed:
+            remarks.append(f"{'each ' * (outlook.at_least != 1 or outlook.continuum)}with some variable at zero")
+    return (" of any sign" if is_any else "") + (f" ({'; '.join(remarks)})" if remarks else "")
 
 
 def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") -> str:

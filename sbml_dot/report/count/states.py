@@ -19,6 +19,7 @@ from .outlook import CompleteState
 # The most rows of each part of a table on a screen, and of any part on a page.
 _ON_SCREEN, _ON_PAGE = {"variables": 20, "rates of growth": 6, "values of rules": 6, "fluxes": 8}, 1000
 _MOST_STATES, _STATES_ACROSS, _MOST_CONTINUA, _MOST_TOTALS, _MOST_TERMS = 10, 5, 4, 8, 12
+_ACROSS_PAGE = 12
 _LONGEST_ID, _LONGEST_NAME = 24, 40
 _DIGITS = range(6, 17)
 _REST = "--report FILE.html and --json give them all"
@@ -38,8 +39,9 @@ def tables(findings: CountFindings, where: str, full: bool) -> Iterator[Section]
         numbers.sort(key=lambda k: (k - 1 != ended, every[k].stability != "stable"))
     numbers = numbers[: _ON_PAGE if full else _MOST_STATES]
     among = [every[k] for k in numbers]
-    for first in range(0, len(numbers), _STATES_ACROSS):
-        group = {k: every[k] for k in sorted(numbers[first : first + _STATES_ACROSS])}
+    across = _ACROSS_PAGE if full else _STATES_ACROSS
+    for first in range(0, len(numbers), across):
+        group = {k: every[k] for k in sorted(numbers[first : first + across])}
         # After the first table, a screen has room for the variables alone.
         columns = {f"state {k}": s if full or not first else replace(s, model=None) for k, s in group.items()}
         rows, omitted = table(findings, columns, full, among)

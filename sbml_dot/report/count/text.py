@@ -20,17 +20,21 @@ def summary_of(findings: CountFindings) -> str:
 def outline_of(findings: CountFindings, general: AllParameters, full: bool = False) -> Outline:
     """Return the answer, the states, the totals, and what the count rests on. Unless `full`, tables suit a screen."""
     method = grounds.method(findings, whole=True)
+    tables = list(
+        states.tables(findings, f" at {scans.own_values(findings.diagram)}" if findings.diagram else "", full)
+    )
     outline = Outline.of(
         findings.status,
         summary_of(findings),
         subject_of(findings.source, findings.model),
         _why(findings),
         *scans.sections(findings),
-        *states.tables(findings, f" at {scans.own_values(findings.diagram)}" if findings.diagram else "", full),
+        *tables[:1],
         states.estimate(findings, full),
         states.families(findings, full),
         run.section(findings, full),
         meaning.section(findings),
+        *tables[1:],
         Section("Which equations", long_run.sentences(findings.model)),
         states.totals(findings, full),
         parameters.section(findings, general),
