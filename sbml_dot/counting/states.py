@@ -14,12 +14,12 @@ from ..runtime import clock
 from ..runtime.precision import workprec
 from . import shares
 from .multistationarity.two_states import at_most_one_root
-from .regions.faces import Face, FaceCounts, FaceRoot, face_at, faces
-from .regions.seams import stability_on_seam
+from .regions.faces import Face, FaceRoot, face_at, faces
+from .regions.seams import stability_of
 from .regions.shapes import count_any
 from .regions.signs import choices, has_both_signs
+from .regions.survey import FaceCounts
 from .results import Census, Family, Region, State
-from .stability import stability
 from .strategy import Proof, count_roots
 from .system import Count, Root, SignomialSystem, Stop, narrowest
 
@@ -168,7 +168,7 @@ def _judge(counts: Sequence[tuple[Face, Count]], found: list[list[State]], secon
     with suppress(TimeLimitError), clock.limit(seconds):
         for (face, count), states in zip(counts, found, strict=True):
             for k, root in enumerate(FaceRoot(face, root) for root in count.roots):
-                verdict, eigenvalues = (stability_on_seam(root), ()) if face.seams else stability(face.field, root)
+                verdict, eigenvalues = stability_of(root)
                 states[k] = replace(states[k], stability=verdict, eigenvalues=eigenvalues)
 
 

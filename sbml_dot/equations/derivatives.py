@@ -59,6 +59,7 @@ class Derivatives:
         terms: The expansion of each part of each variable's derivative.
         inputs: The names that some derivative depends on.
         balanced: The folded variables whose derivative has terms, which cancel.
+        presumed: The names that were taken not to be negative, in the derivatives of the folded variables.
         parameters: Those that the derivatives use as symbols.
         fixed: Those that they use as numbers, where others are symbols.
     """
@@ -83,12 +84,13 @@ class Derivatives:
         firsts = ((name, rules.description.quantities[name].initial) for name in self.variables)
         self.algebra.mixed |= {*signed, *(x for x, first in firsts if type(first) is Fraction and first.numerator < 0)}
         self._polynomial_budget = limits.WORK
-        self.balanced = set(still)
+        self.balanced, self.presumed = set(still), set[str]()
         self.terms: dict[str, list[tuple[Contribution, Expansion]]] = {}
         self._start = self._at_start()
         self._expand()
         while folded := {name for name in self.variables if name not in self.kept and self._is_still(name)}:
             self.variables = [name for name in self.variables if name not in folded]
+            self.presumed |= {m.name for _, each in self.parts_of(folded) for m in each.marks if m.kind == "presumed"}
             self.balanced |= {name for name in folded if any(each.signomial for _, each in self.terms[name])}
             if not folded & (self._inputs() | self._marked_variables()):
                 self.terms = {name: self.terms[name] for name in self.variables}

@@ -28,10 +28,11 @@ class Restriction(NamedTuple):
     Attributes:
         kind: No trajectory crosses a "pole". A law has no value where a "root" is negative. A "species" is given by a
             rule, and never negative. At a "jump", where the formula is 0, a trajectory can stop though no rate is 0.
+            A law is "undefined" where the formula is 0, and "undefined-at-zero" if that needs a variable to be 0.
         strict: Whether the formula is above zero, and not just at or above it.
     """
 
-    kind: Literal["pole", "root", "species", "jump"]
+    kind: Literal["pole", "root", "species", "jump", "undefined", "undefined-at-zero"]
     formula: str
     strict: bool = False
 
@@ -43,6 +44,10 @@ def restrictions(field: Field, labels: Mapping[str, str] | None = None) -> tuple
     found += [Restriction("species", (labels or {}).get(x, x), z in poles) for x, z in field.species.items()]
     roots = (z for z in mixed if z in field.radicands and z not in field.species.values())
     found += [Restriction("root", sum_text(field, z, labels), z in poles) for z in roots]
+    signs = all_signs(field, dict.fromkeys(field.variables, NONNEGATIVE)) if poles else {}
+    for z in (z for z in signs if z in poles and 0 in signs[z] and z not in field.signed):
+        if not (z in mixed and z in field.radicands):
+            found.append(Restriction("undefined" if z in mixed else "undefined-at-zero", sum_text(field, z, labels)))
     guards = dict.fromkeys(mark.name for mark in field.pieces if mark.kind == "guard")
     jumps = [sum_text(field, z, labels) for z in guards if has_both_sides(field, z) and not is_continuous(field, z)]
     saws = (signomials.text(call.argument, labels) for call in field.calls.values() if call.function == "saw")
@@ -166,7 +171,9 @@ def nonnegative_variables(field: Field) -> frozenset[str]:
 
 def never_negative(field: Field, sums: Collection[str]) -> set[str]:
     """Return the variables, and those of these sums, that are proved to stay nonnegative. The sums must start so."""
-    rates: dict[str, Signomial] = {x: f for x, f in field.derivatives.items() if field.initial.get(x, 0) >= 0}
+    # No state is left out on the strength of a start that is not known.
+    unset = -1 if sums else 0
+    rates: dict[str, Signomial] = {x: f for x, f in field.derivatives.items() if field.initial.get(x, unset) >= 0}
     rates |= {z: _rate_of(field, z) for z in sums if not field.operands.keys() & set(names_in(field.sums[z]))}
     kept = set(rates)
     while True:

@@ -106,7 +106,9 @@ def _laws_of(derivatives: Derivatives, species: Sequence[str], sums: Collection[
         initial={name: float(value) for name, value in initial.items() if not obstacles.is_extreme(value)},
         divisors=frozenset({m.name for m in marks if m.kind == "divisor" and not m.when} | (kept & volumes)),
         radicands=frozenset(m.name for m in marks if m.kind == "radicand" and not m.when),
-        presumed=frozenset(m.name for m in marks if m.kind == "presumed"),
+        presumed=frozenset(
+            {m.name for m in marks if m.kind == "presumed"} | (algebra.variables_in(derivatives.presumed) & kept)
+        ),
         pieces=tuple(sorted(pieces, key=lambda m: (order[m.name], order[m.when], m.kind))),
         places={name: places[name] for name in algebra.sums if name in places},
         held=derivatives.held(),

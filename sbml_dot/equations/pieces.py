@@ -198,7 +198,9 @@ def _on_surface(field: Field, surface: Mapping[str, Signomial], known: dict[obje
     awkward |= {x for f in (*field.derivatives.values(), *field.operands.values()) for m in f for x, n in m if n < 0}
     for name, terms in in_order(field).items():
         terms, call = signomials.substitute(terms, values), field.calls.get(name)
-        if call and (number := exact_value(call, terms)) is not None:
+        if call and _jumps_at(call, terms, field):
+            values[name] = named(known.setdefault(name, f"#{len(known)} shared"))
+        elif call and (number := exact_value(call, terms)) is not None:
             values[name] = constant(number)
         elif not call and (name not in awkward or (len(terms) < 2 and name not in field.radicands) or not terms):
             values[name] = terms
@@ -206,6 +208,13 @@ def _on_surface(field: Field, surface: Mapping[str, Signomial], known: dict[obje
             key = (call and call.function, frozenset(terms.items()))
             values[name] = named(known.setdefault(key, f"#{len(known)} shared"))
     return [signomials.substitute(f, values) for f in field.derivatives.values()]
+
+
+def _jumps_at(call: Call, argument: Signomial, field: Field) -> bool:
+    """Tell whether another guard, or a floor, changes on the same surface, so that its value there says nothing."""
+    if call.function == "saw":
+        return argument.keys() <= {()} and argument.get((), 0) % 1 == 0
+    return call.function == "step" and not argument and any(x not in field.calls for x in names_in(call.argument))
 
 
 def exact_value(call: Call, argument: Signomial) -> Fraction | None:

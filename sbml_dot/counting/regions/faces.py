@@ -1,30 +1,21 @@
-"""The steady states with given signs, as the positive roots of a system of their own, and the counts of all those."""
+"""The steady states with given signs, as the positive roots of a system of their own."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from contextlib import ExitStack, suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flint import arb
 
 from ...algebra.evaluation import balls_at, in_order
-from ...algebra.signomials import Signomial, Terms, constant, names_in, negated, scaled, substitute
+from ...algebra.signomials import Signomial, Terms, constant, named, names_in, negated, scaled, substitute, subtract
 from ...equations.pieces import EndlessError, Signs, cases, exact_value, formulas_of, solutions
 from ...equations.vector_field import Field, names_within
-from ...errors import TimeLimitError
-from ...runtime import clock
 from ...runtime.precision import workprec
-from .. import shares
 from ..results import Region
-from ..strategy import combined
-from ..system import Count, Root, SignomialSystem, Stop, steady_system
+from ..system import Root, SignomialSystem, Stop, steady_system
 from .shapes import split_basis
 from .signs import Choices, choices, may_be_steady, patterns
-
-# Each turn of a face is longer than its last by this factor.
-_GROWTH = 5
-# Once there are infinitely many states the rest is detail, of which this many continua are listed.
-_MOST_CONTINUA = 100
 
 
 class UncoveredError(Exception):
@@ -73,7 +64,7 @@ class Face:
         """Return the equations for the sizes of the names that are not zero. They are linearly independent."""
         whole = steady_system(self.field)
         if self.is_positive:
-            return whole
+            return _about_seams(whole, self.guards)
         numbers: dict[str, Signomial] = {}
 
         def restricted(terms: Signomial) -> Terms:
@@ -105,7 +96,10 @@ class Face:
         sums = {name: terms for name, terms in sums.items() if name in used}
         unknowns = (*(name for name in whole.variables if self.signs[name]), *sums)
         calls = {name: call for name, call in calls.items() if name in used}
-        return SignomialSystem(unknowns, equations, sums, implied, whole.symbols, self.guess(whole.start), calls=calls)
+        system = SignomialSystem(
+            unknowns, equations, sums, implied, whole.symbols, self.guess(whole.start), calls=calls
+        )
+        return _about_seams(system, self.guards)
 
     @cached_property
     def _roots(self) -> set[str]:
@@ -116,6 +110,24 @@ class Face:
     def guess(self, values: Mapping[str, float]) -> dict[str, float]:
         """Return a guess at a state as a guess at a root of `system`."""
         return {name: abs(value) for name, value in values.items() if self.signs.get(name)}
+
+
+def _about_seams(system: SignomialSystem, guards: Collection[str]) -> SignomialSystem:
+    """Write a system in the distance from each seam on which a call's argument is zero, as tanh(x − 1) is at x = 1.
+
+    The search can then tell a root on the seam from one beside it.
+    """
+    for z in (z for z in guards if z in system.sums and system.calls):
+        on, beside = (next(solutions(subtract(system.sums[z], f), system.variables), None) for f in ({}, named(z)))
+        with suppress(ValueError):
+            if on and beside and not all(substitute(call.argument, on) for call in system.calls.values()):
+                inner, calls = names_within([z], in_order(system)), dict(system.calls)
+                for name, call in system.calls.items():
+                    if name not in inner and not substitute(call.argument, on):
+                        calls[name] = replace(call, argument=substitute(call.argument, beside))
+                equations, implied = ([substitute(f, beside) for f in fs] for fs in (system.equations, system.implied))
+                system = replace(system, equations=(*equations,), implied=(*implied, *system.equations), calls=calls)
+    return system
 
 
 def restricted_to(terms: Signomial, signs: Signs) -> Terms:
@@ -157,7 +169,7 @@ def faces(
         signed: Variables that take any sign.
         still: Faces whose edges are left out. It may grow meanwhile.
     """
-    field, covered = _for_signs(field, field.variables if region == "real" else signed)
+    field, covered = for_signs(field, field.variables if region == "real" else signed)
     if not field.has_pieces:
         allowed = choices(field, region, signed)
         if is_first := all(1 in signs for signs in allowed.values()):
@@ -184,7 +196,7 @@ def _faces_of(pattern: Face, allowed: Choices, still: list[Face] | None) -> Iter
         skipped += [face.zero] if still and still[-1] is face else []
 
 
-def _for_signs(field: Field, signed: Collection[str]) -> tuple[Field, bool]:
+def for_signs(field: Field, signed: Collection[str]) -> tuple[Field, bool]:
     """Return a field that holds where these variables are negative too, and whether it does for all the laws."""
     if names_within(field.presumed, field.operands).isdisjoint(signed):
         return field, True
@@ -197,7 +209,7 @@ def _for_signs(field: Field, signed: Collection[str]) -> tuple[Field, bool]:
 def face_at(field: Field, values: Mapping[str, float]) -> Face | None:
     """Return the face, and the piece, that a point seems to lie on. None if the laws seem to have no value there."""
     point = {name: arb(values[name]) for name in field.variables}
-    field, _ = _for_signs(field, [name for name in point if point[name] < 0])
+    field, _ = for_signs(field, [name for name in point if point[name] < 0])
 
     def signs_at(piece: Field, names: Collection[str]) -> Signs:
         balls = balls_at(point, formulas_of(piece, names))
@@ -210,78 +222,3 @@ def face_at(field: Field, values: Mapping[str, float]) -> Face | None:
             if all(sign in allowed[name] for name, sign in signs.items()):
                 return Face(piece, signs, field if guards else None, tuple(guards))
     return None
-
-
-class FaceCounts:
-    """What is known of a region. It is true at every moment.
-
-    Args:
-        listing: Takes `still`, and gives the `faces`.
-        patient: Whether the first face is given time before the others are listed.
-
-    Attributes:
-        counts: The faces met so far.
-        complete: Whether no other face can hold a state, but for the edges of the continua.
-        stop: What cut the survey short.
-    """
-
-    def __init__(
-        self, listing: Callable[[list[Face]], Iterable[Face]], count: Callable[[Face], Count], patient: bool
-    ) -> None:
-        self._listing, self._count, self._patient = listing, count, patient
-        self._limits, self._continua = ExitStack(), 0
-        self.counts: list[tuple[Face, Count]] = []
-        self.complete = False
-        self.stop: Stop | None = None
-
-    def run(self) -> None:
-        """Count until every face is done, the clock ends or Ctrl-C is pressed."""
-        try:
-            with self._limits:
-                self._list()
-                self._revisit()
-        except TimeLimitError:
-            self.stop = "time-limit"
-        except KeyboardInterrupt:
-            self.stop = "interrupted"
-
-    def _list(self) -> None:
-        """Give each face a short turn."""
-        still: list[Face] = []
-        try:
-            for face in self._listing(still):
-                self.counts.append((face, Count(stop="time-limit")))
-                if face.is_positive and not face.whole:
-                    # Where the other faces are few, they go first, so that this one need not start twice.
-                    if self._patient:
-                        self._turn(-1, min(_GROWTH * shares.FIRST_FACE.most, clock.remaining() / 2))
-                elif self._turn(-1, shares.FIRST_FACE.seconds).continuum and face.is_still:
-                    still.append(face)
-                if self._continua >= _MOST_CONTINUA:
-                    raise UncoveredError("too-large")
-            self.complete = True
-        except UncoveredError as error:
-            self.stop = error.stop
-
-    def _revisit(self) -> None:
-        """Give the faces that ran out of time longer and longer turns."""
-        seconds = shares.FIRST_FACE.most
-        while slow := [k for k, (_, count) in enumerate(self.counts) if count.stop == "time-limit"]:
-            seconds *= _GROWTH
-            for done, k in enumerate(slow):
-                clock.check()
-                share = clock.remaining() / (len(slow) - done)
-                self._turn(k, share if len(slow) == 1 or share < 2 * seconds else seconds)
-
-    def _turn(self, k: int, seconds: float) -> Count:
-        face, before = self.counts[k]
-        with clock.limit(seconds):
-            after = self._count(face)
-        known = combined(after, before)
-        self.counts[k] = face, replace(known, stop=None if known.settled else after.stop)
-        if after.stop == "interrupted":
-            raise KeyboardInterrupt
-        if known.continuum:
-            self._continua += 1
-            self._limits.enter_context(shares.DETAIL.limit())
-        return known

@@ -17,38 +17,53 @@ from ...equations.pieces import EndlessError, Signs, cases, formulas_of, is_cont
 from ...equations.vector_field import Field
 from ...runtime.precision import workprec
 from ..results import Stability
-from ..stability import jacobian
-from .faces import FaceRoot
+from ..stability import jacobian, stability
+from .faces import FaceRoot, for_signs
 
 _BITS, _MOST_SIDES, _MOST_VARIABLES = 200, 64, 40
 
 
-def stability_on_seam(root: FaceRoot) -> Stability:
-    """Return what all the sides prove together."""
-    face, balls = root.face, root.enclosure(_BITS)
+def stability_of(root: FaceRoot) -> tuple[Stability, tuple[complex, ...]]:
+    """Return the stability of a state, and the eigenvalues of its Jacobian if it has just one."""
+    face = root.face
     whole = face.whole or face.field
+    if face.zero and whole.presumed:
+        # √(x²) was expanded as x, which hides its kink at 0.
+        other, covered = for_signs(whole, face.zero)
+        if not covered:
+            return "unknown", ()
+        if other.has_pieces and other is not whole:
+            balls = root.enclosure(_BITS)
+            return _stability_on_seam(other, {x: balls[x] for x in whole.variables}), ()
+    if not face.seams:
+        return stability(face.field, root)
+    balls = root.enclosure(_BITS)
     # A guard that holds a switch is another function on each side.
     point = {x: balls[x] for x in balls if x in whole.derivatives or (x in whole.sums and is_smooth(whole, x))}
-    if not all(_meets(whole, guard) for guard in face.seams):
-        return "unknown"
+    return _stability_on_seam(whole, point) if all(_meets(whole, guard) for guard in face.seams) else "unknown", ()
+
+
+def _stability_on_seam(whole: Field, point: Mapping[str, arb]) -> Stability:
+    """Return what all the sides prove together."""
     with workprec(_BITS + 32):
         try:
             found = list(islice(cases(whole, lambda piece, signs: _touches(piece, signs, point)), _MOST_SIDES))
-            sides = []
+            sides, seams = [], set[str]()
             for piece, signs in found:
                 values = balls_at(point, piece)
-                if any(values[guard].contains(0) and not _meets(whole, guard) for guard in signs):
-                    return "unknown"
+                seams.update(guard for guard in signs if values[guard].contains(0))
                 rows = jacobian(piece, values)
                 sides.append(arb_mat([[row.get(x, 0) for x in rows] for row in rows.values()]))
         except (NotDifferentiableError, EndlessError):
+            return "unknown"
+        if not all(_meets(whole, guard) for guard in seams):
             return "unknown"
         if not 0 < len(sides) < _MOST_SIDES or not 0 < sides[0].nrows() <= _MOST_VARIABLES:
             return "unknown"
         if sides[0].nrows() == 1 and len(sides) == 2 and not whole.totals:
             # On a line, the two sides of a guard that has a slope are both there.
             leaves = all(all(signs.values()) for _, signs in found) and any(side[0, 0] > 0 for side in sides)
-            if leaves and len(face.seams) == 1:
+            if leaves and len(seams) == 1 and all(x in point and point[x].is_zero() for x in seams):
                 return "unstable"
         if _share_lyapunov_function(sides):
             return "stable"

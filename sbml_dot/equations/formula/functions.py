@@ -42,13 +42,13 @@ DEFINED: dict[str, Expression] = {
         "csc": "1/sin(x)",
         "cot": "cos(x)/sin(x)",
         "arcsin": "2*arctan(x/(1 + sqrt(1 - x^2)))",
-        "arccos": "pi/2 - arcsin(x)",
         "arcsinh": "ln(x + sqrt(x^2 + 1))",
         "arccosh": "ln(x + sqrt(x^2 - 1))",
         "arctanh": "ln((1 + x)/(1 - x))/2",
         "ceiling": "-floor(-x)",
     }.items()
 } | {
+    "arccos": apply("minus", apply("divide", apply("pi"), Fraction(2)), apply("arcsin", "x")),
     "quotient": _QUOTIENT,
     "rem": apply("minus", "x", apply("times", "y", _QUOTIENT)),
     "power": apply(

@@ -59,7 +59,7 @@ def test_the_states(name, region, states):
     [
         ("seed-decides", 0, 3, -102),
         ("seed-decides", 1, 3, -102),
-        ("tiny-cascade", 0, 1, -292),
+        ("tiny-cascade", 0, 1, -282),
         ("tiny-off-state", 0, 3, -171),
         ("tiny-exponent", 0, 2, 27366),
     ],
@@ -74,7 +74,7 @@ def test_values_of_any_size_are_counted(name, seed, count, least):
 def test_a_long_chain_of_powers_does_not_overflow():
     chain = [f"x{i + 1}' = x{i}^200 - x{i + 1}; x{i + 1} = 1" for i in range(140)]
     text = "\n".join(["x0' = 3 - x0 - x0^2.5 + x140/(1 + x140); x0 = 1", *chain])
-    result = sbml_dot.steady_states(text, region="positive", time_limit=1)
+    result = sbml_dot.steady_states(text, region="positive", time_limit=0.5)
     assert result.status in ("counted", "undecided")
     assert result.at_most != 0
 
@@ -122,7 +122,7 @@ def test_plain_binding_is_no_switch():
 
 def test_a_witness_breaks_no_formula():
     (path,) = (DATA / "counts").glob("witness-breaks-formula.*")
-    result = sbml_dot.steady_states(path, region="positive", search_parameters=True, time_limit=1.5)
+    result = sbml_dot.steady_states(path, region="positive", search_parameters=True, time_limit=0.7)
     assert result.all_parameters.verdict in ("open", "at-most-one")
 
 

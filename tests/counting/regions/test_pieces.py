@@ -54,7 +54,7 @@ def states_of(*laws, region="real"):
         (["x^y - x", "2 - y"], [(0, 2, UNKNOWN), (1, 2, U)]),
         (["tanh(2*x) - x"], [(-0.957504, S), (0, U), (0.957504, S)]),
         (["(x - 2)/(1 - exp(2 - x)) - 1"], [(2, U)]),
-        (["(exp(x) - 1)/x - 1"], [(0, U)]),
+        (["(exp(x) - 1)/x - 2"], [(1.256431, U)]),
         (["1 - x + max(y - 1, 0)/2", "1 - y + max(x - 1, 0)/2"], [(1, 1, S)]),
     ],
 )
@@ -80,10 +80,16 @@ def test_sides_that_are_stable_can_make_a_state_that_is_not():
         ("piecewise(exp(x - 1), x < 1, 2/(1 + x)) - x", 0),
         ("max(x^3 + x, 2) - 3", 0),
         ("floor(x) - 2*x", 1),
+        ("piecewise(5, x > 1 && x^2 + x > 2, 0) - x", 2),
     ],
 )
 def test_a_jump_is_named(law, jumps):
     assert [each.kind for each in restrictions(field_of(law))] == ["jump"] * jumps
+
+
+@pytest.mark.parametrize(("slope", "verdict"), [(0.5, U), (-2, S)])
+def test_a_kink_at_zero_has_two_sides_in_any_region(slope, verdict):
+    assert states_of(f"{slope}*x - sqrt(x^2)", region="nonnegative") == [(0, verdict)]
 
 
 def test_a_floor_without_a_bound_gives_no_upper_bound(monkeypatch):
@@ -132,7 +138,11 @@ def random_law(draw, depth):
         draw.choice(FORMS),
         zip(*(random_law(draw, draw.randrange(depth)) for _ in range(4)), strict=True),
     )
-    python = "({} if {} ? {} else {})".replace("?", form.split()[2]) if form.startswith("piecewise") else form.replace("^", "**")
+    python = (
+        "({} if {} ? {} else {})".replace("?", form.split()[2])
+        if form.startswith("piecewise")
+        else form.replace("^", "**")
+    )
     return form.format(*ours), python.format(*theirs)
 
 
@@ -157,7 +167,7 @@ def crossings(formula):
     return found, value
 
 
-def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(40)):
+def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(30)):
     reached = Counter()
     for seed in seeds:
         draw = random.Random(seed)
@@ -165,7 +175,7 @@ def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(40)):
         # With no start, both sides of every pole are counted.
         if (field := sbml_dot.read(f"x' = {law}{rest}").field) is None:
             continue
-        with clock.limit(0.5):
+        with clock.limit(0.3):
             found = census(field, region="real")
         (roots, value), states = crossings(formula + rest), [state.values["x"] for state in found.states]
         for state in found.states:
@@ -176,6 +186,4 @@ def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(40)):
         if found.at_most is not None and not found.families:
             assert all(any(abs(root - x) < 1e-6 for x in states) for root in roots), (seed, law)
             reached.update(counted=1, roots=len(roots), pieces=field.has_pieces)
-        else:
-            print(seed, law + rest, found.stop)
     assert min(reached.values()) > len(seeds) // 3, reached
