@@ -24,7 +24,7 @@ _POSITIVE = """
 import sys, time, sbml_dot
 def once(path):
     start = time.process_time()
-    sbml_dot.steady_states(path, time_limit=3, **eval(sys.argv[1])).to_json()
+    sbml_dot.steady_states(path, time_limit=1, **eval(sys.argv[1])).to_json()
     return time.process_time() - start
 for path in sys.argv[2:]:
     print(min(once(path), once(path)))
@@ -114,11 +114,18 @@ def ends(arguments: argparse.Namespace, paths: dict[str, Path]) -> None:
     )
 
 
+def _load(file: str) -> None:
+    import roadrunner
+
+    roadrunner.RoadRunner(file)
+
+
 def speed(arguments: argparse.Namespace, paths: dict[str, Path]) -> None:
-    """Print the medians of three ratios of processor time, on models with neither events nor time."""
+    """Print the medians of some ratios of processor time, on models with neither events nor time."""
     import roadrunner
 
     import sbml_dot
+    from sbml_dot.runtime import isolation
     from sbml_dot.simulate.run import fate
 
     files = [str(paths[row["id"]]) for row in _chosen(arguments) if row["group"] == "plain"]
@@ -143,6 +150,8 @@ def speed(arguments: argparse.Namespace, paths: dict[str, Path]) -> None:
         )
     runs = [cost(partial(fate, sbml_dot.read(file))) for file in files]
     roadrunner.Logger.disableLogging()
+    loads = [cost(partial(isolation.run, _load, file)) for file in files]
+    pairs["the run / that loading in a child process, as the run's is"] = (runs, loads)
     pairs["the run / libRoadRunner's loading"] = (runs, [cost(partial(roadrunner.RoadRunner, f)) for f in files])
     table(
         [f"{len(files)} models", "median, s", "against, s", "median ratio"],
