@@ -1,5 +1,6 @@
 """Run the user's own model from its own start, in a child process."""
 
+import gc
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -71,6 +72,8 @@ def _follow(
     sbml: str, variables: Sequence[Variable], outputs: Collection[str], stops: Sequence[float], after: float
 ) -> Fate:
     configure()
+    # This process ends with the run, and a collection would copy every page that it shares with its parent.
+    gc.disable()
     names = [variable.id for variable in variables]
 
     def run(depths: Array | float) -> tuple[Array, Fate]:

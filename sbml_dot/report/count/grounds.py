@@ -34,6 +34,7 @@ _RESTRICTIONS = {
     "start is counted, where {}.",
     "root": "For the sake of a root or a logarithm, only states are counted where {}.",
     "species": "What a rule defines is proved never to fall below zero, so only states are counted where {}.",
+    "undefined": "A law has no value where {}, so no state there is counted.",
     "jump": "A law jumps where {}. The model can stick there with no rate of change at zero, which is not counted.",
 }
 _STOPS = {
@@ -89,14 +90,12 @@ def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
         sums = ", and so is each divisor or root with terms of both signs" if mixed else ""
         ends = f"between 1e{powers[0]} and 1e{powers[1]}"
         yield f"The search covers the states in which each {which} is {ends} in size{sums}."
-    left_out = restrictions(field)
-    for kind, sentence in _RESTRICTIONS.items():
-        relations = [
-            (r.formula, "=" if kind == "jump" else ">" if r.strict else ">=") for r in left_out if r.kind == kind
-        ]
-        if relations:
-            conditions = dict.fromkeys(f"{_short(formula)} {relation} 0" for formula, relation in relations)
-            yield sentence.format(listing(conditions, _MOST_SUMS))
+    conditions: dict[str, list[str]] = {}
+    for kind, formula, strict in restrictions(field):
+        if kind != "undefined-at-zero" or outlook or findings.region != "positive":
+            relation = "=" if kind not in ("pole", "root", "species") else ">" if strict else ">="
+            conditions.setdefault(kind.removesuffix("-at-zero"), []).append(f"{_short(formula)} {relation} 0")
+    yield from (_RESTRICTIONS[kind].format(listing(dict.fromkeys(c), _MOST_SUMS)) for kind, c in conditions.items())
     if any(total.accidental for total in findings.totals):
         yield "Some totals are conserved only at these constants. The least change of those can change the count."
     switched = next(iter(model.long_run.modes), {}) if model.long_run else {}

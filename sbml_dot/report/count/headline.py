@@ -2,6 +2,8 @@
 
 from ...counting.results import Census, State
 from ...crn.notation import count_text, listing
+from ...equations.domain import restrictions
+from ...equations.vector_field import Field
 from . import long_run, run
 from .findings import CountFindings
 from .outlook import Outlook
@@ -91,7 +93,7 @@ def _kinds(findings: CountFindings, own: Census, outlook: Outlook) -> str:
 def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") -> str:
     """Return the count and the stabilities as one sentence."""
     model = findings.outlook.model if census is not findings.census and findings.outlook else findings.model
-    field, what = model and model.field, f"{kind} steady state".strip()
+    field, what = model.field if model else None, f"{kind} steady state".strip()
     where = " with its totals" if field and field.totals else ""
     if census.families:
         isolated = f"; {len(census.states)} isolated{_tally(census, len(census.states))}" if census.states else ""
@@ -99,6 +101,7 @@ def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") 
     if census.at_most is not None:
         where += f" between 1e{census.range[0]} and 1e{census.range[1]}" if census.range else ""
         where += " on the side of a pole that it starts on" if field and field.signed else ""
+        more += ", apart from any point where it sticks at a jump of a law" if _has_jump(field) else ""
     if census.at_most == 0:
         return f"the model has no {what}{where}{more}."
     if census.settled:
@@ -114,6 +117,10 @@ def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") 
     unreal = f"; {negative} of them {'has' if negative == 1 else 'have'} a negative species" if negative else ""
     unreal = unreal.replace("1 of them", "it") if census.at_least == 1 else unreal
     return f"the model has {amount}{where}{more}{_stabilities(findings, census) if census.at_least else ''}{unreal}."
+
+
+def _has_jump(field: Field | None) -> bool:
+    return bool(field and field.has_pieces and any(each.kind == "jump" for each in restrictions(field)))
 
 
 def _stabilities(findings: CountFindings, census: Census) -> str:

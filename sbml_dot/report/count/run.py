@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ...counting.regions.faces import face_at
 from ...counting.results import State
 from ...crn.notation import listing
 from ...equations.model import Model
@@ -75,8 +76,8 @@ def _place(findings: CountFindings, fate: Fate) -> str:
 
 def _disagreement(findings: CountFindings, fate: Fate) -> str:
     field = findings.counted_field
-    if field and (zero := [findings.label(name) for name in field.divisors if fate.values.get(name) == 0]):
-        return f"It tends to {listing(sorted(zero), 4)} = 0, where a law has no value, so that end is no steady state."
+    if field and fate.values.keys() >= set(field.variables) and face_at(field, fate.values) is None:
+        return "A law has no value at that end, so it is not among the steady states."
     return (
         "Warning: that end is no steady state of the counted equations. The model may still be changing very slowly, "
         "may be held where a law jumps or has no value, or the integrator may have gone wrong."

@@ -254,3 +254,11 @@ def test_a_model_in_which_nothing_changes_stays_where_it_is():
     result = count("x' = 0; x = 2")
     check_record(result.to_record())
     assert (result.status, values(result), "stays where it is" in headline(result)) == ("unsupported", [(2,)], True)
+
+
+def test_what_a_count_leaves_out_is_named():
+    assert "sticks at a jump" in headline(count("x' = piecewise(1, x < 1, -1); x = 0", simulate=False))
+    result = count("x' = -x - x*y/(x + y); y' = -y; x = 1; y = 1")
+    assert (result.outlook.at_most, result.simulation.agrees) == (0, False)
+    assert all(part in words(result) for part in ("no value where x + y = 0", "no value at that end"))
+    assert "Warning" not in words(result)
