@@ -96,6 +96,8 @@ class _Solver:
             species = sorted({name for step in steps for name in step}, key=self._place.__getitem__)
             rows = list(transpose(vectors_of(species, steps)).values())
             forms += (_form(column, species, dual) for dual in solve(rows, [{j: ONE} for j in range(len(steps))]))
+        # In the free entries of d.
+        forms = [equations.add(form, lambda _: None) or {} for form in forms]
         return [form for form in forms if {sign_of(value.top) for value in form.values()} not in ({1}, {-1}, set())]
 
     def _proportion(self, form: _Form) -> _Form:

@@ -24,19 +24,19 @@ def search(source, **options):
 
 
 def test_the_nearest_constants_are_shown_and_give_a_target():
-    result = search(JOHNSTON_2, set={"k3": 5})
+    result = search(JOHNSTON_2, equivalent=True)
     other = result.other_rates
     assert (result.status, result.any_rates, other.verdict, len(other.set)) == ("none", False, "found", 1)
     ((name, value),) = other.set.items()
     assert 1 / 2 < value / other.before[name] < 2
-    assert sbml_dot.convert(result.model, set=other.set, simulate=False).status == "found"
+    assert sbml_dot.convert(result.model, set=other.set, equivalent=True, simulate=False).status == "found"
     assert f"{other.before[name]} → " in str(result)
     assert f"--set {name}=" in str(result)
     check_record(result.to_record())
 
 
 def test_every_none_says_whether_it_holds_for_all_rate_constants():
-    always, here = sbml_dot.convert(HEAVY), sbml_dot.convert(JOHNSTON_2, set={"k3": 5})
+    always, here = sbml_dot.convert(HEAVY), sbml_dot.convert(JOHNSTON_2, equivalent=True)
     assert (always.any_rates, here.any_rates, always.other_rates) == (True, False, None)
     assert "It holds for all positive rate constants." in always.reason.message
     assert "given rate constants only" in here.reason.message
