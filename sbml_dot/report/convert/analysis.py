@@ -103,9 +103,11 @@ def _for_all_parameters(survey: Survey, whole: Model) -> str:
     general = survey.all_parameters
     claim = "no positive steady state" if general.verdict == "none" else "at most one positive steady state"
     varying = f"any values of {listing(general.varying, 12)} that keep their signs, and for "
+    among = f" with no negative value of {listing(general.nonnegative, 12)}," if general.nonnegative else ""
+    held = f", with {listing(general.fixed, 12)} as now" if general.fixed else ""
     text = (
-        f"There is {claim} for {varying * (bool(general.varying) and whole is survey.model)}any choice of the "
-        "conserved totals. Exponents, volumes, stoichiometries and values that are zero stay as they are."
+        f"There is {claim}{among} for {varying * (bool(general.varying) and whole is survey.model)}any choice of the "
+        f"conserved totals{held}. Exponents, volumes, stoichiometries and values that are zero stay as they are."
     )
     if general.signed and (symbolic := whole.symbolic):
         sums = listing((f"{vector_field.sum_text(symbolic, name, {})} = 0" for name in general.signed), 6)

@@ -44,7 +44,7 @@ def in_words(
     if known.number == "none":
         return SteadyState(
             "none",
-            " ".join([*_none(known), *on_coincidences(model, ()), *_zeros(model)]),
+            " ".join([*_none(known, model), *on_coincidences(model, ()), *_zeros(model)]),
             "Stiemke's lemma",
             witness=known.witness,
         )
@@ -61,9 +61,13 @@ def in_words(
             "states holds that same number. The number itself stays open."
         ]
     elif known.number == "at-most-one":
-        sentences = [f"There is at most one positive steady state{place}; whether there is any stays open."]
+        sentences = [
+            f"There is at most one positive steady state{place}{proviso(model)}; whether there is any stays open."
+        ]
     else:
-        sentences = [f"There is exactly one positive steady state{place}{' that has positive states' * several}."]
+        sentences = [
+            f"There is exactly one positive steady state{place}{' that has positive states' * several}{proviso(model)}."
+        ]
         if known.stable:
             theorem = "the Deficiency Zero Theorem"
             sentences.append(f"It is locally asymptotically stable{' within its class' * several}.")
@@ -81,6 +85,19 @@ def in_words(
         totals=tuple(totals),
         certified=known.certified,
     )
+
+
+def proviso(model: Model, frozen: bool = True) -> str:
+    """Return the clause without which a count of positive states would claim too much, if there is one.
+
+    Another start gives other `frozen` values, and a species that a rule gives need not be positive with the variables.
+    """
+    given, description = model.given, model.given.rules.description
+    ruled = (name for name in description.assignment_rules if description.quantities[name].compartment)
+    values = ((name, given.current(name).signomial) for name in ruled)
+    unsure = [name for name, f in values if not (isinstance(f, dict) and (not f or given.algebra.is_positive(f)))]
+    clauses = [f", with {listing(model.frozen, 4)} as computed at the start"] * bool(frozen and model.frozen)
+    return "".join(clauses + [f", though a rule may make {listing(unsure, 4)} negative there"] * bool(unsure))
 
 
 def on_coincidences(model: Model, coincidences: Sequence[Coincidence]) -> list[str]:
@@ -120,14 +137,16 @@ def _total(total: ReportedTotal) -> str:
     return combination_text(total.weights) + ("" if total.value is None else f" = {number_text(total.value)}")
 
 
-def _none(known: Conclusion) -> list[str]:
+def _none(known: Conclusion, model: Model) -> list[str]:
     weights, rises = upright(known.witness or {})
     total = sum_text(((weight, name) for name, weight in weights.items()), exact=True)
     speed = polynomial_text({source: -value if rises else value for source, value in known.fall.items()})
     shown = total if len(weights) <= _MOST_TERMS else f"a sum of {len(weights)} species (the record's witness)"
     reason = f", since its derivative is {speed}" if 0 < len(known.fall) <= _MOST_TERMS else ""
+    frozen = f" with {listing(model.frozen, 4)} as computed at the start" if model.frozen and not known.general else ""
     return [
-        f"There is no positive steady state: {shown} {'rises' if rises else 'falls'} at every positive state{reason}.",
+        f"There is no positive steady state{frozen}: "
+        f"{shown} {'rises' if rises else 'falls'} at every positive state{reason}.",
         *(["It does so whatever the rate constants."] if known.general else []),
         *(["The theorem holds, but has no steady state to count."] if known.target else []),
     ]

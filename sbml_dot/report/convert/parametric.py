@@ -11,6 +11,7 @@ from ..naming import clear_names
 from ..outline import Section
 from ..premises import zeros_text
 from ..typesetting import typeset
+from .conclusions import proviso
 from .findings import Findings
 
 _MOST_IDS = 20
@@ -33,7 +34,7 @@ def conclusion(model: Model, target: Structure, count: StateCount, conditional: 
     """Return what follows wherever the formulas are a target. `split` is for existence that has its own conditions."""
     where = "Wherever the conditions hold" if conditional else "For all positive values"
     several = target.rank < len(model.required_system.moving)
-    place = " in each compatibility class that has positive states" * several
+    place = " in each compatibility class that has positive states" * several + proviso(model, frozen=False)
     if count == "same":
         return f"{where}, if one class holds finitely many positive steady states, every class holds that many."
     if count == "none":

@@ -107,7 +107,7 @@ def _draw_trajectories(axes: Axes, runs: Sequence[Trajectories], names: Mapping[
     labels = [names.get(run.species[k], run.species[k]) for k in shown]
     part = f" ({len(shown)} of {len(run.species)} species)" if len(shown) < len(run.species) else ""
     axes.legend(lines, labels, loc="upper left", bbox_to_anchor=(1.01, 1.0), frameon=False, borderaxespad=0)
-    axes.set_title(f"x (lines) and c·x* (circles) from {run.start}{part}", loc="left")
+    axes.set_title(f"x (lines) and c·x* (circles) from {run.start}{part}", loc="left", y=1)
     peaks = np.abs(run.original[:, shown]).max(axis=0)
     if run.original[:, shown].min() > -1e-9 * peaks.max() and 0 < peaks.min() < peaks.max() / 100:
         axes.set(yscale="log", ylim=(peaks.min() / 100, peaks.max() * 2))
@@ -122,7 +122,7 @@ def _draw_errors(axes: Axes, runs: Sequence[Trajectories]) -> None:
     axes.axhline(TOLERANCE, ls="--", lw=0.9, c="#b3261e")
     axes.text(0.02, TOLERANCE * 2, "tolerance", transform=axes.get_yaxis_transform(), c="#b3261e")
     axes.set(yscale="log", ylim=(1e-17, max(1e-3, 10 * max(run.errors.max() for run in runs))))
-    axes.set_title("Relative error from each start", loc="left")
+    axes.set_title("Relative error from each start", loc="left", y=1)
     _plain_ticks(axes, "y")
     _time_axis(axes, logarithmic=True)
 
@@ -139,6 +139,9 @@ def _is_over_early(run: Trajectories) -> bool:
 
 def _time_axis(axes: Axes, logarithmic: bool) -> None:
     axes.set_xlabel("time")
+    # Placed here, like the titles, since matplotlib would measure every tick to find a place.
+    axes.xaxis.set_label_coords(0.5, -0.1)
+    axes.yaxis.set_label_coords(0, 0)
     axes.spines[["top", "right"]].set_visible(False)
     if logarithmic:
         axes.set_xscale("log")

@@ -74,6 +74,8 @@ class Panel:
         structure = self._drawing.structure
         axes.set(xlim=(0, self.width), ylim=(self.height, 0))
         axes.set_axis_off()
+        # A title with no place of its own is placed by measuring ticks, even where there are none to see.
+        axes.set_title("", y=1)
         facts = f"{count_text(len(structure.network.complexes), 'complex')}, deficiency {structure.deficiency}"
         axes.text(0.02, 0.16, self._drawing.title, size=11, weight="bold")
         axes.text(0.02, 0.38, facts + (", weakly reversible" if structure.weakly_reversible else ""), size=9)

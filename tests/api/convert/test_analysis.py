@@ -1,4 +1,5 @@
 import sbml_dot
+from sbml_dot import analyze, convert, verify
 
 
 def test_the_futile_cycle():
@@ -31,3 +32,31 @@ def test_a_drawing_that_the_laws_contradict_gives_no_conclusion():
 def test_equations_are_shown_as_the_network_of_hars_and_toth():
     analysis = sbml_dot.analyze("example:johnston-2")
     assert (analysis.basis, len(analysis.complexes), analysis.deficiency) == ("constructed", 11, 4)
+
+
+def test_a_count_names_the_values_and_species_that_it_does_not_cover():
+    ruled = "species L, C; L := 1 - C; -> C; 2; C -> ; C"
+    assert "one positive steady state, though a rule may make L negative there." in str(
+        analyze(ruled).steady_state.message
+    )
+    assert "negative" not in analyze(ruled.replace("1 - C", "1 + C")).steady_state.message
+    frozen = "T = A - 3; -> A; 1 + T*A; A -> ; A; A = {}"
+    assert (
+        "one positive steady state, with T as computed"
+        in convert(frozen.format(1), simulate=False).steady_state.message
+    )
+    assert (
+        "no positive steady state with T as computed" in convert(frozen.format(5), simulate=False).steady_state.message
+    )
+    piece = "species $S = 0.5; -> X; 0.1 + piecewise(2, S > 1, 0)*X^2/(1 + X^2); X -> ; X; X = 0"
+    assert "with S as now" in " ".join(str(analyze(piece)).split())
+
+
+def test_a_model_that_is_held_at_a_time_says_so():
+    source = "-> A; u*a; A -> ; k*A; u = 1; a = 2; k = 3; at time > 5: u = 4; A = 1"
+    assert str(analyze(source, at_time=6)).startswith("MASS ACTION: held at time 6, ")
+    result = convert(source, at_time=6, parametric=True)
+    assert str(result).startswith("FOUND: held at time 6, ")
+    assert (result.parametric.varying, result.parametric.rates["_J0"]) == (("a", "k"), "4*a")
+    assert verify(source, result, simulate=False).checks["identity"].passed
+    assert not verify(source, result, at_time=1, simulate=False)
