@@ -47,8 +47,9 @@ def ending(findings: CountFindings) -> str:
     said, fate = "", findings.simulation
     if findings.outlook and (kind := switch_kind(findings)):
         said = f" It is {kind}."
-    is_news = fate and fate.agrees is not False and (fate.state is None or fate.verdict != "settles")
-    if fate and is_news and (verb := run.verb(findings, fate)):
+    if fate and fate.agrees is False:
+        said += " A simulation ends at a point that is not counted."
+    elif fate and (fate.state is None or fate.verdict != "settles") and (verb := run.verb(findings, fate)):
         said += f" In a simulation {verb}."
     return said
 
