@@ -35,7 +35,7 @@ def fate(model: Model) -> Fate:
         held = (model.description.quantities[name] for name in model.held_constant)
         variables = [Variable(q.id, q.name, q.kind, None, q.compartment) for q in held]
     if not variables:
-        return Fate("not-simulated", message="nothing in the model has a rate of change")
+        return Fate("not-simulated", message="the model gives no rate of change to integrate")
     if len(variables) > _MOST_VARIABLES or len(model.description.processes) > _MOST_REACTIONS:
         sizes = f"{_MOST_VARIABLES:,} variables or {_MOST_REACTIONS:,} reactions"
         return Fate("not-simulated", message=f"past {sizes}, the simulator takes too much memory")
