@@ -12,18 +12,22 @@ import os
 import random
 import time
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import roadrunner
 
 import sbml_dot
+from sbml_dot.api.sources import read_with
 from sbml_dot.equations.model import Variable
 from sbml_dot.io.sbml.building import counted_sbml, runnable_sbml
+from sbml_dot.options import CountOptions, Options
 from sbml_dot.simulate.runner import place
 
-from .measuring import biomodels, corpus_file, table
+from .measuring import biomodels, corpus_file, table, timed
 
 LATE, NUDGE, STEADY = 1e13, 1e-6, 1e-7
 
@@ -78,6 +82,13 @@ def _row(path: Path, seconds: float) -> dict:
     return row | {"totals": result.long_run.totals, "states": len(states), "unsteady": unsteady}
 
 
+def _overhead(path: Path) -> float:
+    """Return the time to read a model for a count, against that to read it as written."""
+    options = (CountOptions(), Options()) * 3
+    seconds = [timed(partial(read_with, path, each)) for each in options]
+    return min(seconds[::2]) / min(seconds[1::2])
+
+
 def main() -> None:
     """Print each model that is not counted, each state that is not steady, and the shares."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -86,7 +97,8 @@ def main() -> None:
     parser.add_argument("--rows", type=Path, help="a file of rows to add to; the models in it are not run again")
     parser.add_argument("--time-limit", type=float, default=10.0)
     arguments = parser.parse_args()
-    ends = map(json.loads, corpus_file("ends.jsonl").read_text().splitlines())
+    ends = [json.loads(line) for line in corpus_file("ends.jsonl").read_text().splitlines()]
+    plain = random.Random(0).sample([end["id"] for end in ends if end["group"] == "plain"], 20)
     ids = [end["id"] for end in ends if end["group"] == "time"]
     ids = [name for name in ids if not arguments.models or int(name[5:]) in arguments.models]
     ids = sorted(random.Random(0).sample(ids, arguments.sample)) if arguments.sample else ids
@@ -94,6 +106,7 @@ def main() -> None:
     known = {row["id"]: row for row in map(json.loads, saved)}
     roadrunner.Logger.disableLogging()
     with biomodels() as files:
+        ratios = [_overhead(path) for path in files if path.stem in plain and not arguments.models]
         for path in files:
             if path.stem in ids and (arguments.models or path.stem not in known):
                 known[path.stem] = _row(path, arguments.time_limit)
@@ -110,6 +123,8 @@ def main() -> None:
         ["models", "counted", "%", "with simulated totals", "states", "not steady"],
         [(len(rows), counted.total(), 100 * counted.total() / len(rows), counted["simulated"], states, unsteady)],
     )
+    if ratios:
+        table(["models without time", "reading for a count / as written, median"], [(len(ratios), median(ratios))])
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ WORK = 100_000
 WORK_PER_FORMULA = 300
 # Of timed events in one schedule, and of the sets of values that events on the state can leave.
 FIRINGS = 5000
+IRRATIONAL_FIRINGS = 200
 MODES = 32
 
 

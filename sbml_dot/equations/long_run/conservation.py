@@ -8,14 +8,13 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...algebra.signomials import Signomial, Terms
+from ...algebra.signomials import Terms
 from ..derivatives import Derivatives
 from ..formula.algebra import Algebra
 from ..formula.expression import ONE, ZERO, Apply, Expression, apply, names_in, rate_symbol
 from ..formula.refusals import RefusalError
-from ..symbols import Constant
 from ..vector_field import Field
-from .folding import affine, expanded, fold, is_number, substituted
+from .folding import affine, expanded, fold, formula_of, is_number, substituted
 from .inlining import Inliner
 from .schedule import Schedule
 
@@ -48,7 +47,7 @@ def late_totals(moving: list[str], late: Derivatives, field: Field | None) -> li
             )
             totals.append(LateTotal(name, {name: volume if volume and is_diluted else ONE}))
     for total in field.totals if field else ():
-        weights = {name: _formula_of(weight, field.symbols if field else {}) for name, weight in total.weights.items()}
+        weights = {name: formula_of(weight, field.symbols if field else {}) for name, weight in total.weights.items()}
         totals.append(LateTotal(total.replaces, weights))
     return totals
 
@@ -126,19 +125,3 @@ def _terms(*formulas: Expression) -> list[Terms]:
 
 def _is_whole(number: Expression) -> bool:
     return isinstance(number, Fraction) and number.denominator == 1
-
-
-def _formula_of(f: Signomial, symbols: Mapping[str, object]) -> Expression:
-    def factor(name: str) -> Expression:
-        if not isinstance(symbol := symbols.get(name), Constant):
-            return name
-        operands = (_formula_of(operand, symbol.symbols) for operand in symbol.operands)
-        return fold("times", Fraction(symbol.sign), fold(symbol.function, *operands))
-
-    return fold(
-        "plus",
-        *(
-            fold("times", Fraction(c), *(factor(x) if n == 1 else fold("power", factor(x), Fraction(n)) for x, n in m))
-            for m, c in f.items()
-        ),
-    )

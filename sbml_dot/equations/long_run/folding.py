@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, pairwise
 
-from ...algebra.signomials import Terms, named
+from ...algebra.signomials import Signomial, Terms, named
 from ...runtime import clock, limits
 from ..formula import numeric
 from ..formula.algebra import Algebra, number_of
@@ -13,6 +13,7 @@ from ..formula.constants import require_small
 from ..formula.evaluation import Definition, Evaluator
 from ..formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, walk
 from ..formula.refusals import Opaque, RefusalError
+from ..symbols import Constant
 
 TIME = apply("time")
 
@@ -81,6 +82,30 @@ def fold(operator: str, *operands: Expression) -> Expression:
     return node if value is None else value
 
 
+def formula_of(f: Signomial, symbols: Mapping[str, object]) -> Expression:
+    """Return a signomial in variables and constants as a formula."""
+
+    def factor(name: str) -> Expression:
+        if not isinstance(symbol := symbols.get(name), Constant):
+            return name
+        operands = (formula_of(operand, symbol.symbols) for operand in symbol.operands)
+        return fold("times", Fraction(symbol.sign), fold(symbol.function, *operands))
+
+    return fold(
+        "plus",
+        *(
+            fold("times", Fraction(c), *(factor(x) if n == 1 else fold("power", factor(x), Fraction(n)) for x, n in m))
+            for m, c in f.items()
+        ),
+    )
+
+
+def collected(number: Expression) -> Expression:
+    """Return a number with its like terms added up, so that it does not grow longer with every firing."""
+    algebra = Algebra()
+    return formula_of(expanded(number, algebra), algebra.constants.symbols)
+
+
 def affine(formula: Expression, x: Expression = TIME) -> tuple[Expression, Expression] | None:
     """Return a and b, free of x, such that a folded formula is a·x + b."""
     if type(formula) is not Fraction and formula == x:
@@ -93,7 +118,8 @@ def affine(formula: Expression, x: Expression = TIME) -> tuple[Expression, Expre
     if len(parts) < len(operands):
         return None
     if not moving:
-        return ZERO, fold(operator, *(offset for _, offset in parts))
+        offsets = tuple(offset for _, offset in parts)
+        return ZERO, formula if offsets == operands else fold(operator, *offsets)
     slopes, offsets = zip(*parts, strict=True)
     if operator == "plus":
         return fold("plus", *slopes), fold("plus", *offsets)

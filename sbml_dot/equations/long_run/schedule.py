@@ -14,16 +14,16 @@ from typing import NamedTuple
 from ...crn.notation import listing
 from ...runtime import clock, limits
 from ..description import Event, holds
-from ..formula.expression import ZERO, Expression, names_in
+from ..formula.expression import ZERO, Expression, names_in, walk
 from ..formula.refusals import RefusalError
-from .folding import TIME, Folder, affine, fold, is_number, require_short, rounded, sign_of, substituted
+from .folding import TIME, Folder, affine, collected, fold, is_number, require_short, rounded, sign_of, substituted
 from .outcome import AT_TIME, NoLongRunError
 
 Values = dict[str, Expression]
 
-# Stands for a value that the state had earlier.
-_PAST = "#past"
-_CLOSE = 1 + 1e-9
+# Stands for a value that the state had earlier, or for a number with more than _LONGEST nodes.
+_UNKNOWN, _LONGEST = "#unknown", 100
+_CLOSE, _FAR = 1 + 1e-9, Fraction(10**30)
 _WHOLE = ("floor", "ceiling", "quotient", "rem")
 
 
@@ -174,7 +174,7 @@ def follow(
 class _Run:
     def __init__(self, events: list[InlinedEvent], clocks: Values, unsure: set[str], end: Fraction | None) -> None:
         self._events, self._clocks, self._unsure, self._end = events, clocks, unsure, end
-        self._now = Moment.of(ZERO)
+        self._now, self._irrational = Moment.of(ZERO), 0
         self.jumps: list[Values] = []
         self.times: list[Expression] = []
         self._writes = [event.targets for event in events]
@@ -187,6 +187,12 @@ class _Run:
         count = len(self._events)
         state = _Progress(dict(starts), [event.starts_true for event in self._events], [self._now] * count, [])
         self._wind_clocks(state)
+        for event in self._events if self._end is None else ():
+            is_periodic = holds(event.trigger, *_WHOLE) and not names_in(event.trigger)
+            if is_periodic and self._folded(event.trigger, state, Moment.of(_FAR))[1]:
+                raise NoLongRunError(
+                    "events", event.id, f"The trigger of event {event.id} comes round for ever.", AT_TIME
+                )
         for _ in range(4 * limits.FIRINGS):
             fired = state.fired.total()
             due = [k for k, change in enumerate(state.changes) if change and change.has_come(self._now)]
@@ -229,9 +235,13 @@ class _Run:
         if type(formula) is Fraction:
             return formula
         if holds(formula, "delay"):
-            return _PAST
+            return _UNKNOWN
         folded = self._folded(formula, state, self._now)[0]
-        return folded if type(folded) is Fraction else require_short(substituted(folded, {}, self._now.time))
+        value = folded if type(folded) is Fraction else require_short(substituted(folded, {}, self._now.time))
+        if type(value) is Fraction or not is_number(value):
+            return value
+        value = collected(value)
+        return value if sum(1 for _ in walk(value)) <= _LONGEST else _UNKNOWN
 
     def _watch(self, state: _Progress, indices: Iterable[int], is_blurred: bool = False) -> None:
         """Look at some triggers. `is_blurred` says that a value is off by the instant between t and just after t."""
@@ -258,7 +268,7 @@ class _Run:
         values = None
         if event.values_from_trigger:
             taken = (self._value(formula, state) for _, formula in event.assignments)
-            values = tuple(value if is_number(value) or not waits else _PAST for value in taken)
+            values = tuple(value if is_number(value) or not waits else _UNKNOWN for value in taken)
         return _Firing(Moment.of(fold("plus", self._now.time, delay), self._now.is_after), k, values)
 
     def _fire_all(self, state: _Progress) -> _Progress:
@@ -304,7 +314,8 @@ class _Run:
         k, event = firing.event, self._events[firing.event]
         state.pending.remove(firing)
         state.fired[event.id] += 1
-        if state.fired.total() > limits.FIRINGS:
+        self._irrational += type(self._now.time) is not Fraction
+        if state.fired.total() > limits.FIRINGS or self._irrational > limits.IRRATIONAL_FIRINGS:
             raise self._endless(k)
         values = firing.values or [self._value(formula, state) for _, formula in event.assignments]
         new = {name: value for (name, _), value in zip(event.assignments, values, strict=True)}
@@ -331,8 +342,11 @@ class _Run:
 
     def _endless(self, k: int) -> NoLongRunError:
         name = self._events[k].id
+        limit = f"{limits.FIRINGS:,} firings"
+        if self._irrational > limits.IRRATIONAL_FIRINGS:
+            limit = f"{limits.IRRATIONAL_FIRINGS} firings at irrational times"
         message = (
-            f"The schedule may never end: it passes the limit of {limits.FIRINGS:,} firings with event {name}, at time "
+            f"The schedule may never end: it passes the limit of {limit} with event {name}, at time "
             f"{self._time_text()}. The equations can be taken at an earlier time."
         )
         return NoLongRunError("events", name, message, AT_TIME)

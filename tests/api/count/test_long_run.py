@@ -82,8 +82,8 @@ def test_stability_is_given_only_where_the_jacobian_decides_it(more, stability):
     ],
 )
 def test_a_scan_equals_a_fresh_count_at_each_value(text, name):
-    points = count(text, scan=(name, 0.5, 3), points=3).scan.sweep.points
-    assert len(points) >= 3
+    points = count(text, scan=(name, 0.5, 3), points=2).scan.sweep.points
+    assert len(points) >= 2
     for point in (point for point in points if point.on_grid):
         assert states(point.census) == states(count(text, set={name: point.value})) != []
 

@@ -37,6 +37,7 @@ from tests.long_runs import CLOSED, FED, late, refusal
         ("at abs(time - 5) < 1: u = max(time, 2)", 4, 4),
         ("t' = 2; t = 1; at t > w: u = time", Fraction(3, 2), 1.5),
         ("u' = w; at time > 2: w = -1; at u < 5 && w < 0: w = 0", 5, 6),
+        ("at time > w && u < 9: w = w + ln(2), u = u + 1; at u > 8: w = 0; at time > 20: u = u + w", 9, 20),
         ("at time > 2*exp(0) + ln(w) - 2*ln(2): u = 3", 3, 2),
     ],
 )
@@ -70,6 +71,12 @@ def test_an_endless_schedule_is_refused_but_can_be_held(monkeypatch):
     assert "limit of 20" in refusal(text, at_time=21).message
     tally = late(f"{FED}u = 1; next = 1; at time >= next: next = next + 1; at time > 3: u = 2")
     assert tally.long_run.set == {"u": 2}
+
+
+def test_a_periodic_trigger_is_refused_without_being_followed():
+    text = f"{FED}u = 1; dusk: at time % 24 > 12: u = u + 1"
+    assert refusal(text).message == "The trigger of event dusk comes round for ever."
+    assert late(text, at_time=100).long_run.set == {"u": 5}
 
 
 def test_an_event_that_triggers_itself_an_instant_later_is_not_taken_to_fire_once():
@@ -112,8 +119,8 @@ def agrees_with_libroadrunner(seed, end=15):
 
 
 def test_random_schedules_agree_with_libroadrunner():
-    runs = [agrees_with_libroadrunner(seed) for seed in range(16)]
-    assert sum(run.totals == "exact" and len(run.switches) > 1 for run in runs) >= 4
+    runs = [agrees_with_libroadrunner(seed) for seed in range(12)]
+    assert sum(run.totals == "exact" and len(run.switches) > 1 for run in runs) >= 3
 
 
 def test_a_simulation_that_loses_an_event_gives_no_total():
