@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from ..crn.notation import listing
+
 TableRow = dict[str, Any]
 
 
@@ -12,7 +14,8 @@ class Table:
     """The columns of results.csv.
 
     Attributes:
-        columns: For each column, its path in a record, or the function that computes it from one.
+        columns: For each column, its path in a record, or the function that computes it from one. A new one goes
+            last, since programs may read them by position, and is empty for a record of an earlier release.
         tallied: The columns whose values a summary counts.
         template: The index page.
     """
@@ -32,7 +35,7 @@ def _at(record: TableRow, path: str) -> Any:
 
 
 def _count(record: TableRow) -> int | str | None:
-    if record["status"] != "counted":
+    if record.get("status") != "counted":
         return None
     return "infinite" if record["continuum"] else int(record["at_least"])
 
@@ -45,6 +48,24 @@ def _states_that_are(stability: str) -> Callable[[TableRow], int | None]:
         return kinds.count(stability) if judged and (kinds or _count(record) == 0) else None
 
     return count
+
+
+def _of_outlook(column: Callable[[TableRow], Any]) -> Callable[[TableRow], Any]:
+    return lambda record: column(record.get("outlook") or {})
+
+
+def _caveats(record: TableRow) -> str:
+    """Return what the headline says besides the numbers, so that a row claims no more than it does."""
+    outlook, long_run = record.get("outlook") or {}, record.get("long_run") or {}
+    span = record.get("range") or outlook.get("range")
+    caveats = [
+        long_run and ("in the long run" if long_run["at_time"] is None else f"at time {long_run['at_time']}"),
+        long_run.get("totals") == "simulated" and "with simulated totals",
+        span and f"between 1e{span[0]} and 1e{span[1]}",
+        outlook.get("growing") and f"the outlook sets aside {listing(outlook['growing'], 3)}",
+        any(state["negative"] for state in outlook.get("states", ())) and "a state has a negative species",
+    ]
+    return "; ".join(str(each) for each in caveats if each)
 
 
 _FIRST_COLUMNS = {
@@ -68,6 +89,9 @@ _CONVERSIONS = Table(
         "output": "output",
         "report": "report",
         "message": "reason.message",
+        "any_rates": "any_rates",
+        "parametric": "parametric.verdict",
+        "other_rates": "other_rates.verdict",
     },
     ("status", "reason", "steady_state"),
     "index-convert.html",
@@ -86,6 +110,11 @@ _COUNTS = Table(
         "method": "method",
         "report": "report",
         "message": "reason.message",
+        "outlook": _of_outlook(_count),
+        "outlook_stable": _of_outlook(_states_that_are("stable")),
+        "simulation": "simulation.verdict",
+        "period": "simulation.period",
+        "caveats": _caveats,
     },
     ("status", "reason", "count", "all_parameters"),
     "index-steady-states.html",

@@ -54,7 +54,9 @@ def _convert(bundle: Bundle, options: Options, stem: str) -> Products:
 
 def _count(bundle: Bundle, options: CountOptions, stem: str) -> Products:
     result = count_pipeline.run(bundle, options)
-    return Products(result.to_record(), {} if result.status == "unsupported" else {stem + REPORT: result.to_html()})
+    # A model that cannot be counted may still have the run's answer.
+    silent = result.status == "unsupported" and not (result.simulation and result.simulation.values)
+    return Products(result.to_record(), {} if silent else {stem + REPORT: result.to_html()})
 
 
 def error_products(source: str, options: Options | CountOptions, error: Exception) -> Products:

@@ -55,4 +55,20 @@ def test_the_index_of_counts_filters_by_count(tmp_path, browser):
     browser.get((tmp_path / "out" / "index.html").as_uri())
     browser.find_element("xpath", "//button[.='0']").click()
     (row,) = browser.find_elements("css selector", "#models tbody tr:not([hidden])")
-    assert row.text.split()[-6:] == ["counted", "0", "0", "0", "none", "report"]
+    assert row.text.split()[-8:] == ["counted", "0", "0", "0", "none", "0", "grows", "report"]
+
+
+def test_a_row_has_the_outlook_the_run_and_what_the_headline_adds(tmp_path):
+    models = {
+        "allee.ode": "dN/dt = N*(N - 1)*(3 - N)\nN(0) = 2",
+        "dose.ant": "A -> B; A - B; A = 1; B = 0; at time > 5: A = A + 1",
+        "product.ant": "-> A; 1; A -> P; A; A = 0; P = 0",
+    }
+    for name, text in models.items():
+        (tmp_path / name).write_text(text)
+    records = sbml_dot.batch([tmp_path / name for name in models], tmp_path / "out", task="steady-states", jobs=1)
+    assert records.to_frame()[["count", "outlook", "outlook_stable", "simulation", "caveats"]].to_numpy().tolist() == [
+        [2, 3, 2, "settles", ""],
+        [1, 1, 1, "settles", "in the long run"],
+        [0, 1, 1, "grows", "the outlook sets aside P"],
+    ]
