@@ -47,7 +47,7 @@ def counted(row: dict[str, str], path: Path, limit: float) -> Outcome:
     """Count one model, reading included."""
     parse = timed(partial(libsbml.readSBMLFromFile, str(path)))
     start = time.perf_counter()
-    result = sbml_dot.steady_states(path, time_limit=limit)
+    result = sbml_dot.steady_states(path, time_limit=limit, region="positive")
     return Outcome(row, result, time.perf_counter() - start, parse)
 
 
@@ -75,7 +75,7 @@ def summary(outcomes: list[Outcome], limit: float) -> list[tuple[str, object]]:
         ("counted", len(done)),
         ("counted, of those that the reference knows", sum(each.row["positive"] != "?" for each in done)),
         ("counted within 3 s", sum(each.seconds <= 3 for each in done)),
-        ("counted without a range", sum(not each.result.census.ranged for each in done)),
+        ("counted, resting on a range, %", 100 * sum(each.result.census.ranged for each in done) / len(done)),
         ("unsupported", sum(each.result.status == "unsupported" for each in outcomes)),
         ("states", len(states)),
         ("states of unknown stability", sum(state.stability == "unknown" for state in states)),
@@ -104,7 +104,9 @@ def main(limit: float, numbers: list[str]) -> int:
         ("longest past the limit with the record, s", max(0.0, max(whole) - limit)),
     ]
     table(["figure", "value"], [*summary(outcomes, limit), *more])
-    notable = [e for e in outcomes if e.seconds > 1 or e.result.status != "counted" or disagreement(e)]
+    notable = [
+        e for e in outcomes if e.seconds > 1 or e.result.status != "counted" or e.result.census.range or disagreement(e)
+    ]
     table(
         ["model", "variables", "at least", "at most", "s", "remark"],
         (
@@ -119,7 +121,7 @@ def main(limit: float, numbers: list[str]) -> int:
 def _remark(outcome: Outcome) -> str:
     if wrong := disagreement(outcome):
         return f"WRONG: {wrong}"
-    return outcome.result.reason.code if outcome.result.reason else ""
+    return outcome.result.reason.code if outcome.result.reason else f"range {outcome.result.census.range}"
 
 
 if __name__ == "__main__":

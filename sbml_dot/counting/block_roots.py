@@ -12,7 +12,7 @@ from ..algebra.signomials import Symbol
 from ..exact.elimination import fraction
 from .blocks import Block
 from .pruning.search import BoxSearch
-from .ranges import RANGES, RANGES_WITH_CALLS, ranges_of
+from .ranges import ranges_for, ranges_of
 from .roots.direct import descartes_bound, direct_roots, root_range
 from .roots.known import Balls, BlockRoot, KnownRoots
 from .rows import is_one_sided
@@ -47,7 +47,7 @@ class BlockRoots:
         self._found: KnownRoots | None = None
         self._whole: BoxSearch | None = None
         self._within: dict[Range, BoxSearch] = {}
-        self._ranges = RANGES_WITH_CALLS if block.calls else RANGES
+        self._ranges = ranges_for(block.calls.values())
         self._bound: int | None = None
         self.looked = self.eliminated = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS

@@ -2,7 +2,8 @@
 
 No relaxation tells 1 − e^−x or tanh x from zero as x tends to 0. But e^p = 1 + p·exprel(p), and likewise each sum of
 exponentials is its value at p = 0 plus a *change*, all of whose terms are small with p. Where those values cancel in an
-equation, it is written in the changes. Each step is an identity, whatever p is.
+equation, it is written in the changes. Each step is an identity, whatever p is. The first is added for each exprel
+too, since it shows that exprel(p) falls as −1/p does.
 """
 
 from collections import defaultdict
@@ -10,10 +11,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from ..algebra.functions import Call
-from ..algebra.signomials import Monomial, Signomial, Terms, add, multiply, named, scaled, split
+from ..algebra.signomials import Monomial, Signomial, Terms, add, constant, multiply, named, scaled, split
 from .system import SignomialSystem
 
-_MOST_TERMS, _HIGHEST_POWER = 60, 4
+_MOST_TERMS, _HIGHEST_POWER, _SHORT = 60, 4, 2
 
 
 class _Centres:
@@ -76,4 +77,8 @@ def centred_equations(system: SignomialSystem) -> tuple[list[Signomial], Mapping
             cancels = cancels or not value
         if cancels and len(row := add(*parts)) <= _MOST_TERMS:
             found.append(row)
+    for name, call in system.calls.items():
+        if call.function == "exprel" and not call.of_log and len(call.argument) <= _SHORT:
+            centres.added[grown := f"#exp{name}"] = Call("exp", call.argument)
+            found.append(add(multiply(call.argument, named(name)), constant(1), scaled(named(grown), -1)))
     return found, centres.added

@@ -1,7 +1,9 @@
 """The range that branch and prune falls back on, where it cannot prove that there is no root far out."""
 
 import math
+from collections.abc import Iterable
 
+from ..algebra.functions import Call
 from ..algebra.rounding import outward
 from ..algebra.signomials import names_in
 from ..errors import InternalError
@@ -11,9 +13,17 @@ from .rows import PRECISIONS, row_of, tight
 from .system import Range, SignomialSystem
 
 # In powers of ten. The first is searched many times faster than the second, and so comes first.
-RANGES = ((-100, 100), (-400_000, 400_000))
-# A call's argument is itself a logarithm, which doubles must resolve.
-RANGES_WITH_CALLS = ((-100, 12), (-400_000, 12))
+_RANGES = ((-100, 100), (-400_000, 400_000))
+# A call's argument is itself a logarithm, which doubles resolve up to this power of ten.
+_LARGEST_ARGUMENT = 12
+
+
+def ranges_for(calls: Iterable[Call]) -> list[Range]:
+    """Return the ranges that are searched in turn, for equations with these calls."""
+    degrees = [sum(n for _, n in m if n > 0) for call in calls if not call.takes_log for m in call.argument]
+    if not any(degrees):
+        return list(_RANGES)
+    return [(low, max(1, int(_LARGEST_ARGUMENT / max(1, *degrees)))) for low, _ in _RANGES]
 
 
 def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, float]]:

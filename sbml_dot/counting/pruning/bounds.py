@@ -1,4 +1,4 @@
-"""The only two facts that discard any part of a box. Each takes guessed multipliers, and holds whatever they are.
+"""The only facts that discard any part of a box. Those that take guessed multipliers hold whatever they are.
 
 Sums are rounded to nearest, and then widened by an a priori bound on their error.
 
@@ -105,6 +105,41 @@ def _keep_off_rays(curves: Curves, box: Box, claims: Claims) -> Claims:
 
 def _exactly(number: float) -> fmpq:
     return fmpq(*number.as_integer_ratio())
+
+
+def propagate(curves: Curves, box: Box) -> Box | None:
+    """Solve each equation for each of (u, d) in intervals, for as long as that closes some end of the box.
+
+    This is `tighten` with one multiplier. It reaches further out than a linear program can.
+    """
+    n, size = box.count, curves.size
+    height, (rows, columns) = len(curves.right), curves.matrix.nonzero()
+    entries, solved = curves.matrix[rows, columns], (columns < n) | (columns >= n + size)
+    places, signs = np.where(columns < n, columns, columns - size), np.sign(entries)
+    while True:
+        ends = [np.concatenate([u[:n], s, u[n:]]) for u, s in zip((box.lower, box.upper), box.limits, strict=True)]
+        # The greatest of each of (u, d), and of its negative.
+        bounds = np.stack([box.upper, -box.lower])
+        for side in (1, -1):
+            # side·entry·v is at most side·f, less the least of the other terms.
+            least = np.minimum(side * entries * ends[0][columns], side * entries * ends[1][columns])
+            endless = np.isinf(least)
+            least[endless] = 0
+            scales = np.bincount(rows, np.abs(least) + np.abs(entries), height) + np.abs(curves.right)
+            rest = (
+                side * curves.right
+                - np.bincount(rows, least, height)
+                + _allowance(curves) * scales
+                + curves.right_error
+            )
+            most = (rest[rows] + least) / np.abs(entries)
+            good = solved & (np.bincount(rows, endless)[rows] == endless) & (most < _USELESS)
+            np.minimum.at(bounds, ((side * signs[good] < 0).astype(int), places[good]), most[good])
+        if (bounds.sum(axis=0) < 0).any():
+            return None
+        before, box = box, Box(n, -bounds[1], bounds[0], box.kinds)
+        if np.isinf(bounds).sum() == np.isinf([before.lower, before.upper]).sum():
+            return box
 
 
 def extend(box: Box, curves: Curves) -> Box:

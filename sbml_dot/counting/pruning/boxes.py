@@ -72,6 +72,14 @@ class Box:
             low[outlined], high[outlined] = self.corners[..., 1].min(axis=1), self.corners[..., 1].max(axis=1)
         return low, high
 
+    @property
+    def limits(self) -> tuple[Array, Array]:
+        """The least and the greatest s of each curve in the whole box, to within rounding."""
+        low, high = (each.copy() for each in self.heights)
+        for k, own in self.outlines.items():
+            low[k], high[k] = own.heights
+        return low, high
+
     @cached_property
     def end_slopes(self) -> tuple[Array, Array]:
         """The slope at each end of each softplus curve, to within rounding."""

@@ -19,7 +19,7 @@ from ..roots import clusters
 from ..roots.known import KnownRoots
 from ..roots.krawczyk import Certificate
 from ..rows import is_one_sided
-from .bounds import chord_slopes, extend, sensitivity, tighten
+from .bounds import chord_slopes, extend, propagate, sensitivity, tighten
 from .boxes import Box, softplus
 from .combinations import Combiner
 from .curves import Curves
@@ -212,19 +212,20 @@ def _contract(node: Node) -> Node | None:
 
 def _contract_open(form: Form, box: Box) -> Node | None:
     """Bound what has no bound yet. The points that are kept are those that lie far along a ray."""
-    while box.is_open:
+    while (start := propagate(form.curves, box)) and (box := start).is_open:
         gaps = box.gaps
-        wanted = np.isinf(box.upper - box.lower) | np.concatenate(
-            [np.zeros(box.count, bool), gaps > gaps.max(initial=0) / 100]
-        )
+        wanted = np.isinf(box.upper - box.lower)
+        wanted[box.count :] |= gaps > gaps.max(initial=0) / 100
         claims, points = extremes(form.curves, box, np.flatnonzero(wanted))
         if (smaller := tighten(form.curves, box, claims)) is None:
             return None
+        if not smaller.is_open:
+            return Node(form, smaller)
         if smaller.rays.shape[1] >= box.rays.shape[1] and not smaller.gaps.sum() < gaps.sum() * _PROGRAM_GAIN:
             far = np.abs(points).max(axis=1) > horizon(form.curves, box) / 100
             return Node(form, smaller, points[far] if far.any() else points)
         box = smaller
-    return Node(form, box)
+    return start and Node(form, start)
 
 
 def _contract_by_newton(form: Form, box: Box) -> Box | None:

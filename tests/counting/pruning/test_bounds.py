@@ -1,5 +1,6 @@
 import math
 import random
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -78,6 +79,35 @@ def test_no_multipliers_discard_a_root():
                 assert tighten(curves, box, Claims(places, 0 * signs, multipliers)) is not None
                 cut += (smaller.lower > box.lower).any()
     assert cut >= 50
+
+
+@pytest.mark.parametrize("offset", [0, 1e-15, 1e-12, 1e-9, 1e-3])
+def test_a_multiplier_that_falls_along_a_ray_bounds_nothing(offset):
+    # y = 2x^(1 + 2^-60) and y = x meet only at log x = -2^60·log 2. In doubles the two lines are parallel.
+    steep = {(("x", 1 + Fraction(1, 2**60)),): fmpq(2), (("y", 1),): fmpq(-1)}
+    box = Box(2, np.full(2, -np.inf), np.full(2, np.inf))
+    claims = Claims(np.zeros(2, int), np.zeros(2), np.array([[1 + offset, -1.0], [-1.0, 1 + offset]]))
+    for first, is_empty in ((steep, False), (row_of(signomial(2 * x - y)), offset < 1e-6)):
+        curves = Curves(("x", "y"), None, [first, {(("x", 1),): fmpq(1), (("y", 1),): fmpq(-1)}])
+        assert (tighten(curves, box, claims) is None) is is_empty
+
+
+def test_a_root_stays_in_an_open_box(lp_solver):
+    closed = 0
+    for curves, roots in planted_pairs(12):
+        n = len(curves.unknowns)
+        for root in roots:
+            box = extend(Box(n, np.full(n, -np.inf), np.full(n, np.inf)), curves)
+            for k in range(curves.size):
+                box = next(
+                    half
+                    for half in box.halves(n + k, np.clip(0, box.lower[n + k], box.upper[n + k]))
+                    if inside(root, half)
+                )
+                box = tighten(curves, box, extremes(curves, box, np.arange(len(box.lower))).claims)
+                assert inside(root, box)
+            closed += not box.is_open
+    assert closed >= 5
 
 
 def test_the_chords_between_two_roots_are_never_regular():
