@@ -225,7 +225,7 @@ def _contract_open(form: Form, box: Box) -> Node | None:
             far = np.abs(points).max(axis=1) > horizon(form.curves, box) / 100
             return Node(form, smaller, points[far] if far.any() else points)
         box = smaller
-    return start and Node(form, start)
+    return Node(form, start) if start else None
 
 
 def _contract_by_newton(form: Form, box: Box) -> Box | None:

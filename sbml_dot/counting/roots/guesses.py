@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from ...algebra.logarithmic import LogSystem, PivotedSystem
+from ...algebra.evaluation import FloatField
+from ...algebra.logarithmic import PivotedSystem
 from ...algebra.newton import solve
+from ...equations.vector_field import Field
 from ...runtime import clock
 from ...runtime.arrays import Array
-from ..rows import logs_of, row_of
+from ..rows import logs_of
 from ..system import SignomialSystem
 
 _SAME = 1e-5
@@ -51,34 +53,6 @@ def further_guesses(
     return [dict(zip(names, np.exp(root[:size].clip(max=700)).tolist(), strict=True)) for root in roots[given:]]
 
 
-class _Rates:
-    """The derivatives, as a function of the variables alone."""
-
-    def __init__(self, system: SignomialSystem) -> None:
-        self._size = len(system.variables)
-        rows = [row_of(each) for each in (*(system.flow[name] for name in system.variables), *system.sums.values())]
-        self._terms = LogSystem(system.unknowns, rows, logs_of(system.symbols))
-        depths: dict[str, int] = {}
-        for name, terms in system.sums.items():
-            depths[name] = 1 + max((depths.get(x, 0) for monomial in terms for x, _ in monomial), default=0)
-        self._depth = max(depths.values(), default=0)
-
-    def __call__(self, x: Array) -> tuple[Array, Array]:
-        """Return the derivatives and their Jacobian by the logarithms. They are not finite where a sum is negative."""
-        n = self._size
-        values = np.concatenate([x, np.ones(len(self._terms.incidence) - n)])
-        for _ in range(self._depth + 1):
-            terms = np.exp(self._terms.exponents @ np.log(np.abs(values)) + self._terms.offsets)
-            results = self._terms.incidence @ terms
-            values[n:] = results[n:]
-        slopes = (self._terms.incidence * terms) @ self._terms.exponents
-        inner = slopes[n:] / np.where(values[n:] > 0, values[n:], np.nan)[:, None]
-        by_variables = inner[:, :n]
-        for _ in range(self._depth - 1):
-            by_variables = inner[:, :n] + inner[:, n:] @ by_variables
-        return results[:n], slopes[:n, :n] + slopes[:n, n:] @ by_variables
-
-
 def settling_point(system: SignomialSystem) -> dict[str, float]:
     """Follow the system's `flow` by ever longer implicit steps. They damp oscillations, and so may end at any state.
 
@@ -87,8 +61,15 @@ def settling_point(system: SignomialSystem) -> dict[str, float]:
     x = np.abs([system.start.get(name, 1.0) for name in system.variables])
     floor = _NEGLIGIBLE * (x.max() or 1)
     x = np.maximum(x, floor)
+    flow = FloatField(Field(system.variables, system.flow, system.sums, system.symbols, calls=system.calls))
+    sums = [k for k, name in enumerate(flow.names) if name in system.sums]
+
+    def rates(x: Array) -> tuple[Array, Array]:
+        """Return the derivatives and their Jacobian by the logarithms, which is NaN where a sum is not positive."""
+        values, jacobian = flow(x)
+        return values, jacobian * (x if not sums or (flow.values(x)[sums] > 0).all() else np.nan)
+
     with np.errstate(all="ignore"):
-        rates = _Rates(system)
         values, slopes = rates(x)
         length = 1e-3 / np.abs(np.diagonal(slopes) / x).max(initial=1e-9)
         for _ in range(_STEPS):
