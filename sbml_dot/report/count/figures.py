@@ -23,7 +23,7 @@ _LETTER_INCHES = 0.075
 
 def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Picture:
     """Return the states side by side, beside the flow if the class has one dimension or two."""
-    census, flow, reached = _subject(findings)
+    census, flow = findings.shown or Census(), _flow_of(findings)
     states: dict[str, State] = {f"state {k}": state for k, state in enumerate(census.states, 1)}
     examples = [family.example for family in census.families if family.example]
     states |= {f"on continuum {k}": state for k, state in enumerate(examples, 1)}
@@ -43,18 +43,19 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
         axes.set_title(title + (f" ({'; '.join(parts)})" if parts else ""), loc="left")
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower left", ncols=3, frameon=False)
         if flowing:
-            draw_flow(figure.add_subplot(cells[1]), flowing, list(states.values()), findings.labels, reached)
+            draw_flow(
+                figure.add_subplot(cells[1]), flowing, list(states.values()), findings.labels, findings.simulation
+            )
     return figure
 
 
-def _subject(findings: CountFindings) -> tuple[Census, Flow | None, list[Mapping[str, float]]]:
-    """Return the states to draw, the flow among them, and the extremes of a cycle that the run has reached."""
-    outlook, fate = findings.outlook, findings.simulation
-    model = outlook.model if outlook else findings.model
-    field = model.field if model and (model.long_run is None or model.long_run.is_ordinary) else None
-    signed = outlook.signed if outlook else field.variables if field and findings.region == "real" else ()
-    cycle = [fate.low, fate.high] if fate and fate.verdict == "oscillates" and fate.low and fate.high else []
-    return findings.shown or Census(), Flow(field, signed) if field else None, cycle
+def _flow_of(findings: CountFindings) -> Flow | None:
+    """Return the flow among the states that are shown, if one field gives it."""
+    model = findings.outlook.model if findings.outlook else findings.model
+    if not (model and model.field and (model.long_run is None or model.long_run.is_ordinary)):
+        return None
+    every = model.field.variables if findings.region == "real" else ()
+    return Flow(model.field, findings.outlook.signed if findings.outlook else every)
 
 
 def _names(chosen: Sequence[str], states: Sequence[State], most: int) -> list[str]:

@@ -32,6 +32,8 @@ _MARKS: dict[str, dict[str, Any]] = {
 _MARK: dict[str, Any] = {"ls": "", "ms": 6, "c": "black"}
 _CYCLE: dict[str, Any] = {"c": COLOURS[2], "lw": 1.2, "marker": "o", "ms": 2.5}
 _OWN: dict[str, Any] = {"color": "#bbbbbb", "lw": 0.8}
+# The ratio of periods that needs a logarithmic axis, as where a cycle runs into a saddle.
+_LONG_PERIOD = 20
 _UNDECIDED, _CONTINUUM = "count not proved: there may be more", "infinitely many"
 _BANDS = {_UNDECIDED: "#fcf5e6", _CONTINUUM: "#e6e0f0"}
 
@@ -74,11 +76,11 @@ def draw_diagram(axes: Axes, scan: Scan, name: str) -> None:
 def draw_periods(axes: Axes, scan: Scan) -> None:
     """Draw the period of the cycles."""
     periods = [point.cycle.period for point in scan.points if point.cycle]
-    set_scale(axes, "y", periods, is_wide(periods))
+    set_scale(axes, "y", periods, logarithmic := max(periods) > _LONG_PERIOD * min(periods))
     _set_range(axes, scan.sweep)
     for values, cycles in _runs_of_cycles(scan):
         axes.plot(values, [cycle.period for cycle in cycles], **_CYCLE)
-    if not is_wide(periods):
+    if not logarithmic:
         axes.set_ylim(0, 1.1 * max(periods))
 
 
@@ -116,7 +118,7 @@ def _heights(states: Iterable[State], name: str, scale: Scale) -> list[float]:
 def _needs_logarithms(values: list[float]) -> bool:
     """A branch that runs through zero has small values too, but few of them."""
     sizes = sorted(abs(value) for value in values if value)
-    return min(values, default=0) >= 0 and is_wide(sizes[len(sizes) // 8 :])
+    return min(values, default=0) >= 0 and is_wide(sizes[len(sizes) // 4 :])
 
 
 def _limit_height(axes: Axes, on_grid: list[float], heights: list[float], logarithmic: bool) -> None:

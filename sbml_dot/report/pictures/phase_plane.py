@@ -1,5 +1,6 @@
 """Draw the flow in a class of one or two dimensions, in floating point."""
 
+import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -17,11 +18,16 @@ from ...counting.results import State
 from ...counting.scan.branches import power_of
 from ...equations.vector_field import Field
 from ...runtime.arrays import Array
+from ...simulate.fate import Fate
 from .networks import INK
 from .scales import COLOURS, PLAIN, is_wide, mark
 
 _SAMPLES = 301
-_LETTERS_ACROSS = 62
+_LETTERS_ACROSS = 64
+# Two states fall together within this share of each axis.
+_CROWDED = 0.03
+# The places on a cycle, and the most steps between two of them.
+_ORBIT_POINTS, _ORBIT_STEPS = 2000, 200
 _NULLCLINES = ("#7b3294", "#e69f00")
 # Past this power of ten, the rates overflow. A smaller value than its inverse is drawn at zero.
 _LARGEST_POWER = 100
@@ -41,8 +47,8 @@ class _Range:
     logarithmic: bool
 
     @classmethod
-    def around(cls, name: str, values: Sequence[float], initial: float | None, signed: bool) -> "_Range":
-        if min(values) > 10.0**-_LARGEST_POWER and is_wide(values):
+    def around(cls, name: str, values: Sequence[float], initial: float | None, signed: bool, crowded: bool) -> "_Range":
+        if crowded and min(values) > 10.0**-_LARGEST_POWER and is_wide(values):
             low, high = np.log10([min(values), max(values)])
             return cls(name, low - 0.25 * (high - low), high + 0.25 * (high - low), True)
         values = [value * (abs(value) > 10.0**-_LARGEST_POWER) for value in values]
@@ -97,21 +103,31 @@ class Flow:
         rates = FloatField(field).rates(np.stack([values[name] for name in field.variables], axis=-1))
         return [np.where(inside, rates[..., field.variables.index(name)], np.nan) for name in point]
 
+    def orbit(self, start: Mapping[str, float], period: float) -> list[dict[str, float]]:
+        """Return places along one turn of a cycle; none if it does not close."""
+        from scipy.integrate import odeint
 
-def draw_flow(
-    axes: Axes, flow: Flow, states: Sequence[State], labels: Mapping[str, str], reached: Sequence[Mapping[str, float]]
-) -> None:
-    """Draw the phase plane with its nullclines, or for one dimension the rate against the value.
+        names, rates = self.field.variables, FloatField(self.field).rates
+        x, times = np.array([start.get(name, np.nan) for name in names]), np.linspace(0, period, _ORBIT_POINTS)
+        with warnings.catch_warnings(action="ignore"):
+            rows = odeint(lambda y, _: rates(y), x, times, atol=1e-9 * abs(x) + 1e-300, mxstep=_ORBIT_STEPS)
+        closes = (abs(rows[-1] - x) <= _CROWDED * np.ptp(rows, axis=0) + 1e-6 * abs(x)).all()
+        return [dict(zip(names, row, strict=True)) for row in rows.tolist() if closes]
 
-    Args:
-        reached: Further places that the picture should hold, such as the extremes of a cycle.
-    """
+
+def draw_flow(axes: Axes, flow: Flow, states: Sequence[State], labels: Mapping[str, str], cycle: Fate | None) -> None:
+    """Draw the phase plane with its nullclines and a run's cycle, or for one dimension the rate against the value."""
+    orbit = flow.orbit(cycle.values, cycle.period) if cycle and cycle.period and len(flow.coordinates) == 2 else []
+    table = np.array([[state.values[name] for name in flow.coordinates] for state in states])
+    apart = abs(table[:, None] - table[None]) > _CROWDED * abs(table).max(axis=0)
+    # Linear axes are the ones that people know, so they stay unless two states would fall together.
+    crowded = (~apart.any(axis=2)).sum() > len(states)
 
     def ranges_of(places: Sequence[Mapping[str, float]]) -> list[_Range]:
-        shown = {name: [place[name] for place in places if name in place] for name in flow.coordinates}
-        return [_Range.around(x, values, flow.field.initial.get(x), x in flow.signed) for x, values in shown.items()]
+        shown = ((name, [place[name] for place in places]) for name in flow.coordinates)
+        return [_Range.around(x, values, flow.field.initial.get(x), x in flow.signed, crowded) for x, values in shown]
 
-    ranges = ranges_of(places := [*(state.values for state in states), *reached])
+    ranges = ranges_of(places := [*(state.values for state in states), *orbit])
     with np.errstate(all="ignore"):
         if len(ranges) == 2:
             # The arms of a nullcline begin at its turns. A cubic one, as of a neuron, may turn far from the states.
@@ -119,7 +135,7 @@ def draw_flow(
                 if len(turns := list(_turns(flow, [each.widen(factor) for each in ranges]))) > 1:
                     break
             ranges = ranges if any(each.logarithmic for each in ranges) else ranges_of([*places, *turns])
-            _draw_plane(axes, flow, ranges, labels)
+            _draw_plane(axes, flow, ranges, labels, orbit)
         else:
             _draw_line(axes, flow, ranges[0], labels, states)
         ranges[0].label(axes.xaxis, labels)
@@ -150,7 +166,9 @@ def _turns(flow: Flow, ranges: Sequence[_Range]) -> Iterator[dict[str, float]]:
                         yield dict(zip(flow.coordinates, place, strict=True))
 
 
-def _draw_plane(axes: Axes, flow: Flow, ranges: list[_Range], labels: Mapping[str, str]) -> None:
+def _draw_plane(
+    axes: Axes, flow: Flow, ranges: list[_Range], labels: Mapping[str, str], orbit: Sequence[Mapping[str, float]]
+) -> None:
     mesh, point = _mesh(ranges)
     rates = flow.rates(point)
     across, up = (
@@ -170,6 +188,9 @@ def _draw_plane(axes: Axes, flow: Flow, ranges: list[_Range], labels: Mapping[st
         if each.low == 0 and not each.logarithmic and (still == 0).any() and not (abs(still) > 0).any():
             (axes.axvline if each is ranges[0] else axes.axhline)(0, c=colour, lw=1.6, clip_on=False, zorder=4)
         keys.append(Line2D([], [], c=colour, lw=1.6, label=f"{labels.get(each.name, each.name)} is steady"))
+    if orbit:
+        path = ([each.coordinate(place[each.name]) for place in orbit] for each in ranges)
+        keys += axes.plot(*path, c=INK, lw=1.3, label="cycle, simulated")
     if np.isnan(speed).any():
         axes.contourf(*mesh, np.isnan(rates[0]), [0.5, 1.5], colors="#ececec")
         keys.append(Line2D([], [], c="#ececec", lw=8, label="not counted"))

@@ -74,13 +74,15 @@ def set_scale(axes: Axes, name: str, values: Iterable[float], logarithmic: bool)
     if logarithmic:
         powers = np.log10([abs(value) for value in listed if value])
         low, high = int(np.floor(powers.min())), int(np.ceil(powers.max()))
-        stride = 1 + (high - low) // (6 if -4 <= low <= high <= 4 else 4)
-        ticks = [10.0**n for n in range(low, high + stride, stride)]
+        stride = 1 + (high - low) // (2 if min(listed) < 0 else 6 if -4 <= low <= high <= 4 else 4)
+        first = low if min(listed) >= 0 else high - 1 - stride * ((high - 2 - low) // stride + 1)
+        ticks = [10.0**n for n in range(first, high + stride, stride)]
         if min(listed) > 0:
             set_kind("log")
         else:
             set_kind("symlog", linthresh=ticks[0], linscale=0.8 * stride)
-            ticks += [0, *(-tick for tick in ticks if min(listed) < 0)]
+            # With both signs, there is no room for a label at the smallest.
+            ticks = [0, *ticks] if min(listed) == 0 else [0, *ticks[1:], *(-tick for tick in ticks[1:])]
         axis.set_major_locator(FixedLocator(sorted(ticks)))
     else:
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
