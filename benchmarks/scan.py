@@ -1,5 +1,6 @@
 """Scans and maps: against single counts, against COPASI, and on one core and two. Name the parts to run, or none."""
 
+import logging
 import os
 import statistics
 import sys
@@ -27,7 +28,7 @@ SCANS = {
     "example:toggle-switch": "aU=2:8",
 }
 # Too large to eliminate, so each value needs a search of its own.
-HARD = ("BIOMD0000000009", "E1=0.00001:0.0001")
+HARD = ("BIOMD0000000545", "ks1=0.1:0.4")
 
 Paths = dict[str, Path]
 
@@ -63,6 +64,7 @@ def copasi(paths: Paths) -> None:
         scan = sbml_dot.steady_states(path, scan="GLCo=1:100").scan
     ours, begun = time.perf_counter() - begun, time.perf_counter()
     assert scan
+    logging.disable()
     basico.load_model(str(path))
     name = next(name for name, key in basico.get_species()["sbml_id"].items() if key == "GLCo")
     solved = 0

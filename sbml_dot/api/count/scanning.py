@@ -11,6 +11,7 @@ from typing import Any
 
 from ...counting import shares
 from ...counting.regions.signs import has_both_signs
+from ...counting.results import State
 from ...counting.scan.changes import Change
 from ...counting.scan.grid import grid
 from ...counting.scan.jobs import Values
@@ -109,7 +110,7 @@ class _Stages:
             for name, axis in zip(ids, axes, strict=True)
         ]
         self._counts = ModelCounts(result, model, self._axes, seconds)
-        self.region = self._diagram(self._counts)
+        self.region = self._diagram(self._counts, _seeds(result, result.states))
         self._outlook: Sweeper | Mapper | None = None
         self._scope, self._corners = Scope(), list[Model]()
         self._cycles: dict[Values, ScanCycle] = {}
@@ -159,16 +160,16 @@ class _Stages:
         whole = replace(reported(self.region), outlook=wider, caveat=caveat)
         return replace(result, map=whole) if isinstance(whole, Map) else replace(result, scan=whole)
 
-    def _diagram(self, counts: ModelCounts) -> Sweeper | Mapper:
+    def _diagram(self, counts: ModelCounts, known: Sequence[State]) -> Sweeper | Mapper:
         first, *others = (grid(axis.low, axis.high, self._result.options.points) for axis in self._axes)
         if others:
-            return Mapper(counts, (first, others[0]), self._result.states)
-        return Sweeper(counts, first, self._axes[0].own, self._result.states)
+            return Mapper(counts, (first, others[0]), known)
+        return Sweeper(counts, first, self._axes[0].own, known)
 
     def _count_again(self, count: Callable[[], SteadyStates]) -> None:
         again = count()
         if again.census and again.at_least >= self._result.at_least:
-            self._result, self.region.known = again, again.states
+            self._result, self.region.known = again, _seeds(again, again.states)
         if again.stop == "interrupted":
             raise KeyboardInterrupt
         self.region.draw()
@@ -186,7 +187,7 @@ class _Stages:
         if counts.has_only_positive_states():
             self._outlook = self.region
             return
-        self._outlook = self._diagram(counts)
+        self._outlook = self._diagram(counts, _seeds(self._result, self._result.shown_states))
         if isinstance(self._outlook, Sweeper):
             self._outlook.include(self.region.counted)
         self._outlook.prove()
@@ -220,6 +221,12 @@ def _stage(share: shares.Share) -> Iterator[None]:
     """Let a block run until its share of the time ends."""
     with suppress(TimeLimitError), share.limit():
         yield
+
+
+def _seeds(result: SteadyStates, states: Sequence[State]) -> Sequence[State]:
+    """Return the states to follow: those that are certified, or else the place where the run came to rest."""
+    fate = result.simulation
+    return states or ([State(fate.values)] if fate and fate.rests else [])
 
 
 def _caveat(models: Sequence[Model]) -> str:

@@ -20,7 +20,8 @@ from ...algebra.signomials import evaluate
 from ...equations.vector_field import Field
 from ...runtime import clock
 from ...runtime.arrays import Array
-from ..regions.faces import UncoveredError, face_at, faces
+from ..regions.faces import Face, face_at
+from ..regions.signs import choices
 from ..results import Census, Region
 from ..solving import find_roots
 from ..states import census_of
@@ -56,7 +57,7 @@ class Curves:
     def follow(self, value: Fraction, state: Guess) -> None:
         """Follow a state at one of the values in both directions, as far as that is new."""
         first = self._values.index(value)
-        if (equations := self._equations(first)) is None or set(state) != set(equations.variables):
+        if (equations := self._equations(first)) is None or not state.keys() >= set(equations.variables):
             return
         names = equations.variables
         start = np.array([state[name] for name in names])
@@ -105,14 +106,16 @@ class Curves:
 
 def certify(field: Field, region: Region, signed: Collection[str], guesses: Sequence[Guess]) -> Census:
     """Return the states of a region that are proved to lie near some guesses. That gives no upper bound."""
-    left = [(face, g) for g in guesses if g.keys() == set(field.variables) and (face := face_at(field, g))]
-    counts, listed = [], faces(field, region, signed)
-    with suppress(UncoveredError):
-        while left and (face := next(listed, None)):
-            starts, left = [face.guess(g) for own, g in left if own == face], [pair for pair in left if pair[0] != face]
-            if starts and len((system := face.system()).equations) == len(system.variables):
-                roots = find_roots(system, starts=starts, tries=0)
-                counts.append((face, Count(len(roots), None, tuple(roots))))
+    placed = [(face, g) for g in guesses if g.keys() == set(field.variables) and (face := face_at(field, g))]
+    counts: list[tuple[Face, Count]] = []
+    for face, _ in placed:
+        allowed = choices(face.field, region, signed, {name: face.signs[name] for name in face.guards})
+        is_inside = all(sign in allowed[name] for name, sign in face.signs.items())
+        # The faces of a field that was expanded anew for other signs could hold a state twice.
+        if is_inside and (face.whole or face.field) is field and all(face != done for done, _ in counts):
+            system, starts = face.system(), [face.guess(guess) for own, guess in placed if own == face]
+            roots = find_roots(system, starts=starts, tries=0) if len(system.equations) == len(system.variables) else []
+            counts.append((face, Count(len(roots), None, tuple(roots))))
     return census_of(counts, complete=False)
 
 

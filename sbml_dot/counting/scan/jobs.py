@@ -17,7 +17,7 @@ CountAt = Callable[[Values, Sequence[Guess]], Census]
 
 # How many even shares of the time one count may take. Most take far less than one.
 _GREED = 3
-_BAR = 20
+_BAR, _LONG_SECONDS = 20, 0.5
 UNREACHED = Census(stop="time-limit")
 
 
@@ -41,9 +41,11 @@ def run_jobs(
     rate = _GREED * isolation.cores()
     # Even the last count leaves half of the time, so that it ends with its bounds and is not cut off.
     shared = [(job, min(rate / (len(jobs) - k + spare), 0.5)) for k, job in enumerate(jobs)]
+    # Otherwise the first is done here, to see how long one takes, while the other cores wait.
+    apart = least_seconds > _LONG_SECONDS and min(len(jobs), isolation.cores()) > 1
     if jobs:
         show_progress(phase, 0, len(jobs))
-    for done, (k, census) in enumerate(parallel.each(partial(_count, count_at, least_seconds), shared), 1):
+    for done, (k, census) in enumerate(parallel.each(partial(_count, count_at, least_seconds), shared, apart=apart), 1):
         yield k, census
         if census.stop == "interrupted":
             raise KeyboardInterrupt

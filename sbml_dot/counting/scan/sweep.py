@@ -28,6 +28,8 @@ _AT_ZERO = Fraction(1, 10**9)
 _FORECASTS, _MISSES = 6, 3
 # Counts to keep time for, beyond the grid's.
 _SPARE = 10
+# At how many values the equations are derived for following the states.
+_NODES = 25
 # Where to draw a fold: these shares of the way from it to the grid.
 _NEAR_FOLD = (Fraction(1, 4), Fraction(1, 20), Fraction(1, 200))
 
@@ -96,8 +98,8 @@ class Sweeper:
         """`values` are the grid, and `own` is the model's value."""
         self._counts, self._grid, self._own, self.known = counts, values, own, known
         self._tiny = short_decimal((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
-        nodes = sorted({*values, values[0] if own is None else own})
-        self._curves = Curves(nodes, lambda value: counts.field((value,)), counts.signed)
+        self._nodes = {*values[:: -(-len(values) // _NODES)], values[-1], values[0] if own is None else own}
+        self._curves = Curves(sorted(self._nodes), lambda value: counts.field((value,)), counts.signed)
         self._passed: set[Fraction] = set()
         self._gaps: Gaps | None = None
         # The count at each critical value, by its index, where it is proved.
@@ -126,7 +128,9 @@ class Sweeper:
             return
         clock.announce("following the steady states")
         seeds = [(self._own, state) for state in self.known if self._own is not None]
-        seeds += [(point.value, state) for point in self.points if point.on_grid for state in point.census.states]
+        seeds += [
+            (point.value, state) for point in self.points if point.value in self._nodes for state in point.census.states
+        ]
         for value, state in seeds:
             self._curves.follow(value, state.values)
         for place, neighbour in self._curves.folds:
