@@ -61,6 +61,8 @@ def _past_limits() -> Iterator[tuple[str, bytes]]:
         "`(A+B+C+D+1)^100`": "A -> B + C + D; (A+B+C+D+1)^100",
         "`10^10^10`": "dx/dt = -10^10^10 x",
         "expanding entities": f'<!DOCTYPE sbml [<!ENTITY e0 "x">{entities}]><sbml>&e9;</sbml>',
+        "an XPPAUT array of 10^9": "x[1..1000000000]'=-x[j]\ndone",
+        "XPPAUT functions that double 40 times": "f(u)=u*u\nx'=" + "f(" * 40 + "x" + ")" * 40,
         "circular rules": "dx/dt = -p; p := q; q := p",
     }
     yield from ((name, text.encode()) for name, text in texts.items())

@@ -14,6 +14,7 @@ import tarfile
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,20 +34,30 @@ _SECONDS = 10
 _TIME = 3.7
 
 
+def _delayed_step(equation: re.Match[str], now: float) -> str:
+    name = equation[1] or equation[2]
+    own = re.sub(r"\[.*\]", "[j]", name) if ".." in name else name
+    return f"{name}'=if(t<({now - 0.5}))then({own})else({equation[3]})"
+
+
 def _one_step(path: Path, state: Mapping[str, float], now: float) -> list[list[float]]:
-    """Return XPPAUT's start and its derivatives there: iterated as a map, a file gives its right sides."""
+    """Return XPPAUT's start and its derivatives there: iterated as a map, a file gives its right sides.
+
+    The first two steps stand still, since a value that is used before its definition lags behind.
+    """
     text = re.split(r"(?im)^\s*(?:do\w*|d)\s*$", path.read_text(encoding="latin-1"))[0]
-    text = re.sub(r"(?im)^\s*(?:@|set |only |global |aux ).*(?:\\\n.*)*", "#", text)
+    text = re.sub(r"(?im)^\s*(?:@|set |only |global |aux ).*", "#", re.sub(r"\\.*\n", "", text))
     text = re.sub(r"(?i)\bdelay\(", "atonce(", text) + "\n\natonce(x,y)=x\n"
+    text = re.sub(r"(?im)^\s*(?:d(\S+)/dt|([^\s#%]+)') *=(.*)", partial(_delayed_step, now=now), text)
     starts = "".join(f"init {name}={value!r}\n" for name, value in state.items())
     if state:
         text = re.sub(r"(?m)^.*\]\(0\).*", "#", text)
     with scratch() as folder:
-        settings = f"@ meth=discrete,t0={now},trans={now},total=1,dt=1,bound=1e37\ndone\n"
+        settings = f"@ meth=discrete,t0={now - 2},trans={now - 2},total=3,dt=1,bound=1e37\ndone\n"
         (folder / "a.ode").write_text(text + starts + settings, encoding="latin-1")
         subprocess.run(["xppaut", "a.ode", "-silent"], cwd=folder, capture_output=True, timeout=20, check=False)
         output = folder / "output.dat"
-        return np.loadtxt(output, ndmin=2)[:, 1:].tolist() if output.exists() else []
+        return np.loadtxt(output, ndmin=2)[::3, 1:].tolist() if output.exists() else []
 
 
 def _undelayed(node: Expression) -> Expression:
@@ -80,7 +91,8 @@ def disagreement(path: Path) -> str:
     }
     for name, value in state.items():
         runner[name] = value
-    runner.model.setTime(_TIME)
+    origins = re.findall(r"(?im)^@.*\bt0=([-.\d]+)", path.read_text(encoding="latin-1"))
+    runner.model.setTime(_TIME - float(origins[-1] if origins else 0))
     first, second = _one_step(path, {}, 0), _one_step(path, state, _TIME)
     if not first or len(second) < 2:
         return "XPPAUT gives no derivatives"

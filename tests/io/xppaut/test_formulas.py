@@ -8,6 +8,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot import InputError
+from sbml_dot.runtime import limits
 
 HEAD = "par a=2,b=3,c=5\nf(u,a)=u*b-a\n"
 # As XPPAUT 6.11 computes them.
@@ -123,7 +124,9 @@ DOUBLING = "f0(u)=u*u\n" + "".join(f"f{n + 1}(u)=f{n}(f{n}(u))\n" for n in range
     ],
     ids=range(9),
 )
-def test_what_is_too_large_is_refused(text):
+def test_what_is_too_large_is_refused(text, monkeypatch):
+    monkeypatch.setattr(limits, "XPPAUT_STEPS", 20_000)
+    monkeypatch.setattr(limits, "XPPAUT_CHARACTERS", 100_000)
     with pytest.raises(InputError, match=r"line \d.*past the reader's limit") as refusal:
         sbml_dot.read(text + "\ndone")
     assert refusal.value.code == "limit"

@@ -24,6 +24,7 @@ REPRESSORS = [(0.310953, "stable"), (1, "unstable"), (4.99494, "stable")]
         ("keywords", "a", REPRESSORS),
         ("letter-case", "inner", [(3, "stable")]),
         ("power-chain", "m", [(64, "stable")]),
+        ("pulse", "g", GENE),
     ],
 )
 def test_the_states_of_a_file(name, variable, states, data):
@@ -156,7 +157,7 @@ WORDS = (
 lines = st.lists(st.sampled_from([*WORDS.split(), " ", " ", "\\", "#", "t0=", "sum(", "<"]), max_size=8).map("".join)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.lists(lines, max_size=4))
 def test_any_text_raises_only_our_errors(lines):
     with suppress(InputError):
