@@ -17,6 +17,8 @@ Advance = Callable[[float, int], tuple[Array, Array]]
 
 # A variable has moved if it changes by this share of itself, and is gone below this share of its peak.
 _MOVED, _GONE = 1e-6, 1e-10
+# Rounding lets a total drift at huge times, but by less than this share in a decade.
+_LEAST_GAIN = 1e-3
 # A trajectory has settled once nothing has moved while the time grew by this factor, and not before the earliest time.
 _QUIET_FACTOR, _EARLIEST = 1e4, 1e6
 _FIRST_TIME, _STALLING, _HORIZON = 1e-6, 1e9, 1e15
@@ -97,7 +99,9 @@ class _Course:
         self.time, self.now, self.scale = 0.0, start, max(1.0, abs(start).max())
         self._marks: list[tuple[float, Array]] = []
         self._times, self._rows = np.array([self.time]), self.now[None]
-        self._anchor, self._peak, self._least = self.now, abs(self.now), self.now
+        # What starts at zero and stays far below every other start is the integrator's noise.
+        floor = _GONE * min(abs(start[start != 0]), default=0.0)
+        self._anchor, self._peak, self._least = start, np.where(start != 0, abs(start), floor), start
         self._moved = np.zeros(len(names))
 
     def extend(self, times: Array, rows: Array) -> None:
@@ -137,6 +141,7 @@ class _Course:
         steady = np.ptp(late, axis=0) <= 10 * _MOVED * abs(self.now) + _GONE * self._peak
         is_long = len(late) < 2 or self._times[0] <= 0.8 * self.time
         resting = (self._moved <= self.time / 3) | (steady & is_long & (len(late) > 1)) | self._vanishing()
+        resting |= self._gone(self.now) & (blown_up and not growing.any())
         if (growing | resting).all() and self.time > 0:
             return self._fate("grows" if growing.any() else "settles", growing)
         low, high = (self._named(row, ~growing) for row in (self._rows.min(axis=0), self._rows.max(axis=0)))
@@ -176,7 +181,12 @@ class _Course:
         if (decades := self._decades()) is None:
             return np.zeros(len(self._names), bool)
         gains = np.diff(decades, axis=0)
-        return np.asarray(self._rising() & (gains[0] > 0) & (gains[1:] >= 0.9 * gains[:-1]).all(axis=0))
+        return np.asarray(
+            self._rising()
+            & (gains[0] > 0)
+            & (gains[-1] > _LEAST_GAIN * decades[-1])
+            & (gains[1:] >= 0.9 * gains[:-1]).all(axis=0)
+        )
 
     def _vanishing(self) -> Mask:
         """Return which variables fall as a power of the time, and are far below their peak."""

@@ -132,19 +132,18 @@ class LazyOutlook:
         if positive is None or model.field is None:
             return Scope()
         growing: tuple[str, ...] = ()
-        signed = {*(run.negative if run else ())}
-        # Late in a schedule, the initial values only fix the totals.
-        starts = model.description.with_values(model.adjustments.set) if model.given.rules.description.is_late else None
-        firsts = (
-            {q.id: q.initial for q in starts.quantities.values()}
-            if starts
-            else {v.id: v.initial for v in model.variables}
-        )
-        signed |= {name for name, value in firsts.items() if isinstance(value, Fraction) and value < 0}
-        volumes = {quantity.compartment for quantity in model.description.quantities.values()}
+        written, below = model.description, {*(run.negative if run else ())}
+        firsts: dict[str, object] = {v.id: v.initial for v in model.variables}
+        if model.given.rules.description.is_late:
+            # Its initial values only fix the totals.
+            firsts = {q.id: q.initial for q in written.with_values(model.adjustments.set).quantities.values()}
+        signed = {name for name, value in firsts.items() if isinstance(value, Fraction) and value < 0}
+        # Only a schedule can take a variable where its equations cannot. Otherwise the run is in error.
+        signed |= below if model.long_run else set()
+        volumes = {quantity.compartment for quantity in written.quantities.values()}
         with suppress(TimeLimitError), self._limit():
-            if others := {v.id for v in model.variables if not v.compartment} - volumes:
-                signed |= others - nonnegative_variables(model.field)
+            if doubtful := below | {v.id for v in model.variables if not v.compartment} - volumes:
+                signed |= doubtful - nonnegative_variables(model.field)
             modes = [model.in_mode(mode) for mode in model.long_run.modes] if model.long_run else []
             if not positive.states and len(asides := {_without_rest(one) for one in modes or [model]}) == 1:
                 (growing,) = asides

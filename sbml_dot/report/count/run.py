@@ -66,6 +66,8 @@ def _sentences(findings: CountFindings, fate: Fate) -> Iterator[str]:
     species = {
         v.id for v in (findings.model.variables if findings.model else ()) if v.compartment and (v.initial or 0) >= 0
     }
+    if findings.outlook and findings.outlook.model:
+        species &= {*findings.outlook.signed, *findings.outlook.growing}
     if below := [findings.label(name) for name in fate.negative if name in species]:
         yield f"On the way, {listing(below, 4)} went below zero, which an amount cannot."
 

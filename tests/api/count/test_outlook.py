@@ -262,3 +262,9 @@ def test_what_a_count_leaves_out_is_named():
     assert (result.outlook.at_most, result.simulation.agrees) == (0, False)
     assert all(part in words(result) for part in ("no value where x + y = 0", "no value at that end"))
     assert "Warning" not in words(result)
+
+
+def test_a_run_cannot_make_negative_what_the_equations_keep_from_it(monkeypatch):
+    monkeypatch.setattr(run, "fate", lambda _: Fate("settles", {"N": 0.0}, negative=("N",)))
+    result = count(ALLEE)
+    assert (result.outlook.signed, "went below" in words(result)) == ((), False)
