@@ -135,10 +135,10 @@ def _faces_at(
 ) -> list[Face]:
     """Return the faces of a region, other than the positive one, that these points lie on."""
     found: list[Face] = []
-    for point in points if not (field.presumed or field.has_pieces) else ():
+    for point in points if not field.presumed else ():
         face = face_at(field, point) if point.keys() >= set(field.variables) else None
-        if face and not face.is_positive and face not in found:
-            allowed = choices(field, region, signed)
+        if face and (face.whole or not face.is_positive) and face not in found:
+            allowed = choices(face.field, region, signed)
             found += [face] if all(sign in allowed[name] for name, sign in face.signs.items()) else []
     return found
 

@@ -159,7 +159,8 @@ class Derivatives:
         forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]
         names = {name for _, f in forms if not isinstance(f, Opaque) for monomial in f for name, _ in monomial}
         opaque = (part for part, f in forms if isinstance(f, Opaque))
-        names.update(name for _, each in self.parts_of(self.terms) for kind, name, _ in each.marks if kind in CHOOSING)
+        if self.algebra.calls:
+            names.update(m.name for _, each in self.parts_of(self.terms) for m in each.marks if m.kind in CHOOSING)
         return self.algebra.variables_in(names) | self.rules.used_by(opaque)
 
     def parts_of(self, variables: Iterable[str]) -> Iterator[tuple[Contribution, Expansion]]:

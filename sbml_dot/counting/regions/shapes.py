@@ -32,6 +32,9 @@ def split_basis(rows: Sequence[Signomial]) -> tuple[tuple[Signomial, ...], tuple
 def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mapping[str, float]] = ()) -> Count:
     """Return proved bounds, also when the clock ends. The equations must be linearly independent."""
     excess, bound = len(system.equations) - len(system.variables), Count(stop="singular")
+    if excess < 0 and starts:
+        # A continuum is looked for from there.
+        system = replace(system, start={**system.start, **starts[0]})
     try:
         if (excess or len(system.variables) <= _FEW) and (count := count_exactly(system, seed=seed, quick=True)):
             return count

@@ -51,7 +51,8 @@ def lowest_terms(f: Terms, algebra: Algebra) -> Terms:
     """Return f with each factor cancelled that a denominator shares with all that stands over it."""
     if not 1 < len(f) <= _QUOTIENT_TERMS:
         return f
-    for name in sorted({x for m in f for x, n in m if n < 0} - algebra.constants.symbols.keys() - algebra.calls.keys()):
+    below = {x for m in f for x, n in m if n < 0}
+    for name in sorted(x for x in below if x not in algebra.constants.symbols and x not in algebra.calls):
         lowest = min(dict(m).get(name, 0) for m in f)
         over = {m: c for m, c in f.items() if (name, lowest) in m}
         if (
@@ -67,6 +68,10 @@ def _cancel(over: Terms, name: str, exponent: int, algebra: Algebra) -> Terms | 
     """Return terms that all hold name^exponent, if a factor of it cancels from their sum."""
     bottom, held = algebra.sums.get(name, {((name, 1),): ONE}), algebra.variables_in([name])
     if algebra.has_switch(bottom) or len(bottom) > _QUOTIENT_TERMS:
+        return None
+    # Only a sum that can be zero is worth a search for factors in fewer variables than its own.
+    is_positive = () in bottom and name not in algebra.mixed
+    if is_positive and not held <= algebra.variables_in(x for m in over for x, _ in m if x != name):
         return None
     # The other sums that could hide a common factor are brought to one denominator, and multiplied out.
     others = [x for x in names_in(over) if x in algebra.sums and x != name and algebra.variables_in([x]) & held]
