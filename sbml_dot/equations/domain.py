@@ -14,10 +14,11 @@ from typing import Literal, NamedTuple
 from ..algebra import signomials
 from ..algebra.evaluation import in_order
 from ..algebra.signomials import Monomial, Signomial, Terms, merged, names_in
+from ..runtime import clock
 from .pieces import has_both_sides, is_continuous, solutions
 from .vector_field import Field, names_within, sum_text
 
-_MOST_TERMS = 1000
+_MOST_TERMS = 2000
 SignSet = frozenset[int]
 POSITIVE, NONNEGATIVE, ANY_SIGN = frozenset({1}), frozenset({1, 0}), frozenset({1, 0, -1})
 
@@ -74,6 +75,7 @@ def term_signs(monomial: Monomial, signs: Mapping[str, SignSet]) -> set[int]:
 
 def signs_of(f: Signomial, signs: Mapping[str, SignSet]) -> SignSet:
     """Return the signs that a signomial can have, going by its terms."""
+    clock.check()
     found = {0}
     for monomial, c in f.items():
         own = [sign if c > 0 else -sign for sign in term_signs(monomial, signs)]
@@ -104,7 +106,7 @@ def is_barrier(field: Field, z: str, zeros: Collection[str]) -> bool:
     if not _is_continuous_in(field, [z], signs):
         return False
     names = field.derivatives.keys() | field.operands.keys()
-    surfaces = list(solutions(field.sums[z], names, [x for x in names if signs.get(x, POSITIVE) == POSITIVE]))
+    surfaces = list(solutions(field.sums[z], names, {x for x in names if signs.get(x, POSITIVE) == POSITIVE}))
     for f in field.derivatives.values():
         if (lowest := min((n for m in f for x, n in m if x == z), default=0)) == 0 or lowest > 0:
             continue
@@ -115,7 +117,7 @@ def is_barrier(field: Field, z: str, zeros: Collection[str]) -> bool:
         residue = {tuple(item for item in m if item not in shared): c for m, c in residue.items()}
         poles = {x for m in f for x, n in m if n < 0 and x != z and -1 in signs.get(x, ())}
         if (
-            _is_continuous_in(field, [x for x in others if x in names_in(residue) or x not in field.calls], signs)
+            _is_continuous_in(field, [*names_in(residue), *(x for x in others if x not in field.calls)], signs)
             and not any(z in names_within([x], field.operands) for x in others if x in field.calls)
             and all(_is_apart(field, z, other, surfaces) for other in poles)
             and any(signs_of(form, signs) in ({1}, {-1}) for form in _forms(residue, surfaces))
@@ -150,7 +152,7 @@ def _forms(f: Signomial, surfaces: Collection[Mapping[str, Signomial]]) -> Itera
         # Only whole positive powers of a sum can be multiplied out, and the rest of each power may stay.
         powers = {m: max(0, math.floor(dict(m).get(name, 0))) for m in f}
         parts = (({merged(m, ((name, 1),), -n): f[m]}, signomials.power(value, n)) for m, n in powers.items())
-        if len(value) ** max(powers.values(), default=0) < _MOST_TERMS:
+        if sum(len(value) ** n for n in powers.values()) < _MOST_TERMS:
             yield signomials.add(*(signomials.multiply(*pair) for pair in parts))
 
 

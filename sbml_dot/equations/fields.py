@@ -244,8 +244,8 @@ def _with_barriers(field: Field, derivatives: Derivatives, in_class: bool) -> Fi
     below = {name for f in field.derivatives.values() for monomial in f for name, n in monomial if n < 0}
     # A sum that one piece takes the root of must stay as it is.
     turnable = set(mixed).difference(under_roots, (m.name for m in field.pieces if m.kind == "radicand"))
-    signs = _initial_signs(derivatives, [z for z in mixed if z in turnable and z in below])
-    poles = [] if derivatives.rules.description.is_late else list(signs)
+    signs = _initial_signs(derivatives, [z for z in mixed if z in turnable])
+    poles = [] if derivatives.rules.description.is_late else [z for z in signs if z in below]
     zeros = domain.lasting_zeros(field) if poles and in_class else ()
     barriers = tuple(z for z in poles if domain.is_barrier(field, z, zeros))
     either = tuple(z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in barriers))

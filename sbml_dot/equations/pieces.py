@@ -1,5 +1,6 @@
 """The field of one piece of the laws, and whether two pieces meet."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -15,6 +16,8 @@ Signs = Mapping[str, int]
 # The whole numbers that the operand of each floor lies strictly between. None is no bound.
 _Ranges = Mapping[str, tuple[int | None, int | None]]
 _LARGEST_FLOOR = 1024
+# In terms.
+_LONGEST_SOLVED = 50
 
 
 class EndlessError(Exception):
@@ -100,6 +103,7 @@ def piece_of(field: Field, signs: Signs, numbers: Mapping[str, Signomial] | None
 
     The guards stay among its sums, and what only the other pieces held is gone.
     """
+    clock.check()
     values, sums, calls = dict(numbers or {}), {}, {}
     for name, terms in in_order(field).items():
         if name in values:
@@ -162,13 +166,13 @@ def solutions(f: Signomial, unknowns: Collection[str], nonzero: Collection[str] 
 
     The other unknowns in that term must be among those that are `nonzero`.
     """
-    for monomial, c in f.items():
-        rest = {m: -d for m, d in f.items() if m != monomial}
-        for name, n in monomial:
+    holders = Counter(name for monomial in f for name, _ in monomial)
+    for monomial, c in f.items() if len(f) <= _LONGEST_SOLVED else ():
+        for name in (name for name, n in monomial if n == 1 and name in unknowns and holders[name] == 1):
             factor = tuple(item for item in monomial if item[0] != name)
-            can_divide = all(x in nonzero or x not in unknowns for x, _ in factor)
-            if n == 1 and name in unknowns and can_divide and name not in names_in(rest):
-                yield {name: signomials.scaled(rest, 1 / c, signomials.raised(factor, -1))}
+            if all(x in nonzero or x not in unknowns for x, _ in factor):
+                rest = {m: d for m, d in f.items() if m != monomial}
+                yield {name: signomials.scaled(rest, -1 / c, signomials.raised(factor, -1))}
 
 
 def has_both_sides(field: Field, guard: str) -> bool:

@@ -1,11 +1,12 @@
 """A model's fields for all values of some ids, as one field in which those ids are symbols."""
 
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ..algebra import signomials
-from ..algebra.signomials import Signomial, Symbol, names_in
+from ..algebra.signomials import Monomial, Signomial, Symbol, Terms, names_in
 from .derivatives import Derivatives, symbolic
 from .domain import poles_of
 from .fields import field_of
@@ -27,11 +28,14 @@ class ScanFamily:
 
     def at(self, values: Mapping[str, Fraction]) -> Field:
         """Return the field at values that have the signs of the samples."""
-        symbols: dict[str, Symbol] = {
-            name: _with_values(symbol, values) if isinstance(symbol, Constant | Parameter) else symbol
-            for name, symbol in self.field.symbols.items()
-        }
-        return replace(self.field, symbols=symbols)
+
+        def moved(symbols: Mapping[str, Symbol]) -> dict[str, Symbol]:
+            return {
+                x: _with_values(s, values) if isinstance(s, Constant | Parameter) else s for x, s in symbols.items()
+            }
+
+        unproved = self.field.unproved and self.field.unproved._replace(symbols=moved(self.field.unproved.symbols))
+        return replace(self.field, symbols=moved(self.field.symbols), unproved=unproved)
 
 
 def _with_values(symbol: Constant | Parameter, values: Mapping[str, Fraction]) -> Constant | Parameter:
@@ -49,7 +53,7 @@ def scan_family(model: Model, samples: Mapping[str, Fraction]) -> ScanFamily | N
     """
     ids, moved = {model.description.resolve(name) for name in samples}, model.at(samples)
     given, rules, late = moved.field, moved.given.rules, moved.long_run
-    if given is None or given.unproved or not all(samples.values()) or rules.description.simulated:
+    if given is None or not all(samples.values()) or rules.description.simulated:
         return None
     if (late and not late.is_ordinary) or (
         rules.description.is_late and rules.description.quantities.keys() & ids and given.totals
@@ -63,7 +67,7 @@ def scan_family(model: Model, samples: Mapping[str, Fraction]) -> ScanFamily | N
     if not ids.isdisjoint(derivatives.numbers or ()):
         return None
     field = field_of(derivatives, model.adjustments.drop_outputs, model.adjustments.without, in_class=True)[0]
-    if field is None or field.unproved or not ids.isdisjoint(field.fixed) or any(t.value is None for t in field.totals):
+    if field is None or not ids.isdisjoint(field.fixed) or any(t.value is None for t in field.totals):
         return None
     field = replace(field, either_sign=tuple(z for z in field.either_sign if z not in field.signed))
     alike = all(len(getattr(field, key)) == len(getattr(given, key)) for key in ("totals", "signed", "species"))
@@ -83,7 +87,17 @@ def _keeps_domain(field: Field, derivatives: Derivatives, ids: Collection[str]) 
     for z in poles_of(field) & set(field.either_sign):
         if any(moves({m: c for m, c in f.items() if z in dict(m)}) for f in field.derivatives.values()):
             return False
-    if not (bounds := [*field.signed, *field.species.values()]):
+    # Or keep a species nonnegative: by its rule, or by tipping the balance of like terms in its derivative.
+    if field.unproved:
+        like: dict[Monomial, Terms] = defaultdict(dict)
+        for monomial in (monomial for row in field.derivatives.values() for monomial in row):
+            factor, rest = signomials.split(monomial, symbols)
+            like[rest][factor] = Fraction(1)
+        rules = (*field.unproved.terms.values(), *field.unproved.sums.values())
+        rows = (field.derivatives[x] for x in names_in(*rules) if x in field.derivatives)
+        if any(map(moves, (*rules, *rows, *(f for f in like.values() if len(f) > 1)))):
+            return False
+    if not (bounds := [*field.signed, *field.species.values()]) and not field.unproved:
         return True
     starts = {x: start for x in field.variables if not isinstance(start := derivatives.start(x), Opaque)}
     symbols |= derivatives.algebra.constants.symbols
@@ -97,4 +111,4 @@ def _keeps_domain(field: Field, derivatives: Derivatives, ids: Collection[str]) 
                 firsts.append(signomials.substitute(field.sums[z], starts))
             except ValueError:
                 return False
-    return not any(moves(f) and sign_of_terms(f) is None for f in firsts)
+    return not any(moves(f) and (field.unproved or sign_of_terms(f) is None) for f in firsts)
