@@ -1,9 +1,11 @@
 import random
+from dataclasses import replace
 
 import pytest
 
 import sbml_dot
 from sbml_dot.algebra import signomials
+from sbml_dot.algebra.evaluation import floats_at
 from sbml_dot.equations.totals import basis, sampling
 from tests.fields import totals_text
 
@@ -11,7 +13,7 @@ ENZYME = "E + S -> C; 2*E*S - C; C -> E + P; C; P -> S; P/(1 + P); E = 1; S = 2;
 
 
 def values_of(field):
-    symbols = signomials.floats_at({}, {}, field.symbols)
+    symbols = floats_at({}, replace(field, sums={}))
     return [total.value and signomials.evaluate(total.value, symbols) for total in field.totals]
 
 
@@ -44,7 +46,7 @@ def test_volumes_weigh_a_total(size, weight):
         f"compartment n = 1, c = {size}; species N in n = 1, C in c = 2; N -> C; 2*N/(1 + N); C -> N; c*sqrt(3)*C"
     )
     (total,) = model.field.totals
-    symbols = signomials.floats_at({}, {}, model.field.symbols)
+    symbols = floats_at({}, replace(model.field, sums={}))
     n, c, value = (signomials.evaluate(f, symbols) for f in (*total.weights.values(), total.value))
     assert (c / n, value / n) == pytest.approx((weight, 1 + 2 * weight))
     assert model.accidental_totals == ()

@@ -12,6 +12,7 @@ from ...exact.elimination import rational, rref, transpose
 from ...runtime.precision import workprec
 from .. import shares
 from ..degenerate import count_exactly
+from ..degenerate.slices import continuum_by_slice
 from ..strategy import count_roots
 from ..system import Count, Root, SignomialSystem
 
@@ -36,6 +37,8 @@ def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mappin
         # A continuum is looked for from there.
         system = replace(system, start={**system.start, **starts[0]})
     try:
+        if excess < 0 and len(system.variables) > _FEW and (count := continuum_by_slice(system, seed)):
+            return count
         if (excess or len(system.variables) <= _FEW) and (count := count_exactly(system, seed=seed, quick=True)):
             return count
         if _constants_disagree(system):
