@@ -195,14 +195,6 @@ def floats_at(
     return values
 
 
-def balls_at(point: Mapping[str, arb], sums: Mapping[str, Signomial], symbols: Mapping[str, Symbol]) -> dict[str, arb]:
-    """Return the variables' balls `point` together with those of the symbols and the sums."""
-    values = {name: symbol.enclosure() for name, symbol in symbols.items()} | dict(point)
-    for name, terms in sums.items():
-        values[name] = enclose(terms, values)
-    return values
-
-
 def text(f: Signomial, labels: Mapping[str, str] | None = None) -> str:
     """Return f as a formula, with `labels` in place of the names that have one."""
     words = []

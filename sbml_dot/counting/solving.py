@@ -69,12 +69,7 @@ class Solver:
     def follow_flow(self) -> None:
         """Look from where the model settles, too."""
         system = self._system
-        if (
-            not system.calls
-            and set(system.flow) == set(system.variables)
-            and self._open
-            and len(system.unknowns) <= MOST_UNKNOWNS
-        ):
+        if set(system.flow) == set(system.variables) and self._open and len(system.unknowns) <= MOST_UNKNOWNS:
             self._try([_with_sums(system, settling_point(system))])
 
     def look_further(self, tries: int) -> None:
