@@ -29,7 +29,7 @@ def ranges_for(calls: Iterable[Call]) -> list[Range]:
 def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, float]]:
     """Bound the logarithm of each unknown, if each variable lies between two powers of ten.
 
-    A sum with terms of both signs can be as small as it likes, so it too is taken to be above the lower one.
+    A sum with terms of both signs can be as small as it likes, and one that holds a call is left to the search.
     """
     least, most = powers[0] * math.log(10) - 1, powers[1] * math.log(10) + 1
     ranges = dict.fromkeys(system.variables, (least, most))
@@ -40,8 +40,8 @@ def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, 
                 raise InternalError("a constant that must be positive could not be enclosed")
             ranges[name] = outward(log)
     for name, terms in system.sums.items():
-        if any(factor not in ranges or math.isinf(ranges[factor][1]) for factor in names_in(terms)):
-            ranges[name] = (least if min(terms.values()) < 0 else -math.inf, math.inf)
+        if any(factor not in ranges for factor in names_in(terms)):
+            ranges[name] = (-math.inf, math.inf)
             continue
         lows, highs = [], []
         for monomial, c in row_of(terms).items():
@@ -49,8 +49,8 @@ def ranges_of(system: SignomialSystem, powers: Range) -> dict[str, tuple[float, 
                 ends = [sorted(end * float(n) for end in ranges[factor]) for factor, n in monomial]
                 lows.append(logarithm(c) + sum(low for low, _ in ends))
                 highs.append(logarithm(c) + sum(high for _, high in ends))
-        low = max(lows) if lows and len(lows) == len(terms) else min([least, *lows])
-        high = max([low, *highs]) + math.log(len(terms) + 1)
+        low = max(lows) if lows and len(lows) == len(terms) else -math.inf
+        high = max([0, *highs]) + math.log(len(terms) + 1)
         # Far more than rounding can take away.
         ranges[name] = (low - 1 - abs(low) * 1e-6, high + 1 + abs(high) * 1e-6)
     return ranges

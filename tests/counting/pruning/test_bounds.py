@@ -8,7 +8,7 @@ from flint import arb, ctx, fmpq
 
 from sbml_dot.algebra.rounding import ROUNDING
 from sbml_dot.counting.blocks import Block
-from sbml_dot.counting.pruning.bounds import Claims, chord_slopes, extend, sensitivity, tighten
+from sbml_dot.counting.pruning.bounds import Claims, chord_slopes, extend, propagate, sensitivity, tighten
 from sbml_dot.counting.pruning.boxes import Box, entropy, logistic, softplus
 from sbml_dot.counting.pruning.curves import Curves
 from sbml_dot.counting.pruning.relaxation import extremes, left_inverse, newton_claims
@@ -90,6 +90,25 @@ def test_a_multiplier_that_falls_along_a_ray_bounds_nothing(offset):
     for first, is_empty in ((steep, False), (row_of(signomial(2 * x - y)), offset < 1e-6)):
         curves = Curves(("x", "y"), None, [first, {(("x", 1),): fmpq(1), (("y", 1),): fmpq(-1)}])
         assert (tighten(curves, box, claims) is None) is is_empty
+
+
+def test_a_level_ray_is_bounded_only_with_the_mended_multipliers():
+    # Two copies of an equation agree, however a multiplier that is slightly off makes them seem to differ.
+    row = row_of(signomial(x * y - 10**300))
+    claims = Claims(np.zeros(2, int), np.zeros(2), np.array([[1 + 1e-9, -1.0], [-1 - 1e-9, 1.0]]))
+    assert tighten(Curves(("x", "y"), None, [row, row]), Box(2, np.full(2, -np.inf), np.full(2, np.inf)), claims)
+
+
+def test_propagation_keeps_a_root_in_a_box_that_is_open_or_a_point():
+    for curves, (root, _) in planted_pairs(25):
+        n, tight = len(curves.unknowns), around(curves, root, 0)
+        for place in range(n + curves.size):
+            lower, upper = tight.lower.copy(), tight.upper.copy()
+            lower[place], upper[place] = -np.inf, np.inf
+            assert inside(root, propagate(curves, Box(n, lower, upper)))
+    curves = Curves(("x",), None, [row_of(signomial(x**3 - 7))])
+    with ctx.workprec(128):
+        assert inside([arb(7).log() / 3], propagate(curves, Box(1, np.full(1, -np.inf), np.full(1, np.inf))))
 
 
 def test_a_root_stays_in_an_open_box(lp_solver):
