@@ -64,7 +64,7 @@ def census(
                 found(state)
 
     def count(face: Face) -> Count:
-        if not face.is_positive or face.whole:
+        if not face.is_plain:
             counted = count_any(face.system(), seed=seed, starts=[face.guess(start) for start in starts])
         elif positive:
             counted = positive
@@ -137,7 +137,7 @@ def _faces_at(
     found: list[Face] = []
     for point in points if not field.presumed else ():
         face = face_at(field, point) if point.keys() >= set(field.variables) else None
-        if face and (face.whole or not face.is_positive) and face not in found:
+        if face and not face.is_plain and face not in found:
             allowed = choices(face.field, region, signed)
             found += [face] if all(sign in allowed[name] for name, sign in face.signs.items()) else []
     return found

@@ -50,6 +50,11 @@ class Face:
         return all(sign > 0 for sign in self.signs.values())
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is positive and no piece, so that its equations are the model's own."""
+        return self.whole is None and self.is_positive
+
+    @property
     def zero(self) -> tuple[str, ...]:
         """The variables that are zero."""
         return tuple(name for name in self.field.variables if not self.signs[name])
@@ -63,8 +68,8 @@ class Face:
     def system(self) -> SignomialSystem:
         """Return the equations for the sizes of the names that are not zero. They are linearly independent."""
         whole = steady_system(self.field)
-        if self.is_positive:
-            return _about_seams(whole, self.guards)
+        if self.is_plain:
+            return whole
         numbers: dict[str, Signomial] = {}
 
         def restricted(terms: Signomial) -> Terms:
@@ -146,7 +151,7 @@ class FaceRoot:
     def enclosure(self, bits: int = 60) -> Mapping[str, arb]:
         """Return a ball around the value of each variable and sum. A zero is exact."""
         sizes, field, signs = self.root.enclosure(bits), self.face.field, self.face.signs
-        if self.face.is_positive:
+        if self.face.is_plain:
             return sizes
         with workprec(bits + 32):
             known = {

@@ -56,7 +56,7 @@ class FaceCounts:
         try:
             for face in self._listing(still):
                 self.counts.append((face, Count(stop="time-limit")))
-                if face.is_positive and not face.whole:
+                if face.is_plain:
                     # Where the other faces are few, they go first, so that this one need not start twice.
                     if self._patient:
                         self._turn(-1, min(_GROWTH * shares.FIRST_FACE.most, clock.remaining() / 2))
