@@ -26,6 +26,8 @@ def fate(text):
         # The prey falls far below any usual tolerance before it recovers.
         ("x' = x*(1 - x - y); y' = -y; x = 1; y = 100", {"x": 1, "y": 0}),
         ("x' = 1 - x; y' = piecewise(1, x > 0.5, 0) - y; x = 0; y = 0", {"x": 1, "y": 1}),
+        # The rate of y is all rounding at first.
+        ("x' = 1e5 + 1 - x; y' = x - 1e5 - y; z' = -z; x = 1e5; y = 0; z = 1e-15", {"x": 1e5 + 1, "y": 1, "z": 0}),
         (BRUSSELATOR + "1.98", {"U": 1, "V": 1.98}),
     ],
 )

@@ -3,7 +3,6 @@
 from ...counting.results import Census, State
 from ...crn.notation import count_text, listing
 from ...equations.domain import restrictions
-from ...equations.vector_field import Field
 from . import long_run, run
 from .findings import CountFindings
 from .outlook import Outlook
@@ -96,14 +95,17 @@ def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") 
     model = findings.outlook.model if census is not findings.census and findings.outlook else findings.model
     field, what = model.field if model else None, f"{kind} steady state".strip()
     where = " with its totals" if field and field.totals else ""
+    left_out = {each.kind for each in restrictions(field)} if field else set()
     if census.families:
         isolated = f"; {len(census.states)} isolated{_tally(census, len(census.states))}" if census.states else ""
         return f"the model has infinitely many {what}s{where}{more}{isolated}."
     if census.at_most is not None:
         where += f" between 1e{census.range[0]} and 1e{census.range[1]}" if census.range else ""
         where += " on the side of a pole that it starts on" if field and field.signed else ""
-        more += ", apart from any point where it sticks at a jump of a law" if _has_jump(field) else ""
+        more += ", apart from any point where it sticks at a jump of a law" if "jump" in left_out else ""
     if census.at_most == 0:
+        is_undefined = "undefined" in left_out or ("undefined-at-zero" in left_out and kind != "positive")
+        where += " at which its laws have a value" if is_undefined else ""
         return f"the model has no {what}{where}{more}."
     if census.settled:
         amount = f"exactly {count_text(census.at_least, what)}"
@@ -118,10 +120,6 @@ def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") 
     unreal = f"; {negative} of them {'has' if negative == 1 else 'have'} a negative species" if negative else ""
     unreal = unreal.replace("1 of them", "it") if census.at_least == 1 else unreal
     return f"the model has {amount}{where}{more}{_stabilities(findings, census) if census.at_least else ''}{unreal}."
-
-
-def _has_jump(field: Field | None) -> bool:
-    return bool(field and field.has_pieces and any(each.kind == "jump" for each in restrictions(field)))
 
 
 def _stabilities(findings: CountFindings, census: Census) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...counting.results import Census
 from ...crn.notation import count_text, listing
+from ...equations.domain import restrictions
 from ..outline import Section
 from ..premises import zeros_text
 from . import headline
@@ -56,13 +57,13 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
             )
     elif census.at_most == 0 and (findings.outlook or region == "positive"):
         field = findings.counted_field
-        limited = census.ranged or (field and field.sums)
-        how = (
-            "at a steady state: some variable runs out, keeps growing or never settles"
-            if findings.outlook
-            else ("with every variable above zero: some run out, keep growing, or never settle")
-        )
-        yield f"{'Within the limits that are given below, the' if limited else 'The'} model cannot rest {how}."
+        kinds = {each.kind for each in restrictions(field)} if field else set()
+        limits = "Within the limits that are given below, the" if census.ranged or kinds else "The"
+        if not findings.outlook:
+            ways = "some run out, keep growing, or never settle"
+            yield f"{limits} model cannot rest with every variable above zero: {ways}."
+        elif not (census.ranged or kinds):
+            yield "The model cannot rest: some variable keeps growing, falls below zero or never settles."
     is_signed = region == "real" or (findings.outlook and (findings.outlook.signed or findings.outlook.growing))
     if findings.at_most == 0 and not is_signed and findings.model and findings.model.turned_off:
         zeros = zeros_text(name for off in findings.model.turned_off for name in off.zeros)

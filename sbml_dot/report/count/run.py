@@ -36,7 +36,7 @@ def section(findings: CountFindings, full: bool) -> Section:
     columns: dict[str, State] = {}
     if fate.low and fate.high:
         columns = {"lowest": State(fate.low), "highest": State(fate.high)}
-    elif fate.values and fate.state is None:
+    elif fate.values and fate.state is None and not findings.estimate:
         # Its fluxes are those of the counted equations, which a model that was refused may not end in.
         counted = findings.outlook.model if findings.outlook else None
         columns = {"at the end": CompleteState.at(State(fate.values), counted)}

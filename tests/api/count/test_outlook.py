@@ -261,7 +261,8 @@ def test_what_a_count_leaves_out_is_named():
     result = count("x' = -x - x*y/(x + y); y' = -y; x = 1; y = 1")
     assert (result.outlook.at_most, result.simulation.agrees) == (0, False)
     assert all(part in words(result) for part in ("no value where x + y = 0", "no value at that end"))
-    assert "Warning" not in words(result)
+    assert "no nonnegative steady state at which its laws have a value" in headline(result)
+    assert not any(part in words(result) for part in ("Warning", "cannot rest"))
 
 
 def test_a_run_cannot_make_negative_what_the_equations_keep_from_it(monkeypatch):
