@@ -89,7 +89,7 @@ def plane(_: Paths) -> None:
 def cores(paths: Paths) -> None:
     """A hard scan on one core and on two. The processor times give the ratio that an idle machine would have."""
     allowed, rows = sorted(os.sched_getaffinity(0)), []
-    scan = partial(sbml_dot.steady_states, paths[HARD[0]], scan=HARD[1], time_limit=600)
+    scan = partial(sbml_dot.steady_states, paths[HARD[0]], scan=HARD[1], region="positive", time_limit=600)
     scan(points=2)
     for number in (1, 2):
         os.sched_setaffinity(0, allowed[:number])

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from copy import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -100,7 +99,8 @@ class ModelCounts:
         self, signed: Sequence[str], growing: Sequence[str], known: Mapping[Values, Census]
     ) -> "ModelCounts":
         """Return the counts of an outlook, given those that are `known` of the positive states."""
-        wider = copy(self)
+        wider = object.__new__(ModelCounts)
+        vars(wider).update(vars(self))
         wider._region, wider._signed = "nonnegative", tuple(signed)
         wider._model, wider._known = self._model.without(growing), {} if growing else known
         wider.general, wider._by_theorem = generality.OPEN, False
@@ -181,8 +181,12 @@ class ModelCounts:
         return dict(zip(self._ids, values, strict=True))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Leave out FLINT's polynomials, which cannot be pickled. A worker that is not forked counts afresh."""
-        return vars(self) | {"_eliminated": {}}
+        """Leave out FLINT's polynomials, which cannot be pickled. A worker that is not forked prepares anew."""
+        return vars(self) | {"_families": {}, "_eliminated": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.prepare()
 
 
 def _signs(values: Values) -> _Signs:
