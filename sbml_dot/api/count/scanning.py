@@ -19,7 +19,7 @@ from ...counting.scan.plane import Mapper, repellers
 from ...counting.scan.sweep import Sweeper
 from ...counting.scan.thresholds import threshold_formula
 from ...crn.notation import listing
-from ...equations.domain import poles_of
+from ...equations.domain import poles_of, restrictions
 from ...equations.formula.expression import names_in
 from ...equations.formula.parsing import parse_number
 from ...equations.model import Adjustments, Model
@@ -233,8 +233,13 @@ def _caveat(models: Sequence[Model]) -> str:
     """Return what must be said with the counts near these models."""
     fields = [model.field for model in models if model.field]
     has_pole = any(has_both_signs(field.sums.get(name, {})) for field in fields for name in poles_of(field))
-    is_simulated = any(model.long_run and model.long_run.simulated for model in models)
-    return " on its side of any pole that it cannot cross" * has_pole + ", with simulated totals" * is_simulated
+    jumps = (each.kind == "jump" for field in fields if field.has_pieces for each in restrictions(field))
+    caveats = {
+        " on its side of any pole that it cannot cross": has_pole,
+        ", apart from any point where it sticks at a jump": any(jumps),
+        ", with simulated totals": any(model.long_run and model.long_run.simulated for model in models),
+    }
+    return "".join(text for text, holds in caveats.items() if holds)
 
 
 def _is_idle(model: Model, name: str) -> bool:

@@ -80,6 +80,8 @@ def _range_of(findings: CountFindings, diagram: Diagram) -> str:
         text += f" with only {listing(map(findings.label, diagram.signed), 3)} free to be negative"
     if powers := narrowest(census.range for census in settled):
         text += f" between 1e{powers[0]} and 1e{powers[1]}"
+    if any(state.negative for census in settled for state in census.states):
+        text += ", some with a negative species"
     return text + diagram.caveat
 
 

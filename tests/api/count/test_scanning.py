@@ -181,3 +181,32 @@ def test_the_branches_are_drawn_round_their_folds_before_any_bound_is_sought(mon
     assert [state.stability for state in result.scan.points[2].states] == ["stable", "unstable", "stable"]
     assert not result.scan.changes
     assert "no count along k was settled, but it has at least 3" in words(result)
+
+
+def test_a_scan_of_a_long_run_follows_its_schedule_and_says_what_is_simulated():
+    dosed = scan("A -> B; A - B; A = 1; B = 0; d = 1; at time > 2: A = A + d", "d=0:2", 3, region="positive")
+    assert [point.states[0].values["A"] for point in dosed.scan.points] == [0.5, 1, 1.5]
+    fading = scan("A -> B; A - B; A => ; k*A*exp(-time); k = 0; A = 1; B = 0", "k=0:0.1", 2, region="positive")
+    assert "it has 1 positive steady state, with simulated totals" in words(fading)
+    assert not (dosed.scan.complete or fading.scan.complete)
+
+
+def test_the_headline_names_what_the_counts_leave_out():
+    assert "states, apart from any point where it sticks" in words(
+        scan("dx/dt = k - x + piecewise(1, x > 2, 0)", "k=1.5:3", 2)
+    )
+    assert "on its side of any pole" in words(scan("dx/dt = 1/(2 - x) - k; x(0) = 1", "k=1:3", 2))
+
+
+def test_a_variable_that_only_other_values_take_below_zero_is_signed():
+    outlook = scan("dx/dt = k - x; k = 1", "k=-1:2", 4).scan.outlook
+    assert ([point.states[0].values["x"] for point in outlook.points], outlook.complete) == ([-1, 0, 1, 2], True)
+
+
+def test_the_folds_and_the_hopf_point_of_a_neuron():
+    result = scan("example:morris-lecar", "i=-20:120", 4, region="real", simulate=False)
+    assert [(c.kind, round(c.between[0], 1)) for c in result.scan.changes] == [
+        ("fold", -9.9),
+        ("fold", 40),
+        ("hopf", 97.6),
+    ]
