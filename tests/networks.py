@@ -109,11 +109,11 @@ def spoiled(seed, species=4, most=10):
     draw = random.Random(seed)
     while True:
         system = System.from_network(with_target(draw, species, most))
-        if sbml_dot.convert(with_constants(system), simulate=False).status != "found":
+        if sbml_dot.convert(with_constants(system), simulate=False, time_limit=5).status != "found":
             continue
         for _ in range(8):
             for column in system.columns.values():
                 for name in column:
                     column[name] *= Fraction(draw.randint(1, 9), draw.randint(1, 9)) if draw.random() < 0.3 else 1
-            if sbml_dot.convert(with_constants(system), simulate=False).status == "none":
+            if sbml_dot.convert(with_constants(system), simulate=False, time_limit=5).status == "none":
                 return with_constants(system)

@@ -9,6 +9,7 @@ from functools import partial
 
 from ..exact.rational_functions import NoFormulaError
 from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, names_in, substitute, walk
+from .formula.numeric import LOGIC, RELATIONS
 from .model import Model
 from .rules import AT_START
 
@@ -95,7 +96,9 @@ class Inliner:
             return self._inline(function.formula, dict(zip(function.local, arguments, strict=False)), at_start)
         if at_start and operator in ("time", "delay"):
             return self._inline(operands[0], local, at_start) if operands else ZERO
-        return Apply(operator, tuple(self._inline(each, local, at_start) for each in operands))
+        inner = (self._inline(each, local, at_start) for each in operands)
+        tests = (operator in LOGIC or (operator == "piecewise" and n % 2 == 1) for n in range(len(operands)))
+        return Apply(operator, tuple(map(_as_test_or_number, inner, tests)))
 
     def _name(self, name: str, at_start: bool) -> Expression:
         rules, bare = self._rules, name.removesuffix(AT_START)
@@ -106,6 +109,13 @@ class Inliner:
             raise NoFormulaError(f"{bare} has no value")
         own = {key: partial(self._name, self.local_ids[f"{bare}.{key}"], False) for key in definition.local}
         return self._inline(definition.formula, own, at_start)
+
+
+def _as_test_or_number(formula: Expression, test: bool) -> Expression:
+    """Level 2 and COPASI take no number for a truth value, nor the reverse."""
+    if test == (isinstance(formula, Apply) and (formula.operator in RELATIONS or formula.operator in LOGIC)):
+        return formula
+    return apply("neq", formula, ZERO) if test else apply("piecewise", ONE, formula, ZERO)
 
 
 def constant_rules(model: Model) -> list[str]:

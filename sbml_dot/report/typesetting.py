@@ -8,6 +8,7 @@ from html import escape
 from ..equations.formula.expression import Apply, Expression, apply
 from ..equations.formula.infix import ATOM, PRODUCT, SUM, binding, decimal_text, infix, signed_terms
 
+_LOOK = 'displaystyle="true" style="font-size: 1.1em; margin: .2em 0"'
 _SIGNS = {"gt": "&gt;", "geq": "≥", "eq": "="}
 
 
@@ -23,7 +24,7 @@ class Typeset(str):
 def typeset(formula: Expression) -> Typeset:
     """Return a formula for a cell of a table."""
     text = Typeset(infix(formula))
-    text.markup = f'<math displaystyle="true" alttext="{escape(text)}">{_markup(formula)}</math>'
+    text.markup = f'<math {_LOOK} alttext="{escape(text)}">{_markup(formula)}</math>'
     return text
 
 
@@ -54,7 +55,10 @@ def _operation(formula: Apply) -> str:
     if operator == "divide":
         return f"<mfrac>{''.join(map(_markup, operands))}</mfrac>"
     if operator == "power":
-        return f"<msup>{_markup(operands[0], ATOM)}{_markup(operands[1])}</msup>"
+        base, exponent = _markup(operands[0], ATOM), _markup(operands[1])
+        if indexed := re.fullmatch("<msub>(.*)</msub>", base):
+            return f"<msubsup>{indexed[1]}{exponent}</msubsup>"
+        return f"<msup>{base}{exponent}</msup>"
     if operator == "root" and operands[0] == 2:
         return f"<msqrt>{_markup(operands[1])}</msqrt>"
     arguments = _bracketed(_joined(",", map(_markup, operands))) if operands else ""

@@ -76,6 +76,8 @@ class CarriedConstants:
         for full, name in inliner.local_ids.items():
             if name in inliner.local_values and name not in inliner.pinned:
                 label = listed[full].getName() if full in listed and source.getLevel() > 1 else ""
+                # COPASI shows names, and the id that several reactions shared tells less than the new one.
+                label = "" if label == full.partition(".")[2] != name else label
                 yield full, Quantity(name, label, initial=inliner.local_values[name])
 
 

@@ -166,10 +166,10 @@ def none_reason(model: Model, options: Options, refutation: Refutation, any_rate
     sentences = [first.message, _coverage(narrowest, bool(options.add_complex))]
     if refutation.catalysts:
         sentences.append(_catalysts(refutation))
+    sentences += ["The time limit ended before more could be shown."] * narrowest.cut_short
     sentences.append(
         "It holds for all positive rate constants." if any_rates else "It is proved for the given rate constants only."
     )
-    sentences += ["The time limit ended before more could be shown."] * narrowest.cut_short
     return Reason(first.code, " ".join([*sentences, *legend(model, sentences, record)]))
 
 

@@ -17,7 +17,7 @@ compartment cell = 2, store = 0.5
 species A in cell, B in store, C in cell, $S in store
 up: A -> B; cell*k1*S*A
 down: B -> A; rate*B
-made: -> C; cell*k3*exp(-E/T)*0.1234567890123*0.9876543210987
+made: -> C; cell*piecewise(k3, true, 0)*exp(-E/T)*0.1234567890123*0.9876543210987
 lost: C -> ; cell*k4*C
 rate := 2*k2 + sqrt(T); k4 = k2/3
 k1 = 1.5; k2 = 0.25; k3 = 2; E = 3; T = 4; total = 5; S = 2
