@@ -148,12 +148,13 @@ def _indexed(line: Line, j: int | None) -> str:
             raise line.error(f"expected [2], or in an array [j], [j+1], [j-1] or [j*2], but found {brackets[0][:40]}")
         return str(j * int(index[3]) if index[2] == "*" else j + int(index[2] + index[3] if index[2] else 0))
 
-    code, sign, comment = line.text.partition("#")
-    return line.text if line.text.startswith(_COMMENT) else _INDEX.sub(digits, code) + sign + comment
+    code, *comment = re.split('([#%"])', line.text, maxsplit=1)
+    return _INDEX.sub(digits, code) + "".join(comment)
 
 
 def _declaration(line: Line, surprises: list[str]) -> Declaration:
-    if not line.text or line.text.startswith((*_COMMENT, "//")):
+    # Braces open the rows of a Markov variable.
+    if not line.text or line.text.startswith((*_COMMENT, "//", "{")):
         return Declaration(line, "", "", "")
     if line.text.startswith("@"):
         return Declaration(line, "@", "", line.text[1:])

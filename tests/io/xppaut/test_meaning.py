@@ -39,7 +39,7 @@ def test_the_states_of_a_file(name, variable, states, data):
     [
         ("Params A=2 b=3,c\ndX/dT=a-B*x+c", "dX/dt = 2 - 3 X"),
         ("n a=2\n!b=a^2\nk=b/2\nx'=b-k*x", "dx/dt = 4 - 2 x"),
-        ("par\ta = 2,\tb= 3 # a=7 rates\nx'=a-b*x # decay", "dx/dt = 2 - 3 x"),
+        ("par\ta = 2,\tb= 3 % a=7 [mM]\nx'=a-b*x # decay", "dx/dt = 2 - 3 x"),
         ("par a=2 # b=3\nx'=a-b*x", "dx/dt = 2 - 3 x"),
         ("x'=1\\\n-x\\ and\n^2\n% y'=1\n\" {a=1} y'=1\nset fast {x=3}\nb x-1\nonly x", "dx/dt = 1 - x^2"),
         ("par k-1=2,k=7,2B=3\nx'=2B-k-1*x", "dx/dt = 3 - 2 x"),
@@ -90,7 +90,7 @@ def test_ids_are_set_in_any_case_and_derived_parameters_follow():
         ("@ meth=dopri\nx'=x/2", "map"),
         ("x'=w-x\nwiener w", "noise"),
         ("u=ran(1)\nx'=u-x", "noise"),
-        ("markov z 2\n{0} {a(x)}\n{1} {0}\nx'=z-x", "noise"),
+        ("markov z 2\n{x>=1} {a(x)}\n{1} {0}\nx'=z-x", "noise"),
         ("y(t)=int{exp(-t)#x}\nx'=1-x", "integral"),
         ("x'=int[.5]{1#x}", "integral"),
         ("x'=h(x)\ntable h % 3 0 1 t", "table"),
