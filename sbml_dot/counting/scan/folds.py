@@ -67,7 +67,7 @@ def fold_values(
 
 def _singular_values(system: SignomialSystem, name: str, low: Fraction, high: Fraction) -> tuple[list[Zero], bool]:
     is_square = len(system.equations) == len(system.variables) <= _MOST_VARIABLES
-    if not is_square or any(call.function != "exp" or call.of_log for call in system.calls.values()):
+    if not is_square or any(call.function != "exp" for call in system.calls.values()):
         return [], False
     ends = {"#below": subtract(constant(high * (1 + _MARGIN)), named(name))}
     ends |= {"#above": subtract(named(name), constant(low * (1 - _MARGIN)))} if low else {}
