@@ -97,6 +97,7 @@ class _Course:
     def __init__(self, names: Sequence[str], start: Array, outputs: Collection[str]) -> None:
         self._names, self._outputs = names, np.array([name in outputs for name in names])
         self.time, self.now, self.scale = 0.0, start, max(1.0, abs(start).max())
+        self._start = start
         self._marks: list[tuple[float, Array]] = []
         self._times, self._rows = np.array([self.time]), self.now[None]
         # What starts at zero and stays far below every other start is the integrator's noise.
@@ -120,7 +121,7 @@ class _Course:
     def quiet_for(self, factor: float) -> bool:
         """Whether nothing but growing outputs has moved while the time grew by this factor."""
         watched = ~(self._outputs & self._growing())
-        return bool(self.time >= factor * self._moved[watched].max(initial=0.0))
+        return self._has_begun() and bool(self.time >= factor * self._moved[watched].max(initial=0.0))
 
     def cycle(self) -> Cycle | None:
         """Return the cycle that the last leg lies on, outputs that drift aside."""
@@ -142,7 +143,7 @@ class _Course:
         is_long = len(late) < 2 or self._times[0] <= 0.8 * self.time
         resting = (self._moved <= self.time / 3) | (steady & is_long & (len(late) > 1)) | self._vanishing()
         resting |= self._gone(self.now) & (blown_up and not growing.any())
-        if (growing | resting).all() and self.time > 0:
+        if (growing | resting).all() and self._has_begun():
             return self._fate("grows" if growing.any() else "settles", growing)
         low, high = (self._named(row, ~growing) for row in (self._rows.min(axis=0), self._rows.max(axis=0)))
         fate = self._fate("grows" if (growing & ~self._outputs).any() else "unsettled", growing)
@@ -158,6 +159,10 @@ class _Course:
             negative=tuple(self._named(values, self._least < -1e-4 * self._peak)),
             noise=self._named(10 * _GONE * self._peak, ~growing),
         )
+
+    def _has_begun(self) -> bool:
+        """Whether stillness can mean rest, and not just that the run has not got anywhere yet."""
+        return self.time >= 1 or bool((abs(self.now - self._start) > _LEAST_GAIN * abs(self._start).max()).any())
 
     def _gone(self, row: Array) -> Mask:
         return np.asarray(abs(row) <= _GONE * self._peak)

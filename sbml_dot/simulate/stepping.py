@@ -16,7 +16,7 @@ from .runner import Runner
 _LOOSENINGS = ((1.0, 0.0), (1.0, 1.0), (1e3, 1.0))
 # The share of its size down to which a variable is followed.
 _DEPTH = 1e-4
-# Many steps that get no further than this, in time and as a share of the largest value, are a crawl.
+# Many steps that go one way, and no further than this share of the largest value, are a crawl.
 _CRAWL = 1e-6
 # As shares of the time: without a shortest step the library can loop for ever, and a longest one lets it see pulses.
 _SHORTEST_STEP, _LONGEST_STEP = 1e-14, 2e-3
@@ -87,7 +87,8 @@ class Stepper:
         self._time, self._raw = times[-1], raws[-1]
         rows = self._runner.values_of(raws)
         largest = abs(rows[-1]).max()
-        if len(times) > most > 0 and self._time < _CRAWL and np.ptp(rows, axis=0).max() < _CRAWL * largest:
+        swing = np.ptp(rows, axis=0)
+        if len(times) > most > 0 and (swing <= np.minimum(_CRAWL * largest, 2 * abs(rows[-1] - rows[0]))).all():
             # The rounding in a law is more than the tolerance of a variable that starts at zero.
             self._sizes = np.maximum(self._sizes, np.minimum(1e4 * self._sizes, _DEPTH * largest))
             self._restart(0)
