@@ -23,16 +23,18 @@ OBSERVED = ("derived", "fluxes", "growth")
 _OBSERVING_SECONDS = 2.0
 
 
-@dataclass(frozen=True)
 class CompleteState(State):
     """A state, with what follows from its values. A value that the state does not determine is NaN."""
 
-    model: Model | None = field(default=None, repr=False, compare=False)
+    # No field, so that `dataclasses.asdict` gives plain values.
+    model: Model | None = None
 
     @classmethod
     def at(cls, state: State, model: Model | None) -> "CompleteState":
         """Return a state of this model."""
-        return cls(**{each.name: getattr(state, each.name) for each in fields(State)}, model=model)
+        complete = cls(**{each.name: getattr(state, each.name) for each in fields(State)})
+        complete.model = model
+        return complete
 
     def __getitem__(self, name: str) -> Any:
         return getattr(self, name) if name in OBSERVED else super().__getitem__(name)

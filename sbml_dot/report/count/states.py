@@ -4,7 +4,6 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
-from dataclasses import replace
 from decimal import Context
 from fractions import Fraction
 
@@ -43,7 +42,7 @@ def tables(findings: CountFindings, where: str, full: bool) -> Iterator[Section]
     for first in range(0, len(numbers), across):
         group = {k: every[k] for k in sorted(numbers[first : first + across])}
         # After the first table, a screen has room for the variables alone.
-        columns = {f"state {k}": s if full or not first else replace(s, model=None) for k, s in group.items()}
+        columns = {f"state {k}": s if full or not first else CompleteState.at(s, None) for k, s in group.items()}
         rows, omitted = table(findings, columns, full, among)
         heads: dict[str, list[str]] = {
             "stability": [state.stability for state in group.values()],

@@ -1,7 +1,7 @@
 import os
 import signal
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pytest
@@ -165,6 +165,7 @@ def test_a_state_has_its_fluxes_and_the_values_of_rules():
     result = count(CASES / "fluxes.ant", simulate=False)
     state = result.to_record()["states"][0]
     assert (state["derived"], state["fluxes"]) == ({"Spent": 1, "ratio": 3}, {"charge": 6, "work": 6})
+    assert "model" not in asdict(result.states[0])
     assert list(result.to_frame().columns) == ["Charged", "stability"]
     assert result.to_frame(complete=True).iloc[0].to_dict() == {
         "Charged": 3,
