@@ -121,7 +121,7 @@ class LazyOutlook:
                     whole, run = checking.checked(counted, whole, run, ends)
             most = None if scope.growing else self._positive.at_most
             is_missed = whole.at_most != bound or (most is not None and sum(s.is_positive for s in whole.states) > most)
-            reason = checking.MISSED if is_missed else reason_of(whole, self._options.time_limit)
+            reason = checking.MISSED if is_missed else reason_of(whole, self._options.time_limit, model.field)
             self._answer = Outlook.of(counted, whole, reason, *scope), run
         return self._answer
 

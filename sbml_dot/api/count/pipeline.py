@@ -109,7 +109,7 @@ def _with_outlook(result: SteadyStates, outlook: Outlook) -> SteadyStates:
     if own and not outlook.growing and (len(states) > len(own.states) or not own.settled):
         is_missed = own.at_most is not None and len(states) > own.at_most
         own = replace(own, at_least=max(own.at_least, len(states)), states=tuple(states))
-        reason = outlook.reason if is_missed else reason_of(own, result.options.time_limit)
+        reason = outlook.reason if is_missed else reason_of(own, result.options.time_limit, result.counted_field)
         own = replace(own, at_most=None) if is_missed else own
         result = replace(result, status="undecided" if reason else "counted", reason=reason, census=own)
     if outlook.reason and outlook.reason.code == "interrupted":
@@ -136,7 +136,7 @@ def _with_census(result: SteadyStates, model: Model, found: Callable[[State], No
 
     counted = census_over_modes(model, count)
     theorem = theorems[0] if model.long_run is None or model.long_run.is_ordinary else None
-    reason = reason_of(counted, options.time_limit)
+    reason = reason_of(counted, options.time_limit, model.field)
     return replace(
         result,
         status="undecided" if reason else "counted",

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from ...counting.regions.signs import has_both_signs
+from ...algebra.signomials import names_in
 from ...counting.results import Census
 from ...counting.system import narrowest
 from ...crn.notation import listing, number_text
 from ...equations.domain import restrictions
-from ...equations.vector_field import Field, sum_text
+from ...equations.vector_field import Field, names_within, sum_text
 from .. import premises
 from ..findings import Reason
 from . import long_run
@@ -43,6 +43,8 @@ _STOPS = {
     "singular": "The search could not settle some part of the range. The equations may be singular there, as at a "
     "fold or along a curve of steady states, or two states may be too close to tell apart.",
     "presumed": "A law, such as the root of a product, has values below zero that the count cannot cover.",
+    "periodic": "A law takes sin or cos of a quantity that the equations do not bound, so the states may repeat "
+    "without end.",
     "too-large": "The equations are too large to search, and no theorem settles their count.",
 }
 
@@ -52,11 +54,17 @@ def stop_message(stop: str, seconds: float, work: str = "the count") -> str:
     return f"{_STOPS[stop].format(seconds=seconds, work=work)} The bounds and the states that are given are proved."
 
 
-def reason_of(census: Census, seconds: float) -> Reason | None:
+def reason_of(census: Census, seconds: float, field: Field | None = None) -> Reason | None:
     """Return why a census is not a finished count, if it is not."""
     if census.settled and census.stop != "interrupted":
         return None
-    return Reason(census.stop or "singular", stop_message(census.stop or "singular", seconds))
+    stop: str = census.stop or "singular"
+    message = stop_message(stop, seconds)
+    if stop == "periodic" and field:
+        waves = {name for name, call in field.calls.items() if call.function in ("sin", "cos")}
+        rates = [x for x, f in field.derivatives.items() if waves & names_within(names_in(f), field.operands)]
+        message = message.replace("A law", f"The rate of change of {listing(rates, 4)}")
+    return Reason(stop, message)
 
 
 def method(findings: CountFindings, whole: bool = False) -> str | None:
@@ -84,12 +92,10 @@ def assumptions(findings: CountFindings, whole: bool = False) -> Iterator[str]:
     else:
         yield _REGIONS["nonnegative"]
     counts = [census, *(findings.diagram.counts if findings.diagram else ())]
-    mixed = [name for name, terms in field.sums.items() if has_both_signs(terms)]
     if powers := narrowest(count.range for count in counts):
         which = "variable" if findings.region == "positive" and not outlook else "variable that is not zero"
-        sums = ", and so is each divisor or root with terms of both signs" if mixed else ""
         ends = f"between 1e{powers[0]} and 1e{powers[1]}"
-        yield f"The search covers the states in which each {which} is {ends} in size{sums}."
+        yield f"The search covers the states in which each {which} is {ends} in size."
     conditions: dict[str, list[str]] = {}
     for kind, formula, strict in restrictions(field):
         if kind != "undefined-at-zero" or outlook or findings.region != "positive":
