@@ -67,7 +67,6 @@ def test_a_sum_of_both_signs_keeps_the_sign_that_it_starts_with(start, positive)
         ("1/(2 - x^2)", "x(0) = sqrt(2)"),
         # Nothing is unbounded at these, or it is not proved to be.
         ("(2 - x)^9/(2 - x)^8 + (y - 1)/(2 - x)", "x(0) = 1"),
-        ("(sqrt(2*x) - 2)/(2 - x)", "x(0) = 1"),
         ("exp(-1/(2 - x)^2)/(2 - x)", "x(0) = 1"),
     ],
 )

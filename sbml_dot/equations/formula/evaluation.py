@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...runtime import clock, limits
 from ..vector_field import Fixing, Mark
 from . import functions, numeric
-from .algebra import Algebra, Value, number_of
+from .algebra import Algebra, Product, Value, number_of
 from .expression import ONE, ZERO, Apply, Expression, apply, names_in
 from .refusals import TIME, Opaque, RefusalError, unset
 
@@ -125,7 +125,13 @@ class Evaluator:
 
     def _multiply_out(self, node: Expression, local: Local) -> Terms | Opaque:
         value = self._evaluate(node, local)
-        return value if isinstance(value, Opaque) else self.algebra.expanded(value)
+        return value if isinstance(value, Opaque) else self._simplest(self.algebra.expanded(value))
+
+    def _simplest(self, f: Terms) -> Terms:
+        """Return a sum or an operand with no pole that cancels, before anything else is built on it."""
+        powers = {item for monomial in f for item in monomial} if len(f) > 1 else ()
+        below = [x for x, n in powers if n < 0 and self.algebra.can_vanish(x)]
+        return functions.simplest_quotient(f, below, self.algebra) if below else f
 
     def _evaluate(self, node: Expression, local: Local) -> Value:
         if isinstance(node, str):
@@ -188,10 +194,12 @@ class Evaluator:
         algebra = self.algebra
         if operator == "times":
             return reduce(algebra.multiply, values) if values else {(): ONE}
-        if operator == "plus":
+        if operator in ("plus", "minus"):
+            values[-1:] = [algebra.negate(values[-1])] if operator == "minus" else values[-1:]
+            for k, value in enumerate(values) if algebra.sums and len(values) > 1 else ():
+                if isinstance(value, Product) or (isinstance(value, dict) and len(value) > 1):
+                    values[k] = self._simplest(algebra.expanded(value))
             return algebra.add(values)
-        if operator == "minus":
-            return algebra.add([*values[:-1], algebra.negate(values[-1])])
         if operator == "power":
             return self._power(values[0], values[1])
         if operator == "root":
@@ -237,7 +245,7 @@ class Evaluator:
             return Opaque("non-polynomial", f"uses '{name}', which this reader does not evaluate")
         if opaque := next((value for value in values if isinstance(value, Opaque)), None):
             return opaque
-        operands = [self.algebra.expanded(value) for value in values if not isinstance(value, Opaque)]
+        operands = [self._simplest(self.algebra.expanded(value)) for value in values if not isinstance(value, Opaque)]
         switches = name in numeric.RELATIONS or name in numeric.LOGIC
         if held := ", ".join(sorted(self.algebra.variables_in(names_of(*operands)))):
             why = f"switches on the value of {held}" if switches else f"applies '{name}' to {held}"

@@ -5,19 +5,21 @@ with pieces is the sum of each piece times its switch. The argument of a switch 
 or else it holds only other switches.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from functools import reduce
 from itertools import pairwise
 from typing import Literal
 
-from ...algebra.signomials import Terms, constant, names_in, scaled, subtract
+from ...algebra.signomials import Terms, add, constant, merged, named, names_in, scaled, subtract
 from ..vector_field import Mark
 from .algebra import Algebra, Product, Value, number_of
-from .expression import ZERO, Expression, apply
+from .expression import ONE, ZERO, Expression, apply
 from .parsing import parse_formula
+from .polynomials import lowest_terms, with_squares
 from .refusals import Opaque
 
+_CONJUGATE_TERMS = 12
 _QUOTIENT = apply(
     "piecewise",
     parse_formula("floor(x/y)"),
@@ -99,11 +101,41 @@ def real_power(base: Value, exponent: Fraction, algebra: Algebra) -> Value:
     """Return a rational power. A root of even powers is a power of their absolute values."""
     if exponent.denominator == 1 or isinstance(base, Opaque) or not base:
         return algebra.power(base, exponent)
+    if isinstance(base, dict) and min(base.values()) < 0 and not algebra.constants.holds(base):
+        base = with_squares(base, algebra)
+    assert not isinstance(base, Opaque)
     lead, unsigned = algebra.split_unsigned(base)
     if not unsigned or any(n % 2 for _, n in unsigned) or not algebra.is_positive(lead):
         return algebra.power(base, exponent)
     sizes = (algebra.power(absolute(f, algebra), n * exponent) for f, n in unsigned)
     return reduce(algebra.multiply, sizes, algebra.power(lead, exponent))
+
+
+def simplest_quotient(f: Terms, below: Collection[str], algebra: Algebra) -> Terms:
+    """Return f in lowest terms, also where that takes a conjugate, as the quadratic formula does.
+
+    (P + Q√w)/z is (P² − Q²w)/z over P − Q√w, in which z may cancel. Where the conjugate is zero, f stays as it is.
+    """
+    f = lowest_terms(f, algebra)
+    for z in sorted({x for m in f for x, n in m if n == -1 and x in below}):
+        over = {m: c for m, c in f.items() if (z, -1) in m}
+        common = tuple((x, n) for x in names_in(over) if (n := min(dict(m).get(x, 0) for m in over)))
+        top = {merged(m, common, -1): c for m, c in over.items()}
+        roots = {x for m in top for x, n in m if n.denominator == 2} - algebra.constants.symbols.keys()
+        if len(roots) != 1 or len(top) > _CONJUGATE_TERMS or algebra.has_switch(over):
+            continue
+        conjugate = {m: -c if any(x in roots and n.denominator == 2 for x, n in m) else c for m, c in top.items()}
+        norm = algebra.product(algebra.unfolded(algebra.product(top, conjugate)), named(z, -1))
+        norm = lowest_terms(norm, algebra)
+        if not norm or any((z, -1) in m for m in norm):
+            continue
+        guard = _guard(conjugate, "kink", algebra)
+        usable = _switch(add(*(_switch(scaled(guard, side), algebra) for side in (1, -1))), algebra)
+        factors = (norm, algebra.power(guard, -ONE), {merged(common, ((z, 1),)): ONE}, usable)
+        pieces = [reduce(algebra.multiply, factors), algebra.product(over, negation(usable, algebra))]
+        if not isinstance(total := algebra.add([subtract(f, over), *pieces]), Opaque):
+            return algebra.expanded(total)
+    return f
 
 
 def absolute(f: Terms, algebra: Algebra) -> Terms:

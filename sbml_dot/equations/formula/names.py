@@ -62,6 +62,12 @@ class Names:
         within = names_within(names, self.operands)
         return [name for name in self.calls if name in within]
 
+    def can_vanish(self, name: str) -> bool:
+        """Tell whether a name is a variable, or a sum that is not plainly positive."""
+        if name in self.sums:
+            return name in self.mixed or () not in self.sums[name]
+        return name not in self.calls and name not in self.constants.symbols
+
     def has_switch(self, f: Signomial) -> bool:
         """Tell whether a term of f has a switch as a factor."""
         return bool(self.switches) and any(name in self.switches for monomial in f for name, _ in monomial)

@@ -7,9 +7,9 @@ from functools import reduce
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
-from ...algebra.signomials import Monomial, Terms, add, merged, named, names_in, scaled, split
+from ...algebra.signomials import Monomial, Terms, add, constant, merged, named, names_in, scaled, split
 from ...runtime import limits
-from .algebra import Algebra
+from .algebra import Algebra, Value
 from .expression import ONE
 from .refusals import Opaque
 
@@ -103,28 +103,43 @@ def _without_gcd(top: Terms, bottom: Terms) -> tuple[Terms, Terms, Terms] | None
         groups[outer][inner] = c
     if len(bottom) > 1 and any(len(group) == 1 for group in groups.values()):
         return None
-    exponents = [n for f in (bottom, *groups.values()) for monomial in f for _, n in monomial]
-    if any(n.denominator != 1 or max(n, -n) > _QUOTIENT_DEGREE for n in exponents):
+    if not _are_polynomials(bottom, *groups.values()):
         return None
-    shift = [-min([0, *(int(dict(m).get(x, 0)) for group in groups.values() for m in group)]) for x in names]
-    ring = fmpq_mpoly_ctx.get(("x", len(names)), "lex")
-
-    def polynomial(f: Terms, shift: Sequence[int]) -> fmpq_mpoly:
-        keys = (tuple(int(dict(m).get(x, 0)) + s for x, s in zip(names, shift, strict=True)) for m in f)
-        return ring.from_dict({key: fmpq(*c.as_integer_ratio()) for key, c in zip(keys, f.values(), strict=True)})
-
-    def terms(p: fmpq_mpoly, shift: Sequence[int], outer: Monomial = ()) -> Terms:
-        return {
-            merged(
-                outer, tuple((x, int(n) - s) for x, n, s in zip(names, key, shift, strict=True) if n != s)
-            ): Fraction(int(c.p), int(c.q))
-            for key, c in p.to_dict().items()
-        }
-
-    none = [0] * len(names)
-    whole, tops = polynomial(bottom, none), {outer: polynomial(group, shift) for outer, group in groups.items()}
+    lowest = ((x, min([0, *(dict(m).get(x, 0) for group in groups.values() for m in group)])) for x in names)
+    shift = tuple(item for item in lowest if item[1])
+    whole = _to_flint(bottom, names)
+    tops = {outer: _to_flint({merged(m, shift, -1): c for m, c in f.items()}, names) for outer, f in groups.items()}
     shared = reduce(lambda g, p: g.gcd(p), tops.values(), whole)
     if shared.is_constant():
         return None
-    quotient = add(*(terms(p / shared, shift, outer) for outer, p in tops.items()))
-    return quotient, terms(whole / shared, none), terms(shared, none)
+    quotient = add(*(scaled(_from_flint(p / shared, names), 1, merged(outer, shift)) for outer, p in tops.items()))
+    return quotient, _from_flint(whole / shared, names), _from_flint(shared, names)
+
+
+def with_squares(f: Terms, algebra: Algebra) -> Value:
+    """Return a sum as a product, if it has a repeated factor."""
+    names = names_in(f)
+    if not 2 < len(f) <= _QUOTIENT_TERMS or not _are_polynomials(f) or any(n < 0 for m in f for _, n in m):
+        return f
+    c, factors = _to_flint(f, names).factor_squarefree()
+    if all(n == 1 or len(p) == 1 for p, n in factors):
+        return f
+    powers = [algebra.power(_from_flint(p, names), Fraction(int(n))) for p, n in factors]
+    return reduce(algebra.multiply, [constant(Fraction(int(c.p), int(c.q))), *powers])
+
+
+def _are_polynomials(*signomials: Terms) -> bool:
+    """Tell whether every exponent is whole and small, if perhaps negative."""
+    return all(n.denominator == 1 and max(n, -n) <= _QUOTIENT_DEGREE for f in signomials for m in f for _, n in m)
+
+
+def _to_flint(f: Terms, names: Sequence[str]) -> fmpq_mpoly:
+    terms = {tuple(int(dict(m).get(x, 0)) for x in names): fmpq(*c.as_integer_ratio()) for m, c in f.items()}
+    return fmpq_mpoly_ctx.get(("x", len(names)), "lex").from_dict(terms)
+
+
+def _from_flint(p: fmpq_mpoly, names: Sequence[str]) -> Terms:
+    return {
+        tuple((x, int(n)) for x, n in zip(names, powers, strict=True) if n): Fraction(int(c.p), int(c.q))
+        for powers, c in p.to_dict().items()
+    }

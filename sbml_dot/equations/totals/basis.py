@@ -108,7 +108,9 @@ def _further_totals(
             return found
     if symbolic:
         return {}
-    raise too_close()
+    if any(name in algebra.constants.symbols for row in rows.values() for monomial in row for name, _ in monomial):
+        raise too_close()
+    raise RefusalError("inexact", "depends on whether some terms cancel as functions, which could not be shown")
 
 
 def _with_fewer_negatives(basis: Mapping[int, Vector]) -> dict[int, Vector]:

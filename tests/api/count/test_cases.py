@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 import sbml_dot
+from sbml_dot.api import parameters
+from sbml_dot.counting.multistationarity.witnesses import Proposal
 
 DATA = Path(__file__).parents[2] / "data"
 S, U, UNKNOWN = "stable", "unstable", "unknown"
@@ -141,3 +143,24 @@ def test_a_scan_computes_again_what_the_start_gives(name, scan, points, drop, ex
     for point in grid:
         firsts = [next(iter(state.values.values())) for state in point.census.states]
         assert (firsts, point.census.at_most) == (pytest.approx(expected(point.value)), len(firsts))
+
+
+@pytest.mark.parametrize(
+    ("law", "verdict"),
+    [
+        ("1/(1 + exp(a - b*x)) - x", "open"),
+        ("piecewise(a, x > 1, b) - x", "open"),
+        ("piecewise(a, x > 1, -b) - x", "at-most-one"),
+        ("a*exp(-x) + max(x - b, 0)", "none"),
+    ],
+)
+def test_a_claim_for_all_parameters_covers_every_function_and_piece(law, verdict):
+    result = sbml_dot.steady_states(f"x' = {law}; a = 0.5; b = 0.7; x = 1", region="positive")
+    assert result.all_parameters.verdict == verdict
+
+
+def test_a_state_with_a_negative_species_makes_no_witness(monkeypatch):
+    states = ({"C": 1.0}, {"C": 4.0})
+    monkeypatch.setattr(parameters, "proposals", lambda *_, **__: iter([Proposal({"k": Fraction(1)}, states, 0.0)]))
+    model = sbml_dot.read("species L; L := 2 - C; => C; k*L^2; C => ; C; k = 2; C = 5")
+    assert parameters.all_parameters(model, search=True).verdict == "open"
