@@ -1,4 +1,4 @@
-"""Learn how many steady states a model has, and which are stable, with proof.
+"""Convert a model to a Deficiency One network, or count its steady states, with proof.
 
 Only the names in `__all__` are public. They load on first use, so that `sbml-dot --help` is quick.
 """

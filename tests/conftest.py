@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import tarfile
@@ -47,6 +48,8 @@ def cli(capfd):
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])
+        # The command hides what exists from the collector, where Hypothesis looks for its own objects.
+        gc.unfreeze()
         return Ran(status, *capfd.readouterr())
 
     return run

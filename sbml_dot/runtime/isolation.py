@@ -5,6 +5,7 @@ other ways to start run the caller's script again.
 """
 
 import ctypes
+import gc
 import os
 import signal
 import subprocess
@@ -120,6 +121,8 @@ class _Fork:
         self._pid = os.fork()
         if self._pid == 0:
             try:
+                # The parent's garbage is the parent's to finalise: it may close a descriptor, or delete a file.
+                gc.freeze()
                 nowhere = os.open(os.devnull, os.O_WRONLY)
                 os.dup2(nowhere, 1)
                 os.dup2(nowhere, 2)
@@ -193,5 +196,8 @@ def _follow(parent: int) -> None:
 
 
 if __name__ == "__main__":
+    # The rest of the package asks the imported module whether this is a worker.
+    from sbml_dot.runtime import isolation
+
     # Which class serves a pipe depends on the system.
-    _serve(None, type(Pipe()[0])(int(sys.argv[1])), int(sys.argv[2]))
+    isolation._serve(None, type(Pipe()[0])(int(sys.argv[1])), int(sys.argv[2]))

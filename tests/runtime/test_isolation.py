@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 import threading
@@ -68,3 +69,25 @@ def test_there_is_no_fork_while_flint_has_threads(monkeypatch):
     monkeypatch.setattr(flint.ctx, "threads", 2)
     assert not isolation.may_fork()
     assert isolation.run(abs, -2) == 2
+
+
+def test_a_worker_starts_no_workers_of_its_own(run):
+    assert run(isolation.cores) == 1
+
+
+def test_a_fork_leaves_its_parents_garbage_alone(tmp_path, monkeypatch):
+    class Litter:
+        def __del__(self):
+            (tmp_path / str(os.getpid())).touch()
+
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+    gc.disable()
+    try:
+        cycle = Litter()
+        cycle.itself = cycle
+        del cycle
+        isolation.run(gc.collect)
+    finally:
+        gc.enable()
+    gc.collect()
+    assert [path.name for path in tmp_path.iterdir()] == [str(os.getpid())]
