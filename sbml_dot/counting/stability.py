@@ -14,7 +14,7 @@ from .spectrum import SparseMatrix, spectrum
 from .system import Root, total_equation
 
 # Each precision, with the largest block for which it is tried. An eigenvalue on the axis uses them all.
-_PRECISIONS = ((128, 10**9), (320, 200), (1024, 12))
+_PRECISIONS = ((100, 10**9), (320, 200), (1024, 12))
 
 
 def stability(field: Field, root: Root) -> tuple[Stability, tuple[complex, ...]]:
