@@ -185,16 +185,6 @@ def enclose(f: Mapping[Monomial, Fraction | fmpq], values: Mapping[str, arb]) ->
     return total
 
 
-def floats_at(
-    point: Mapping[str, float], sums: Mapping[str, Signomial], symbols: Mapping[str, Symbol]
-) -> dict[str, float]:
-    """Return the variables' values `point` together with those of the symbols and the sums."""
-    values = {name: float(symbol.enclosure()) for name, symbol in symbols.items()} | dict(point)
-    for name, terms in sums.items():
-        values[name] = evaluate(terms, values)
-    return values
-
-
 def text(f: Signomial, labels: Mapping[str, str] | None = None) -> str:
     """Return f as a formula, with `labels` in place of the names that have one."""
     words = []

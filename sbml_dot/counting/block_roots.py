@@ -39,6 +39,7 @@ class BlockRoots:
 
     Attributes:
         looked, eliminated: Whether Newton's method has been run, and exact elimination.
+        is_periodic: Whether the search has given up for want of a bound on the argument of a sine or a cosine.
     """
 
     def __init__(self, block: Block, symbols: Mapping[str, Symbol], upstream: Sequence[BlockRoot]) -> None:
@@ -49,7 +50,7 @@ class BlockRoots:
         self._within: dict[Range, BoxSearch] = {}
         self._ranges = ranges_for(block.calls.values())
         self._bound: int | None = None
-        self.looked = self.eliminated = False
+        self.looked = self.eliminated = self.is_periodic = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS
         if self.too_large or not (block.unknowns and block.equations):
             return
@@ -99,7 +100,7 @@ class BlockRoots:
     @property
     def workable(self) -> bool:
         """Whether more search could settle the block, or find more of its roots."""
-        if self._found is None or self.bounded or self.too_large:
+        if self._found is None or self.bounded or self.too_large or self.is_periodic:
             return False
         if (search := self._search) and self.searched:
             return bool(search.pending) and not search.undecided
@@ -138,10 +139,11 @@ class BlockRoots:
             bounds = root_range(self._block, self._symbols) or (-math.inf, math.inf)
             self._whole = BoxSearch(self._found, dict.fromkeys(self._block.unknowns, bounds))
         search = self._search or self._whole
-        was_open, undecided = search.is_open, search.undecided
+        box, undecided = search.pending[-1].box, search.undecided
         search.step()
         slow = search.is_open and search.visits >= (_FIRST_OPEN_WITH_CALLS if self._block.calls else _FIRST_OPEN)
-        if not self._within and (slow or (was_open and search.undecided > undecided)):
+        if not self._within and (slow or (box.is_open and search.undecided > undecided)):
+            self.is_periodic = box.turns_without_end or any(node.box.turns_without_end for node in search.pending)
             search.covered = self.widen(system)
 
     def widen(self, system: SignomialSystem) -> BoxSearch:

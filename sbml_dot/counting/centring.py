@@ -1,9 +1,9 @@
 """Implied equations in which the constant part of an exponential has cancelled.
 
-No relaxation tells 1 − e^−x or tanh x from zero as x tends to 0. But e^p = 1 + p·exprel(p), and likewise each sum of
-exponentials is its value at p = 0 plus a *change*, all of whose terms are small with p. Where those values cancel in an
-equation, it is written in the changes. Each step is an identity, whatever p is. The first is added for each exprel
-too, since it shows that exprel(p) falls as −1/p does.
+No relaxation tells 1 − e^−x or tanh x from zero as x tends to 0. But e^p = 1 + p·exprel(p), and likewise a sine, an
+arctangent or a sum of these is its value at p = 0 plus a *change*, all of whose terms are small with p. Where those
+values cancel in an equation, it is written in the changes. Each step is an identity, whatever p is. The first is added
+for each exprel too, since it shows that exprel(p) falls as −1/p does.
 """
 
 from collections import defaultdict
@@ -23,12 +23,16 @@ class _Centres:
     def __init__(self, system: SignomialSystem) -> None:
         self._system = system
         self.added: dict[str, Call] = {}
-        self._exponentials = {
-            name
-            for name, call in system.calls.items()
-            if call.function == "exp" and all(split(monomial, system.symbols)[1] for monomial in call.argument)
-        }
+        # A constant in the argument would keep it from 0.
+        calls = {x: call for x, call in system.calls.items() if all(split(m, system.symbols)[1] for m in call.argument)}
+        self._exponentials = {name for name, call in calls.items() if call.function == "exp"}
         self._sums: dict[str, tuple[Fraction, Terms]] = {}
+        for name, call in calls.items():
+            if call.function in ("sin", "atan"):
+                self.added[ratio := f"#ratio{name}"] = Call(
+                    "sinc" if call.function == "sin" else "atanc", call.argument
+                )
+                self._sums[name] = Fraction(2), multiply(call.argument, add(named(ratio), constant(-2)))
         for name, terms in system.sums.items():
             own = self.groups(terms).get((), {})
             value, change = self.of_sum(own)
@@ -78,7 +82,7 @@ def centred_equations(system: SignomialSystem) -> tuple[list[Signomial], Mapping
         if cancels and len(row := add(*parts)) <= _MOST_TERMS:
             found.append(row)
     for name, call in system.calls.items():
-        if call.function == "exprel" and not call.of_log and len(call.argument) <= _SHORT:
+        if call.function == "exprel" and len(call.argument) <= _SHORT:
             centres.added[grown := f"#exp{name}"] = Call("exp", call.argument)
             found.append(add(multiply(call.argument, named(name)), constant(1), scaled(named(grown), -1)))
     return found, centres.added

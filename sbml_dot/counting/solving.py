@@ -16,7 +16,7 @@ from .presolve import presolve
 from .roots.guesses import further_guesses, settling_point
 from .roots.known import BlockRoot, Coordinate, WholeRoot
 from .rows import PRECISIONS, CallConstant, is_one_sided
-from .system import Count, Method, Root, SignomialSystem, narrowest
+from .system import Count, Method, Root, SignomialSystem, Stop, narrowest
 
 _MOST_ROOTS = 5000
 _MOST_GUESSES = 24
@@ -58,6 +58,13 @@ class Solver:
     def too_large(self) -> bool:
         """Whether some block that is still open is past what the search takes on."""
         return any(part.too_large for part in self._open)
+
+    @property
+    def stop(self) -> Stop:
+        """Why `step` has nothing left to do, if the count is not settled."""
+        if self.too_large:
+            return "too-large"
+        return "periodic" if any(part.is_periodic for part in self._open) else "singular"
 
     def look(self, tries: int) -> None:
         """Run Newton's method on every block that is open."""

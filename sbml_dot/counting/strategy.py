@@ -45,7 +45,7 @@ def count_roots(
     try:
         ladder.climb()
         ladder.leave_range()
-        stop: Stop = "too-large" if ladder.solver and ladder.solver.too_large else "singular"
+        stop: Stop = ladder.solver.stop if ladder.solver else "singular"
     except TimeLimitError:
         stop = "time-limit"
     except KeyboardInterrupt:

@@ -185,12 +185,19 @@ def test_arguments_at_which_a_double_overflows(count, threshold, no_guesses):
         ({"x": "tanh(2*y) - x", "y": "1 - exp(-3*x) - y"}, 3),
         ({"x": "x/(1 - exp(-x)) - 1.2 - 0.73*x"}, 2),
         ({"x": "exp(x) - x^30"}, 3),
+        ({"x": "sin(x) - 0.1*x"}, 7),
+        ({"x": "arctan(3*y) - x", "y": "x - y"}, 3),
         ({"x": "sin(x) - 0.3 - 0.1*x"}, 5),
         ({"x": "2 - x", "y": "exp(-x) - y*exp(y*x)"}, 1),
     ],
 )
 def test_counts_over_all_real_numbers(count, rates, expected):
     assert exactly(count(rates, "real")) == expected
+
+
+def test_a_pendulum_is_given_up_at_once(count):
+    found = count({"x": "y", "y": "0.3 - sin(x) - y"}, "real")
+    assert (found.at_most, found.stop) == (None, "periodic")
 
 
 def test_a_call_is_not_taken_for_a_free_unknown(count):

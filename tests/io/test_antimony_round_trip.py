@@ -8,7 +8,7 @@ import os
 import pytest
 
 import sbml_dot
-from sbml_dot.algebra import signomials
+from sbml_dot.algebra import evaluation, signomials
 from sbml_dot.io import antimony_library
 from tests.corpus import each_row, reference_rows
 
@@ -27,7 +27,7 @@ def exported(path):
 
 def terms_at(field, state):
     """The value of each term of each derivative, since the names of the sums may differ."""
-    values = signomials.floats_at(state, field.sums, field.symbols)
+    values = evaluation.floats_at(state, field)
     return [sorted(signomials.evaluate({m: c}, values) for m, c in field.derivatives[x].items()) for x in state]
 
 

@@ -114,6 +114,11 @@ class Box:
             sizes[self.count + k] = max(abs(self.heights[0][k]), abs(self.heights[1][k])) + 1
         return sizes
 
+    @property
+    def turns_without_end(self) -> bool:
+        """Whether the argument of a sine or a cosine has no bound."""
+        return any(kind in ("sin", "cos") and self.outlines[k].rays for k, kind in self.kinds.items())
+
     def halves(self, place: int, cut: float) -> tuple["Box", "Box"]:
         """Return the parts below and above a value of one coordinate."""
         below, above = self.upper.copy(), self.lower.copy()

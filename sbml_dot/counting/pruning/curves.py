@@ -173,8 +173,6 @@ class Curves:
         probe = logarithm(coefficient) + sum(float(n) * self._probe(name) for name, n in own)
         term = PositiveTerm(coefficient, frozenset(own), probe)
         for call, n in called:
-            # Only exp(log q) would have a coefficient, and that is written as q.
-            assert call.coefficient == 1
             term = term.over(PositiveTerm(fmpq(1), frozenset((f, -n * m) for f, m in call.powers), -n * call.probe))
         return term
 

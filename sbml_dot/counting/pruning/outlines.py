@@ -3,7 +3,7 @@
     softplus   log(1 + e^d)         convex, with slopes from 0 to 1
     exp        e^d                  convex
     exprel     log((e^d − 1)/d)     convex, with slopes from 0 to 1
-    sin, cos, atan                  log(2 + f(d)), which is within M·width²/8 of its chord if |s''| ≤ M
+    any other  log(2 + f(d))        within M·width²/8 of its chord if |s''| ≤ M
 
 The polygon covers a finite core of the interval. Beyond the core, the curve stays between the rays of its least and its
 greatest slope there.
@@ -11,12 +11,15 @@ greatest slope there.
 
 import math
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from ...algebra.functions import FLOATS, Function
 from ...algebra.rounding import ROUNDING
 
-Kind = Literal["softplus", "exp", "exprel", "sin", "cos", "atan"]
+Kind = Literal["softplus", "exp", "exprel", "sin", "cos", "atan", "sinc", "atanc"]
 # (d, s), as a place or as a direction.
 Pair = tuple[float, float]
 
@@ -67,8 +70,9 @@ def _exprel(d: float) -> Pair:
     return max(d, 0) + math.log(rest / size) if d else 0.0, 1 / 2 + math.copysign(excess, d)
 
 
-def _shifted(value: float, slope: float) -> Pair:
-    return math.log(2 + value), slope / (2 + value)
+def _logarithm(function: Function, d: float) -> Pair:
+    value, slope = FLOATS[function](np.array(d))
+    return math.log(value), float(slope / value)
 
 
 # Each gives s and its slope.
@@ -76,9 +80,11 @@ POINTS: dict[Kind, Callable[[float], Pair]] = {
     "softplus": _softplus,
     "exp": lambda d: (math.exp(d), math.exp(d)),
     "exprel": _exprel,
-    "sin": lambda d: _shifted(math.sin(d), math.cos(d)),
-    "cos": lambda d: _shifted(math.cos(d), -math.sin(d)),
-    "atan": lambda d: _shifted(math.atan(d), 1 / (1 + d * d)),
+    "sin": partial(_logarithm, "sin"),
+    "cos": partial(_logarithm, "cos"),
+    "atan": partial(_logarithm, "atan"),
+    "sinc": partial(_logarithm, "sinc"),
+    "atanc": partial(_logarithm, "atanc"),
 }
 
 
@@ -90,7 +96,7 @@ def outline(kind: Kind, low: float, high: float) -> Outline:
     if kind == "exp" and high > min(max(low + 2, _EXP_CORE[0]), _EXP_CORE[1]) + _EXP_STRETCH:
         right = min(max(low + 2, _EXP_CORE[0]), _EXP_CORE[1])
         left = min(left, right)
-    return (_of_bounded if kind in ("sin", "cos", "atan") else _of_convex)(kind, low, left, right, high)
+    return (_of_convex if kind in ("softplus", "exp", "exprel") else _of_bounded)(kind, low, left, right, high)
 
 
 def _of_convex(kind: Kind, low: float, left: float, right: float, high: float) -> Outline:
