@@ -9,12 +9,12 @@ from typing import NamedTuple
 from flint import arb, ctx
 
 from ...algebra.signomials import Monomial, Symbol, Terms, names_in, scaled, split
+from ...equations.domain import poles_of
 from ...equations.symbols import Constant, Parameter
 from ...equations.vector_field import Field, names_within
 from ..degenerate.ring import TooLargeError, UndecidedError
 from ..regions.faces import Face
 from ..regions.shapes import count_any
-from ..regions.signs import has_both_signs
 from ..results import Census
 from ..states import census_of
 from ..system import SignomialSystem
@@ -84,7 +84,9 @@ class EliminatedFaces:
 
     def _count_at(self, symbols: Mapping[str, Symbol]) -> Census:
         """Return bounds alone, at values for which the elimination need not hold."""
-        may_cancel = any(map(has_both_signs, self._field.operands.values()))
+        # A denominator that a negative value makes zero can cancel here, and leave a state at its zero.
+        is_signed = any(sign < 0 for face in self._faces for sign in face.signs.values())
+        may_cancel = is_signed and not poles_of(self._field).isdisjoint(self._field.sums)
         if may_cancel or not all(guard.holds_at(symbols) for guard in self._guards):
             return Census()
         total = 0

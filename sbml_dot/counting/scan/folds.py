@@ -31,7 +31,6 @@ from ...algebra.signomials import (
 from ...equations.vector_field import Field
 from ..multistationarity.smt import Z3Solver
 from ..regions.faces import Face, UncoveredError
-from ..regions.signs import has_both_signs
 from ..strategy import count_roots
 from ..system import SignomialSystem
 from .eliminated import Zero
@@ -51,8 +50,7 @@ def fold_values(
 
     That is about the sizes between the two `ends`, for which `symbol` stands. Raises TimeLimitError.
     """
-    # A pole can cancel at one value, and let the states beyond it in.
-    zeros, are_all = list[Zero](), not any(map(has_both_signs, field.sums.values()))
+    zeros, are_all = list[Zero](), True
     with suppress(UncoveredError):
         for face in faces:
             system = with_plain_symbols(face.system(), [name])

@@ -1,5 +1,6 @@
 """The formula of a threshold, from an elimination in which every parameter and every total is a symbol."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -27,7 +28,7 @@ from ..regions.faces import UncoveredError, faces
 from ..results import State
 from .eliminated import BUDGET, Eliminated
 
-_LONGEST = 70
+_LONGEST, _LONG_NUMBER = 70, re.compile(r"\b\d[\d.]{6}")
 
 
 def threshold_formula(ends: Sequence[Field], name: str, states: Sequence[State]) -> str | None:
@@ -65,7 +66,7 @@ def threshold_formula(ends: Sequence[Field], name: str, states: Sequence[State])
         labels[key] = f"({' + '.join(parts)})".replace("+ -", "- ")
     own = [key for key in labels if labels[key] == name] + [key for key in totals if name in totals[key].weights]
     formula = _equation(crossing[0], next(iter(own), ""), labels)
-    return formula if len(formula) <= _LONGEST else None
+    return formula if len(formula) <= _LONGEST and not _LONG_NUMBER.search(formula) else None
 
 
 def _cuts(field: Field, zeros: tuple[str, ...]) -> Iterator[Signomial]:

@@ -83,6 +83,12 @@ NARROW = "((k - 2)^2 - 1e-12)"
         pytest.param(
             "dx/dt = -(k + 2)^2 + 1e-12 - x", "k=-3:2", [("-2.000001", 0, 1), ("-1.999999", 1, 0)], id="below"
         ),
+        pytest.param(
+            "dx/dt = k y - x; dy/dt = x - 2 y; x(0) = 1; y(0) = 1", "k=1:4", [(2, 0, 1), (2, 1, 0)], id="a total there"
+        ),
+        pytest.param(
+            "dx/dt = -x - y; dy/dt = (k - 2)^2 (1 + y^2); y(0) = -1", "k=1:4", [(2, 0, 1), (2, 1, 0)], id="held there"
+        ),
         pytest.param("dx/dt = k - x", "k=0:2", [(0, 0, 1)], id="at an end"),
     ],
 )
@@ -98,7 +104,7 @@ def test_a_state_that_comes_and_goes_between_the_points(model, span, expected):
         pytest.param("dx/dt = -(x - 1)^2 - (k^2 - 2)^2", id="one state at a value that is not rational"),
         pytest.param("dx/dt = (x - 1)^2 - (k^2 - 2)^2/1000", id="branches cross there"),
         pytest.param("dx/dt = (k^2 - 2)^2 (1 - x)", id="a continuum there"),
-        pytest.param("dx/dt = x - 1 + y; dy/dt = (k^2 - 2) (1 + y); y(0) = 0", id="a variable is held there"),
+        pytest.param("dx/dt = -x - y; dy/dt = (k^2 - 2)^2 (1 + y^2); y(0) = -1", id="a variable is held there"),
         pytest.param(f"dx/dt = 1 + {NARROW}/(1 - x); x(0) = 0.5", id="a pole that is not always a barrier"),
         pytest.param("dx/dt = 1e-12 - (exp(k) - 7)^2 - x", id="the id is in a function"),
         pytest.param("dx/dt = 1e-12 - (2^k - 5)^2 - x", id="the id is an exponent"),
@@ -112,10 +118,10 @@ def test_a_change_that_no_count_can_show_leaves_the_scan_incomplete(model, elimi
     assert not found.complete
 
 
-def test_a_variable_that_is_held_at_one_value_is_counted_afresh_there():
-    found = scan("dx/dt = 1 - x + y; dy/dt = (k - 2) (1 + y); y(0) = 0; k = 3", "k=1:4")
-    assert found.complete
-    assert_changes(found, [(2, 0, 1), (2, 1, 0)])
+def test_a_pole_that_cancels_at_one_value_leaves_a_state_there():
+    found = scan("dx/dt = (x + 2)^2/(x + k); k = 3", "k=1:3", "real", points=3)
+    assert found.complete and [point.at_most for point in found.points] == [1, 1, 1]
+    assert not scan("dx/dt = ((x + 2)^2 + (k^2 - 2)^2)/(x + k^2); k = 3", "k=1.2:3", "real").complete
 
 
 def test_a_fold_of_complex_roots_changes_nothing():
@@ -133,6 +139,7 @@ def test_the_fold_system_takes_exponentials():
     assert (found.complete, [change.counts for change in found.changes]) == (True, [(1, 3), (3, 1)])
 
 
-@pytest.mark.parametrize("law", [f"-{NARROW} - x", f"1 + {NARROW} x", f"exp(-x) - {NARROW}/100"], ids=["0", "∞", "exp"])
-def test_the_fold_system_claims_nothing_where_a_state_can_leave(law, no_elimination):
-    assert not scan(f"dx/dt = {law}; k = 3", "k=1:4").complete
+@pytest.mark.parametrize("gain", ["1/(1 + x)", "x/(1 + x)", "exp(-x)"], ids=["zero", "infinity", "exp"])
+def test_the_fold_system_claims_nothing_where_a_state_can_leave(gain, no_elimination):
+    # There is a state for k within 0.001 of 2.
+    assert not scan(f"dx/dt = 4 k * {gain} - k^2 - 3.999999; x(0) = 1; k = 3", "k=1:4").complete
