@@ -4,7 +4,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot.api.convert import pipeline
-from sbml_dot.io.sbml.building import runnable_sbml
+from sbml_dot.io.sbml.building import counted_sbml
 from sbml_dot.simulate.comparison import Side, compare
 from tests.networks import model_of, planted, rescaled
 
@@ -26,7 +26,7 @@ HARD = {
 
 def against(original, other, scale=None):
     one, two = sbml_dot.read(original), sbml_dot.read(other)
-    sides = (Side(runnable_sbml(model), model.variables) for model in (one, two))
+    sides = (Side(counted_sbml(model), model.variables) for model in (one, two))
     return compare(one.system, *sides, scale or dict.fromkeys(one.species, Fraction(1)), seed=0)
 
 
@@ -61,7 +61,7 @@ def test_what_cannot_be_simulated_is_not_a_mismatch():
 
 
 def test_a_model_that_the_simulator_reads_otherwise_gives_no_answer(monkeypatch):
-    monkeypatch.setattr(pipeline, "runnable_sbml", lambda _: sbml_dot.read("A -> ; 2*A; A = 1").origin.sbml)
+    monkeypatch.setattr(pipeline, "counted_sbml", lambda _: sbml_dot.read("A -> ; 2*A; A = 1").origin.sbml)
     with pytest.raises(sbml_dot.InternalError, match="read the model differently"):
         sbml_dot.convert("A -> ; A; A = 1")
 

@@ -90,3 +90,11 @@ def test_no_none_is_proved_where_some_constants_give_a_target():
 def test_an_answer_that_is_the_same_near_an_irrational_constant_is_given():
     result = sbml_dot.convert(HEAT_SHOCK)
     assert (result.status, result.any_complexes) == ("none", True)
+
+
+def test_a_species_whose_terms_can_cancel_leaves_no_proof():
+    source = (
+        f"{HEAVY.replace('3 A -> 2 A; d*A^3', '2 A -> A; d*A^2*B')}; B -> 2 B; p*B; B -> ; q*B; p = 1; q = 2; B = 1"
+    )
+    assert sbml_dot.convert(source, set={"p": 2}, simulate=False).status == "found"
+    assert search(source).other_rates.verdict != "none"
