@@ -19,6 +19,7 @@ EXAMPLES = {
     "johnston-1": ("found", "unique"),
     "johnston-2": ("found", "unique"),
     "michaelis-menten": ("unsupported", "unknown"),
+    "morris-lecar": ("unsupported", "unknown"),
     "repressilator": ("unsupported", "unknown"),
     "schloegl": ("none", "unknown"),
     "toggle-switch": ("unsupported", "unknown"),
