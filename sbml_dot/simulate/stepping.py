@@ -18,6 +18,8 @@ _LOOSENINGS = ((1.0, 0.0), (1.0, 1.0), (1e3, 1.0))
 _DEPTH = 1e-4
 # Many steps that go one way, and no further than this share of the largest value, are a crawl.
 _CRAWL = 1e-6
+# In a schedule: the leaps of a leg, the steps of a leap, and the share of its time after which a stop is past.
+_LEAPS, _LEAP_STEPS, _JUST_AFTER = 20, 100_000, 1e-12
 # As shares of the time: without a shortest step the library can loop for ever, and a longest one lets it see pulses.
 _SHORTEST_STEP, _LONGEST_STEP = 1e-14, 2e-3
 
@@ -42,15 +44,17 @@ class Stepper:
     ) -> None:
         self._runner, self._integrator = runner, runner.live.integrator
         self._tolerance, self._forced = tolerance, forced
-        self._stops = [math.inf, *sorted((stop for stop in stops if stop > 0), reverse=True)]
+        # It lands on each stop, for a trigger such as time == 5, but starts afresh only once the events there are over.
+        self._fresh = {stop * (1 + _JUST_AFTER) for stop in stops if stop > 0}
+        self._stops = sorted({stop for stop in stops if stop > 0} | self._fresh, reverse=True)
         self._time, self._raw = 0.0, runner.raw()
         sizes = abs(runner.state())
         self._sizes = _DEPTH * depths * np.where(sizes > 0, sizes, 1e-4 * min(sizes[sizes > 0], default=1e-3))
-        self._integrator.variable_step_size = True
+        self._integrator.variable_step_size, self._integrator.maximum_num_steps = True, _LEAP_STEPS
         self._restart(0)
 
     def advance(self, until: float, most: int) -> tuple[Array, Array]:
-        """Return the times (m) and values (m, n) from now until that time, or for `most` steps.
+        """Return the times (m) and values (m, n) from now until a step is past that time, or for `most` steps.
 
         They end sooner if the integrator fails or the clock runs out.
         """
@@ -61,46 +65,45 @@ class Stepper:
         while times[-1] < until and len(times) <= most and time.monotonic() < deadline:
             if self._failures == len(_LOOSENINGS):
                 break
-            now, end = times[-1], min(until, self._stops[-1])
-            # The library takes no step that is within rounding of the time.
-            near = end - 4 * math.ulp(end) - 5e-16
-            self._integrator.minimum_time_step = _SHORTEST_STEP * now
+            now = times[-1]
+            self._integrator.minimum_time_step = 0.0 if self._stops else _SHORTEST_STEP * now
             self._integrator.maximum_time_step = _LONGEST_STEP * max(now, 1.0) * self._forced
             try:
-                while now < near and len(times) <= most and time.monotonic() < deadline:
-                    if (now := integrate(now, end - now)) > end:
-                        now = self._back_to(times[-1], end)
-                    times.append(now)
+                if self._stops:
+                    times.append(self._leap(now, until))
                     raws.append(read())
+                # The library loses an event that lies just past the time that it aims for, so it aims far off.
+                while not self._stops and (now := times[-1]) < until and len(times) <= most:
+                    times.append(integrate(now, 1e3 * until))
+                    raws.append(read())
+                    if time.monotonic() >= deadline:
+                        break
             except RuntimeError:
                 self._time, self._raw = times[-1], raws[-1]
-                # An event at the end leaves a rest of the way that is too short for a step.
-                is_there = end - now < 100 * _SHORTEST_STEP * end
-                self._restart(self._failures + (not is_there))
-                if not is_there:
-                    continue
-                now = end
-            if now >= near:
-                times[-1] = end
-                if end == self._stops[-1]:
-                    self._integrator.restart(self._stops.pop())
+                self._restart(self._failures + 1)
         self._time, self._raw = times[-1], raws[-1]
         rows = self._runner.values_of(raws)
         largest = abs(rows[-1]).max()
         swing = np.ptp(rows, axis=0)
-        if len(times) > most > 0 and (swing <= np.minimum(_CRAWL * largest, 2 * abs(rows[-1] - rows[0]))).all():
+        is_busy = len(times) > most > 0 and not self._stops
+        if is_busy and (swing <= np.minimum(_CRAWL * largest, 2 * abs(rows[-1] - rows[0]))).all():
             # The rounding in a law is more than the tolerance of a variable that starts at zero.
             self._sizes = np.maximum(self._sizes, np.minimum(1e4 * self._sizes, _DEPTH * largest))
             self._restart(0)
         return np.array(times), rows
 
-    def _back_to(self, before: float, end: float) -> float:
-        """Interpolate within the last step, which went from `before` past `end`."""
+    def _leap(self, now: float, until: float) -> float:
+        """Go a part of the way to the next stop in one call, since only so does the library land on a time."""
+        stop = self._stops[-1]
+        end = min(stop, now + until / _LEAPS)
+        end = stop if end > stop * (1 - 1e-6) else end
         self._integrator.variable_step_size = False
-        try:
-            return float(self._integrator.integrate(before, end - before))
-        finally:
-            self._integrator.variable_step_size = True
+        self._integrator.maximum_time_step = stop
+        self._integrator.integrate(now, end - now)
+        if end == stop and self._stops.pop() in self._fresh:
+            self._integrator.restart(end)
+        self._integrator.variable_step_size = not self._stops
+        return end
 
     def _restart(self, failures: int) -> None:
         """Start afresh, with the tolerances for this many failures in one call of `advance`."""

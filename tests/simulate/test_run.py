@@ -78,3 +78,17 @@ def test_a_run_that_cannot_be_made_says_why():
     model = sbml_dot.read("x' = -x; x = 1")
     with clock.limit(0):
         assert (run.fate(model).verdict, run.fate(model).message) == ("not-simulated", run._OUT_OF_TIME)
+
+
+@pytest.mark.parametrize("time", [3, 10, 12.5])
+@pytest.mark.parametrize(("relation", "end"), [("<=", 1), ("<", 1), (">=", 4), (">", 4), ("==", 4)])
+def test_a_timed_event_fires_once_or_never(relation, time, end):
+    assert fate(f"x' = u - x; u = 1; x = 0; at time {relation} {time}: u = u + 3").values == {"x": pytest.approx(end)}
+
+
+@pytest.mark.parametrize(
+    "schedule",
+    ["at time > 1e4 && time < 1e4 + 1e-2: u = u + 3", "at 5 after time > 95: u = u + 3", "at time > 0: u = u + 3"],
+)
+def test_no_event_is_lost_while_the_steps_are_long(schedule):
+    assert fate(f"x' = u - x; u = 1; x = 1; {schedule}").values == {"x": pytest.approx(4)}
