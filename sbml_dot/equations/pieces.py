@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -193,6 +194,20 @@ def is_continuous(field: Field, guard: str) -> bool:
             continue
         if all(form == forms[0] for form in forms):
             return True
+    return False
+
+
+def has_unknown_limit(field: Field, pole: str) -> bool:
+    """Tell whether a derivative is 0/0 all over the zeros of a name, as sin(x)/x is, so that it may tend to zero."""
+    residues = {}
+    for x, f in field.derivatives.items():
+        if (lowest := min((dict(m).get(pole, 0) for m in f), default=0)) < 0:
+            residues[x] = {signomials.merged(m, ((pole, lowest),), -1): c for m, c in f.items() if (pole, lowest) in m}
+    inner = formulas_of(field, names_in(*residues.values()))
+    tops = replace(field, derivatives=residues, sums=inner.sums, calls=inner.calls)
+    for surface in solutions(field.sums.get(pole, named(pole)), field.variables) if inner.calls else ():
+        with suppress(ValueError, ZeroDivisionError):
+            return not any(_on_surface(tops, surface, {}))
     return False
 
 

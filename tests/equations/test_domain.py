@@ -24,6 +24,7 @@ def left_out(text):
         ("x' = (sqrt(2*x) - 2)/(2 - x)", False),
         ("=> x; 1/(x - 2); x => ; 4/(x^2 - 4)", False),
         ("x' = 1 + exp(-1/(2 - x)^2)/(2 - x)", False),
+        ("x' = 1 + 1/((2 - x)*(1 + exp(1/(2 - x)^2)))", False),
         ("x' = 1 + piecewise(1/(2 - x), y > 2, 0); y' = 1 - y; y = 1", False),
         # The denominator jumps over zero.
         ("x' = 1/(x + piecewise(-1, y < 1, 1)); y' = 2 - y; y = 0", False),

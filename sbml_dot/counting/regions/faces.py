@@ -9,7 +9,8 @@ from flint import arb
 
 from ...algebra.evaluation import balls_at, in_order
 from ...algebra.signomials import Signomial, Terms, constant, named, names_in, negated, scaled, substitute, subtract
-from ...equations.pieces import EndlessError, Signs, cases, exact_value, formulas_of, solutions
+from ...equations.domain import poles_of
+from ...equations.pieces import EndlessError, Signs, cases, exact_value, formulas_of, has_unknown_limit, solutions
 from ...equations.vector_field import Field, names_within
 from ...runtime.precision import workprec
 from ..results import Region
@@ -175,8 +176,10 @@ def faces(
         still: Faces whose edges are left out. It may grow meanwhile.
     """
     field, covered = for_signs(field, field.variables if region == "real" else signed)
+    is_open = False
     if not field.has_pieces:
         allowed = choices(field, region, signed)
+        is_open = _may_rest_at_limit(field, region, signed)
         if is_first := all(1 in signs for signs in allowed.values()):
             yield Face(field, dict.fromkeys(allowed, 1))
         if not is_first or any(len(signs) > 1 for signs in allowed.values()):
@@ -185,13 +188,22 @@ def faces(
     else:
         try:
             for piece, guards in cases(field, lambda f, signs: may_be_steady(f, choices(f, region, signed, signs))):
+                is_open = is_open or _may_rest_at_limit(piece, region, signed)
                 yield from _faces_of(
                     Face(piece, {}, field, tuple(guards)), choices(piece, region, signed, guards), still
                 )
         except EndlessError:
             raise UncoveredError("too-large") from None
-    if not covered:
-        raise UncoveredError("presumed")
+    if is_open or not covered:
+        raise UncoveredError("singular" if covered else "presumed")
+
+
+def _may_rest_at_limit(field: Field, region: Region, signed: Collection[str]) -> bool:
+    """Tell whether a law has a limit in the region that no cancelling found, so that a state there would be lost."""
+    inside = (
+        (z for z in poles_of(field) if z in field.either_sign or region != "positive" or signed) if field.calls else ()
+    )
+    return any(has_unknown_limit(field, z) for z in inside if z not in field.calls and z not in field.symbols)
 
 
 def _faces_of(pattern: Face, allowed: Choices, still: list[Face] | None) -> Iterator[Face]:

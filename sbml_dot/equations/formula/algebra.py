@@ -181,7 +181,13 @@ class Algebra(Names):
 
     def _with_exprel(self, terms: Terms, n: int, below: Collection[str] | None = None) -> Factors:
         """Return a factor t·(e^p − 1) as t·exprel(p) and p. With `below`, only if one of these names would cancel."""
-        if not self.calls or len(terms) != 2 or sum(terms.values(), ZERO) != 0:
+        if not self.calls or len(terms) != 2:
+            return ()
+        if any(x in self.sums and power < 0 for monomial in terms for x, power in monomial):
+            # As in tanh, which is 2/z − 1 with z = 1 + e^p.
+            unit, rest = self._split_content(terms)
+            terms = self.product(unit, self.unfolded(rest))
+        if len(terms) != 2 or sum(terms.values(), ZERO) != 0:
             return ()
         (monomial, c), (other, _) = sorted(terms.items())
         parts = []
