@@ -112,7 +112,7 @@ class _Stages:
         self._counts = ModelCounts(result, model, self._axes, seconds)
         self.region = self._diagram(self._counts, _seeds(result, result.states))
         self._outlook: Sweeper | Mapper | None = None
-        self._scope, self._corners = Scope(), list[Model]()
+        self._scope, self._corners, self._caveat = Scope(), list[Model](), ""
         self._cycles: dict[Values, ScanCycle] = {}
         self._thresholds: list[tuple[Change, str | None]] = []
 
@@ -121,6 +121,7 @@ class _Stages:
         for corner in product(*(((axis.id, axis.low), (axis.id, axis.high)) for axis in self._axes)):
             if (moved := self._model.at(dict(corner))).field:
                 self._corners.append(moved)
+        self._caveat = _caveat([self._model, *self._corners])
         self._counts.prepare()
         with _stage(shares.SCAN_STAGE):
             self.region.draw()
@@ -147,7 +148,7 @@ class _Stages:
 
     def findings(self) -> SteadyStates:
         """Return the result with all that is known."""
-        general, caveat, scope = self._counts.general, _caveat([self._model, *self._corners]), self._scope
+        general, caveat, scope = self._counts.general, self._caveat, self._scope
         result = replace(self._result, _general=general if general.method else None)
 
         def reported(diagram: Sweeper | Mapper) -> Any:

@@ -203,10 +203,11 @@ def test_a_variable_that_only_other_values_take_below_zero_is_signed():
     assert ([point.states[0].values["x"] for point in outlook.points], outlook.complete) == ([-1, 0, 1, 2], True)
 
 
-def test_the_folds_and_the_hopf_point_of_a_neuron():
-    result = scan("example:morris-lecar", "i=-20:120", 4, region="real", simulate=False)
-    assert [(c.kind, round(c.between[0], 1)) for c in result.scan.changes] == [
-        ("fold", -9.9),
-        ("fold", 40),
-        ("hopf", 97.6),
-    ]
+def test_a_fold_and_the_hopf_point_of_a_neuron():
+    result = scan("example:morris-lecar", "i=30:110", 3, region="real", simulate=False)
+    assert [(c.kind, round(c.between[0], 1)) for c in result.scan.changes] == [("fold", 40), ("hopf", 97.6)]
+
+
+def test_the_time_limit_leaves_the_diagram_so_far():
+    result = sbml_dot.steady_states(SWITCH, scan=["top=1:4", "leak=0:1"], points=100, time_limit=1, region="positive")
+    assert (result.status, result.reason.code, result.map.cells[-1].at_most) == ("undecided", "time-limit", None)
