@@ -9,8 +9,11 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 import sbml_dot
 from sbml_dot.runtime import clock
+from sbml_dot.runtime.arrays import Array
 
 from .measuring import biomodels, table, timed
 
@@ -31,6 +34,11 @@ SCANS = {
 HARD = ("BIOMD0000000545", "ks1=0.1:0.4")
 
 Paths = dict[str, Path]
+
+
+def _clocks() -> Array:
+    """Return the wall time, and the processor time of this process and its workers."""
+    return np.array([time.perf_counter(), sum(os.times()[:4])])
 
 
 def cost(paths: Paths) -> None:
@@ -59,10 +67,10 @@ def copasi(paths: Paths) -> None:
         if "drawing" in phases and phase.startswith("testing whether"):
             raise KeyboardInterrupt
 
-    begun = time.perf_counter()
+    begun = _clocks()
     with clock.watched(press):
         scan = sbml_dot.steady_states(path, scan="GLCo=1:100").scan
-    ours, begun = time.perf_counter() - begun, time.perf_counter()
+    ours, begun = _clocks() - begun, _clocks()
     assert scan
     logging.disable()
     basico.load_model(str(path))
@@ -71,19 +79,24 @@ def copasi(paths: Paths) -> None:
     for point in scan.points:
         basico.set_species(name, exact=True, initial_concentration=point.value)
         solved += basico.run_steadystate() in (1, 2)
-    theirs, drawn = time.perf_counter() - begun, [point.at_least for point in scan.points]
-    rows = [("sbml-dot, certified", sum(map(bool, drawn)), sum(drawn), ours), ("COPASI", solved, solved, theirs)]
-    table(["BIOMD64, GLCo=1:100", "values of 50 with a state", "states", "seconds"], rows)
+    theirs, drawn = _clocks() - begun, [point.at_least for point in scan.points]
+    rows = [("sbml-dot, certified", sum(map(bool, drawn)), sum(drawn), *ours), ("COPASI", solved, solved, *theirs)]
+    table(["BIOMD64, GLCo=1:100", "values of 50 with a state", "states", "seconds", "processor"], rows)
 
 
 def plane(_: Paths) -> None:
     """A map of 25 by 25 values, with its borders, against one count."""
     count = partial(sbml_dot.steady_states, "example:toggle-switch")
     draw = partial(count, scan=["aU=1:10", "aV=1:10"])
-    found, one, whole = draw().map, timed(count, 10), timed(draw, 3)
+    found, rows = draw().map, []
     assert found
-    head = ["toggle switch: cells", "further counts", "one count, s", "map, s", "ratio"]
-    table(head, [(len(found.cells), len(found.refinements), one, whole, whole / one)])
+    for work, repeats in ((count, 20), (draw, 3)):
+        begun = _clocks()
+        rows.append(np.array([timed(work, repeats), (_clocks() - begun)[1] / repeats]))
+    named = zip(
+        ("one count", f"map, with {len(found.refinements)} more", "ratio"), (*rows, rows[1] / rows[0]), strict=True
+    )
+    table(["toggle switch, 25 by 25", "seconds", "processor"], [(name, *row) for name, row in named])
 
 
 def cores(paths: Paths) -> None:

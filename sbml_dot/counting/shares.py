@@ -32,6 +32,8 @@ RUN, END_OF_RUN, BEFORE_CHECK = Share(0.4, most=20.0), Share(0.4, most=10.0), Sh
 BEFORE_OUTLOOK, LATE_OUTLOOK = Share(0.85), 0.25
 # The first turn of a count whose scan has yet to be drawn.
 BEFORE_DRAWING = Share(1 / 4, most=2.0)
+# The drawing; and in it, certifying the states at one value.
+DRAWING, DRAWING_ONE = Share(0.9), Share(1 / 4)
 # The scan of an outlook gets these seconds, and three times those that the scan of the region took.
 SCAN_OUTLOOK_SECONDS = 10.0
 # A scan's elimination; its critical values, and the count on one; and each stage that others still follow.

@@ -129,7 +129,12 @@ class ModelCounts:
             field = _countable(model)
             return certify(field, self._region, self._signed, starts) if field else Census()
 
-        return replace(census_over_modes(self._model.at(self._named(values)), found), stop="time-limit")
+        family = self._families.get(_signs(values))
+        quick = certify(family.at(self._named(values)), self._region, self._signed, starts) if family else Census()
+        # Only a state whose stability is in doubt can lie at a special value, where the model may be another.
+        if not quick.states or any(state.stability == "unknown" or 0 in state.eigenvalues for state in quick.states):
+            quick = census_over_modes(self._model.at(self._named(values)), found)
+        return replace(quick, stop="time-limit")
 
     def count(self, values: Values, starts: Sequence[Guess]) -> Census:
         """Return the census; one without bounds if the model has no equations there."""

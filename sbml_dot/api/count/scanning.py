@@ -27,7 +27,7 @@ from ...errors import OptionError, TimeLimitError
 from ...io import reading
 from ...options import CountOptions
 from ...report.count.grounds import stop_message
-from ...report.count.scan_findings import Axis, Map, ScanCycle, map_of, scan_of
+from ...report.count.scan_findings import POLE_CAVEAT, Axis, Map, ScanCycle, map_of, scan_of
 from ...report.findings import Reason
 from ...runtime import clock
 from ...simulate.fate import Fate
@@ -123,7 +123,7 @@ class _Stages:
                 self._corners.append(moved)
         self._caveat = _caveat([self._model, *self._corners])
         self._counts.prepare()
-        with _stage(shares.SCAN_STAGE):
+        with _stage(shares.DRAWING):
             self.region.draw()
         own = self._result.outlook
         if self._result.stop == "time-limit" or (own and own.census and own.census.stop == "time-limit"):
@@ -236,7 +236,7 @@ def _caveat(models: Sequence[Model]) -> str:
     has_pole = any(has_both_signs(field.sums.get(name, {})) for field in fields for name in poles_of(field))
     jumps = (each.kind == "jump" for field in fields if field.has_pieces for each in restrictions(field))
     caveats = {
-        " on its side of any pole that it cannot cross": has_pole,
+        POLE_CAVEAT: has_pole,
         ", apart from any point where it sticks at a jump": any(jumps),
         ", with simulated totals": any(model.long_run and model.long_run.simulated for model in models),
     }

@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
@@ -20,12 +20,15 @@ from ...algebra.signomials import evaluate
 from ...equations.vector_field import Field
 from ...runtime import clock
 from ...runtime.arrays import Array
+from ..blocks import Block
 from ..regions.faces import Face, face_at
 from ..regions.signs import choices
 from ..results import Census, Region
+from ..roots.known import BlockRoot, KnownRoots, WholeRoot
+from ..rows import row_of
 from ..solving import find_roots
 from ..states import census_of
-from ..system import Count
+from ..system import Count, Root, SignomialSystem
 from .jobs import Guess
 
 # Lengths along a curve, in which a variable's factor of e counts as 1, and the way from t = 0 to t = 1 as `_CELL`.
@@ -34,6 +37,8 @@ _CONVERGED, _SAME = 1e-7, 1e-4
 # The cosine of the angle by which a curve may turn in one step.
 _STRAIGHT = 0.9
 _STEPS, _CORRECTIONS = 100, 6
+# With more unknowns, splitting a system into blocks pays.
+_MOST_DIRECT = 60
 
 
 class Curves:
@@ -114,9 +119,21 @@ def certify(field: Field, region: Region, signed: Collection[str], guesses: Sequ
         # The faces of a field that was expanded anew for other signs could hold a state twice.
         if is_inside and (face.whole or face.field) is field and all(face != done for done, _ in counts):
             system, starts = face.system(), [face.guess(guess) for own, guess in placed if own == face]
-            roots = find_roots(system, starts=starts, tries=0) if len(system.equations) == len(system.variables) else []
+            roots = _roots_near(system, starts) if len(system.equations) == len(system.variables) else []
             counts.append((face, Count(len(roots), None, tuple(roots))))
     return census_of(counts, complete=False)
+
+
+def _roots_near(system: SignomialSystem, starts: Sequence[Guess]) -> Sequence[Root]:
+    """Return roots of a square system. Near good guesses they need none of the simplifying that precedes a search."""
+    if 0 < len(system.unknowns) <= _MOST_DIRECT and not system.calls:
+        rows = tuple(map(row_of, (*system.equations, *system.sum_equations())))
+        known = KnownRoots(Block(system.unknowns, rows), system.symbols)
+        for start in starts:
+            known.prove(known.guess(floats_at(start, system)).tolist())
+        if len(known.certificates) == len(starts):
+            return [WholeRoot((BlockRoot(partial(known.enclose, proof), ()),)) for proof in known.certificates]
+    return find_roots(system, starts=starts, tries=0)
 
 
 class _Equations:

@@ -19,7 +19,7 @@ from .changes import Change, changes_of, count_of, forecast
 from .continuation import Curves
 from .critical import CriticalValue, Gaps, is_proved
 from .grid import geometric, is_logarithmic, short_decimal
-from .jobs import UNREACHED, CountAt, Guess, Job, Values, better, is_late, run_jobs
+from .jobs import UNREACHED, Guess, Job, Values, better, is_late, run_jobs
 
 TOLERANCE = Fraction(1, 10**4)
 # No bracket of zero is tight relative to its ends, so it is narrowed to this share of the range.
@@ -139,7 +139,11 @@ class Sweeper:
         if self._counts.is_slow:
             open_points = (point for point in self.points if not point.census.settled)
             lacking = [p.value for p in open_points if len(self._curves.guesses(p.value)) > len(p.census.states)]
-            self._update(self._counts.find, lacking, "drawing")
+            # Coarse to fine, so that a drawing which is cut short spans the range.
+            order = sorted(range(len(lacking)), key=lambda k: f"{k:016b}"[::-1])
+            jobs = [Job((lacking[k],), self._starts(lacking[k])) for k in order]
+            for k, census in run_jobs(self._counts.find, jobs, "drawing", least_seconds=shares.DRAWING_ONE.seconds):
+                self._record(jobs[k].values[0], census)
 
     def prove(self) -> None:
         """Count where that is still to do, and look closer. What ran out of time then gets what is left."""
@@ -200,11 +204,11 @@ class Sweeper:
     def _count_open(self) -> bool:
         """Count where the time has run out or no count was begun, and tell whether there was any such point."""
         late = [point.value for point in self.points if is_late(point.census)]
-        self._update(self._counts.count, late, "scanning")
+        self._update(late, "scanning")
         return bool(late)
 
     def _count(self, values: Iterable[Fraction]) -> None:
-        self._update(self._counts.count, self._add(values), "looking closer")
+        self._update(self._add(values), "looking closer")
 
     def _add(self, values: Iterable[Fraction]) -> list[Fraction]:
         """Add the points that are new and inside the range, uncounted, and return their values."""
@@ -213,17 +217,17 @@ class Sweeper:
             bisect.insort(self.points, Point(value, UNREACHED, on_grid=False), key=lambda point: point.value)
         return new
 
-    def _update(self, count_at: CountAt, values: Sequence[Fraction], phase: str) -> None:
-        for k, census in self._run(count_at, values, phase):
+    def _update(self, values: Sequence[Fraction], phase: str) -> None:
+        for k, census in self._run(values, phase):
             self._record(values[k], census)
 
     def _record(self, value: Fraction, census: Census) -> None:
         k = bisect.bisect_left(self.points, value, key=lambda point: point.value)
         self.points[k] = replace(self.points[k], census=better(self.points[k].census, census))
 
-    def _run(self, count_at: CountAt, values: Sequence[Fraction], phase: str) -> Iterator[tuple[int, Census]]:
+    def _run(self, values: Sequence[Fraction], phase: str) -> Iterator[tuple[int, Census]]:
         jobs = [Job((value,), () if self._counts.is_eliminated else self._starts(value)) for value in values]
-        return run_jobs(count_at, jobs, phase, spare=_SPARE, least_seconds=self._counts.least_seconds)
+        return run_jobs(self._counts.count, jobs, phase, spare=_SPARE, least_seconds=self._counts.least_seconds)
 
     def _starts(self, value: Fraction) -> list[Guess]:
         """Return where the curves cross a value, or else the neighbours' states, or else the model's own."""
@@ -239,7 +243,7 @@ class Sweeper:
         chart = Coordinates(self.points)
         misses: dict[tuple[Fraction, Fraction], int] = defaultdict(int)
         while probes := list(self._probes(chart, misses)):
-            for k, census in self._run(self._counts.count, [value for _, _, value in probes], "looking closer"):
+            for k, census in self._run([value for _, _, value in probes], "looking closer"):
                 a, b, value = probes[k]
                 serves = census.is_judged if a.census.is_judged and b.census.is_judged else census.settled
                 # If the count serves, the pair is split, and does not come again.

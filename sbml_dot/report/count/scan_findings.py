@@ -15,6 +15,8 @@ from ...runtime.keyed import Keyed
 
 # The share of a grid at which the outlook may leave open what the region's count has settled, and still be shown.
 _HIDDEN = 0.2
+# It limits an upper bound alone.
+POLE_CAVEAT = " on its side of any pole that it cannot cross"
 
 
 @dataclass(frozen=True)

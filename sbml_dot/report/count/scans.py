@@ -14,7 +14,7 @@ from ...counting.system import narrowest
 from ...crn.notation import count_text, listing, number_text
 from ..outline import Section
 from .findings import CountFindings
-from .scan_findings import Diagram, Map, Scan, ScanChange, ScanCycle, number_that_are
+from .scan_findings import POLE_CAVEAT, Diagram, Map, Scan, ScanChange, ScanCycle, number_that_are
 from .states import most_telling
 
 _MOST_ROWS, _MOST_DIGITS = 40, 80
@@ -58,7 +58,8 @@ def _seen(findings: CountFindings, diagram: Diagram) -> str:
     if not (settled := [census for census in counts if census.settled]):
         most = max(census.at_least for census in counts)
         drawn = sum(census.at_least == most for census in counts)
-        found = f", but it has at least {count_text(most, what)} at {drawn} of the {len(counts)} values{diagram.caveat}"
+        found = f", but it has at least {count_text(most, what)} at {drawn} of the {len(counts)} values"
+        found += diagram.caveat.removeprefix(POLE_CAVEAT)
         return f"no count along {ids} was settled{found * bool(most)}"
     where = "scanned" if len(settled) == len(counts) else f"{len(settled)} settled"
     text = f"at the {where} value{'s' * (len(settled) > 1)} of {ids} it has {_range_of(findings, diagram)}"
