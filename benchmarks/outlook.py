@@ -18,6 +18,7 @@ from functools import partial
 from pathlib import Path
 
 from .measuring import COMMAND, biomodels, corpus_file, cost_of, scratch, table
+from .models import binding_chain, saved
 
 # Prints the least processor time of each count of the positive states, with whichever sbml_dot is on the path.
 _POSITIVE = """
@@ -168,12 +169,9 @@ def limits(arguments: argparse.Namespace, paths: dict[str, Path]) -> None:
         "Lorenz": "x' = 10*(y - x); y' = x*(28 - z) - y; z' = x*y - 8*z/3; x = 1; y = 1; z = 1",
         "stiff van der Pol": "x' = y; y' = 1000*(1 - x^2)*y - x; x = 2; y = 0",
     }
-    for n in (1000, 10_000):
-        texts[f"chain of {n}"] = (
-            "".join(f"X{k} -> X{k + 1}; X{k} - X{k + 1}; X{k} = 1\n" for k in range(1, n)) + f"X{n} = 1"
-        )
     with scratch() as folder:
-        sources = {f"BIOMD{n}": paths[f"BIOMD{n:010}"] for n in (5, 12, 21, 56, 201)}
+        sources = {f"BIOMD{n}": paths[f"BIOMD{n:010}"] for n in (5, 10, 35, 56, 206)}
+        sources |= {f"chain of {n}": saved(binding_chain(n), folder / f"{n}.xml") for n in (1000, 10_000)}
         for name, text in texts.items():
             sources[name] = folder / f"{len(sources)}.ant"
             sources[name].write_text(text)
