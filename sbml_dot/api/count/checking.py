@@ -23,6 +23,8 @@ MISSED = Reason(
     "The simulation ended at a steady state that the count had left out. That state is now certified, but no upper "
     "bound holds. This is a fault in sbml-dot: please report it.",
 )
+# With more variables than this, a state takes too long to enclose, and the faces are too many to list.
+MOST_VARIABLES = 300
 # The share of its size by which the end of a run may differ from its state.
 _NEAR = 1e-3
 
@@ -89,6 +91,8 @@ def certified_ends(model: Model, run: Fate) -> list[State]:
                 return census_of([(face, Count(len(roots), roots=tuple(roots)))], complete=False)
         return Census()
 
+    if len(model.variables) > MOST_VARIABLES:
+        return []
     with suppress(TimeLimitError):
         clock.announce("certifying the end of the simulation")
         states = census_over_modes(model, count).states if _is_at_rest(model, run) else ()

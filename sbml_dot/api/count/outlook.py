@@ -20,13 +20,13 @@ from ...io.sbml.mathml import double_of
 from ...report.count.findings import CountFindings, reported_total
 from ...report.count.grounds import reason_of
 from ...report.count.outlook import Outlook
+from ...report.findings import Reason
 from ...runtime import clock
 from ...simulate.fate import Fate
 from . import checking
 from .long_run import census_over_modes
 
-# With more variables than this, no state can be enclosed, and the faces are too many to list.
-_MOST_VARIABLES = 300
+_TOO_LARGE = Reason("too-large", f"Past {checking.MOST_VARIABLES} variables, only the positive states are counted.")
 
 
 class Scope(NamedTuple):
@@ -80,7 +80,7 @@ def run_of(model: Model, tell: Callable[[Fate | State], None] | None = None) -> 
     if tell:
         tell(found)
     with shares.END_OF_RUN.limit():
-        ends = checking.certified_ends(model, found) if len(model.variables) <= _MOST_VARIABLES else []
+        ends = checking.certified_ends(model, found)
     if tell and ends:
         tell(ends[0])
     return Run(found, ends)
@@ -100,6 +100,7 @@ class LazyOutlook:
         self._seconds = max(clock.remaining(), shares.LATE_OUTLOOK * options.time_limit)
         self._answer: tuple[Outlook, Fate | None] | None = None
         self._is_interrupted = count.stop == "interrupted"
+        self._is_stable = count.stable_by_theorem
         self._uncounted = _without_count(count, model)
 
     def answer(self, found: Callable[[State], None] | None = None) -> tuple[Outlook, Fate | None]:
@@ -122,6 +123,14 @@ class LazyOutlook:
             most = None if scope.growing else self._positive.at_most
             is_missed = whole.at_most != bound or (most is not None and sum(s.is_positive for s in whole.states) > most)
             reason = checking.MISSED if is_missed else reason_of(whole, self._options.time_limit, model.field)
+            if whole.stop == "too-large" and len(model.variables) > checking.MOST_VARIABLES and not is_missed:
+                reason = reason and _TOO_LARGE
+            if self._is_stable and not scope.growing:
+                judged = (
+                    replace(s, stability="stable") if s.is_positive and s.stability == "unknown" else s
+                    for s in whole.states
+                )
+                whole = replace(whole, states=tuple(judged))
             self._answer = Outlook.of(counted, whole, reason, *scope), run
         return self._answer
 
@@ -165,7 +174,7 @@ class LazyOutlook:
     def _census(self, positive: Census, found: Callable[[State], None] | None) -> Census:
         run, scope = self._fate, self.scope
         lower = Census() if scope.growing else replace(positive, at_most=None)
-        if self._is_interrupted or len(self._model.variables) > _MOST_VARIABLES:
+        if self._is_interrupted or len(self._model.variables) > checking.MOST_VARIABLES:
             return replace(lower, stop=positive.stop or "too-large")
         starts = [run.values] if run and run.values else []
         try:

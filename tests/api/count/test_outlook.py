@@ -270,3 +270,11 @@ def test_a_run_cannot_make_negative_what_the_equations_keep_from_it(monkeypatch)
     monkeypatch.setattr(run, "fate", lambda _: Fate("settles", {"N": 0.0}, negative=("N",)))
     result = count(ALLEE)
     assert (result.outlook.signed, "went below" in words(result)) == ((), False)
+
+
+def test_a_model_past_the_size_of_the_outlook_keeps_its_count_and_says_so(monkeypatch):
+    monkeypatch.setattr(outlook.checking, "MOST_VARIABLES", 0)
+    result = count(ALLEE)
+    assert (result.status, result.outlook.at_least, result.outlook.at_most) == ("counted", 2, None)
+    assert "states with zeros are not ruled out" in headline(result)
+    assert "only the positive states are counted" in words(result)
