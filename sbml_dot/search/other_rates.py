@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, S
 from decimal import Context
 from fractions import Fraction
 from functools import cache
-from itertools import islice, product
+from itertools import islice
 
 from flint import fmpq
 
@@ -23,6 +23,7 @@ from ..crn.system import Flux, System, by_source
 from ..equations.rate_terms import RateTerm
 from ..exact.elimination import ONE, Vector, fraction, nullspace, rational, rref
 from ..exact.logarithms import logarithm
+from ..runtime import clock
 from . import impossibility, lasting
 from .groupings import UNIT, Entries, Groupings, Members, Ray, has_one_end, positive_solution, reactions_within
 from .problem import Fixed, Goal, Problem, Request
@@ -36,7 +37,7 @@ _Class = tuple[Members, Members]
 _Attempt = Callable[[Mapping[str, fmpq]], dict[str, fmpq] | None]
 
 # Classes to look at, sinks to try for one, and choices of sinks for one partition.
-_MOST_STEPS, _MOST_SINKS, _MOST_CHOICES = 60_000, 120, 12
+_MOST_STEPS, _MOST_SINKS, _MOST_CHOICES = 60_000, 300, 12
 _GRID = 16
 
 
@@ -127,7 +128,9 @@ class RateSearch:
                     if unusable := next((members for members in classes if not completions(members)), None):
                         groupings.useless.add(unusable)
                     else:
-                        yield from self._realisations(groupings, [completions(members) for members in classes])
+                        choices = _independent(groupings, [completions(members) for members in classes], [])
+                        for chosen in islice(choices, _MOST_CHOICES):
+                            yield from self._nearest(chosen)
         self.refuted = not possible
 
     def _completions(self, groupings: Groupings, members: Members) -> Iterator[_Class]:
@@ -170,16 +173,6 @@ class RateSearch:
         for y in dict.fromkeys(listed):
             if ranges.keys() >= y.keys() and all(low <= y.get(name, 0) <= high for name, (low, high) in ranges.items()):
                 yield y
-
-    def _realisations(self, groupings: Groupings, choices: Sequence[Sequence[_Class]]) -> Iterator[Factors]:
-        tried = 0
-        for classes in islice(product(*choices), 50 * _MOST_CHOICES):
-            hull = [vector for members, sink in classes for vector in groupings.hull(members + sink)]
-            complexes = [j for members, sink in classes for j in members + sink]
-            if len(rref(hull)) == len(hull) and len({*complexes}) == len(complexes):
-                yield from self._nearest(classes)
-                if (tried := tried + 1) == _MOST_CHOICES:
-                    return
 
     def _nearest(self, classes: Sequence[_Class]) -> Iterator[Factors]:
         """Yield factors for these classes, if some are found: as many at 1 as can be, and the others near it."""
@@ -240,6 +233,20 @@ class RateSearch:
             k = min(self._moved[name])
             factors[name] = point[name, None] / point[UNIT] if k in inverse else point[name, k] / point["", k]
         return d, factors
+
+
+def _independent(
+    groupings: Groupings, choices: Sequence[Sequence[_Class]], chosen: list[_Class]
+) -> Iterator[list[_Class]]:
+    """Yield each way to go on choosing classes whose complexes differ and whose subspaces are independent."""
+    clock.check()
+    hull = [vector for members, sink in chosen for vector in groupings.hull(members + sink)]
+    complexes = [j for members, sink in chosen for j in members + sink]
+    if len(rref(hull)) == len(hull) and len({*complexes}) == len(complexes):
+        if len(chosen) == len(choices):
+            yield chosen
+        for each in choices[len(chosen)] if len(chosen) < len(choices) else ():
+            yield from _independent(groupings, choices, [*chosen, each])
 
 
 def _affine_choice(terms: Sequence[RateTerm], values: Collection[str]) -> list[str]:

@@ -81,9 +81,11 @@ def _explore(
         sizes = {name: abs(value) ** found.free[name] for name, value in own.items()}
         search = RateSearch(request_for(each, options), each.required_kinetics.own.scale, found.terms, sizes)
         for factors in sorted(_some(search.proposals()), key=_distance):
+            clock.check()
             values = switched | {name: own[name] * t ** found.free[name] for name, t in factors.items()}
             if values and confirm(values):
                 return {name: values[name] for name in (*own, *values) if name in values}, False
+        clock.check()
         refuted &= search.refuted and found.general and not (switched and found.zeros)
     return None, refuted
 

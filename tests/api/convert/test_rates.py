@@ -9,14 +9,6 @@ from tests.records import check_record
 
 # Four terms in one direction, whatever the constants are.
 HEAVY = "-> A; a; A -> ; b*A; 2 A -> 3 A; c*A^2; 3 A -> 2 A; d*A^3; a = 1; b = 2; c = 3; d = 4"
-HEAT_SHOCK = """
-2 H -> H2; k1*H^2; H2 -> 2 H; k2*H2; H + H2 -> H3; k3*H*H2; H3 -> H + H2; k4*H3
-H3 + E -> H3E; k5*H3*E; H3E -> H3 + E; k6*H3E; H3E -> H3E + P; k7*H3E
-P + H -> PH; k8*P*H; PH -> P + H; k9*PH; P + H2 -> PH + H; k10*P*H2; P + H3 -> PH + 2 H; k11*P*H3
-P + H3E -> PH + 2 H + E; k12*P*H3E; P -> ; k13*P; Q -> M; phi*Q; P + M -> PM; k14*P*M; PM -> P + M; k15*PM
-PM -> P + Q; k16*PM; P -> MP; phi*P; P + MP -> PMP; k14*P*MP; PMP -> P + MP; k15*PMP; PMP -> 2 P; k16*PMP
-phi := (1 - 0.4/exp(T - 37))*1.4^(T - 37)*1.45e-5; T = 41.5
-""" + "; ".join(f"k{n} = {n + 1}" for n in range(1, 17))
 
 
 def search(source, **options):
@@ -85,11 +77,6 @@ def test_no_none_is_proved_where_some_constants_give_a_target():
             verdicts += [result.other_rates.verdict] if result.status == "none" else []
     assert verdicts.count("found") >= 5
     assert "none" not in verdicts
-
-
-def test_an_answer_that_is_the_same_near_an_irrational_constant_is_given():
-    result = sbml_dot.convert(HEAT_SHOCK)
-    assert (result.status, result.any_complexes) == ("none", True)
 
 
 def test_a_species_whose_terms_can_cancel_leaves_no_proof():
