@@ -19,7 +19,7 @@ from .measuring import biomodels, corpus_file, table, timed
 from .outlook import is_listed
 
 # A state is steady if each derivative is less than what moving the variables by this share makes of it.
-_NUDGE = 1e-7
+_NUDGE, _LATE = 1e-7, 1e12
 
 
 def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
@@ -34,7 +34,10 @@ def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
         runner[f"[{name}]" if species and not species.getHasOnlySubstanceUnits() else name] = value
 
     if long_run:
-        runner.model.setTime(1e12)
+        runner.model.setTime(_LATE)
+        for rule in document.getModel().getListOfRules():
+            if rule.isRate() and rule.getMath().isNumber() and rule.getMath().getValue() > 0:
+                put(rule.getVariable(), _LATE)
         for name, value in (long_run["set"] | state.get("mode", {})).items():
             if not document.getModel().getAssignmentRule(name):
                 put(name, float(Fraction(value)))
@@ -50,7 +53,9 @@ def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
     here, near = rates(), [rates(**{name: value * (1 + _NUDGE)}) for name, value in values.items()]
     if not all(map(math.isfinite, here)):
         return None
-    return all(abs(f) <= sum(abs(other[k] - f) for other in near) + 1e-20 for k, f in enumerate(here))
+    # In doubles, 1 − tanh(50) is zero.
+    floor = 1e-20 * max(1, *map(abs, values.values()))
+    return all(abs(f) <= sum(abs(other[k] - f) for other in near) + floor for k, f in enumerate(here))
 
 
 def measured(path: Path, end: dict, seconds: float) -> dict:
