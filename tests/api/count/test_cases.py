@@ -150,6 +150,7 @@ def test_a_scan_computes_again_what_the_start_gives(name, scan, points, drop, ex
     [
         ("1/(1 + exp(a - b*x)) - x", "open"),
         ("piecewise(a, x > 1, b) - x", "open"),
+        ("piecewise(a, x > 1, b, x < 1) - x", "open"),
         ("piecewise(a, x > 1, -b) - x", "at-most-one"),
         ("a*exp(-x) + max(x - b, 0)", "none"),
     ],

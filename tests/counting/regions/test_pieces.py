@@ -116,7 +116,7 @@ def test_a_state_at_a_limit_is_listed_or_leaves_the_count_open(law, root, is_lis
 
 
 def test_a_guard_needs_a_value_only_in_its_own_piece():
-    text = "u := piecewise(1, sqrt(x - 2) > 2, 0); x' = piecewise(u, x > 3, 1) - x; x = 0"
+    text = "u := piecewise(1, sqrt(x - 2) > 2, 0); => x; piecewise(u, x > 3, 1); x => ; x; x = 0"
     assert [dict(state.values) for state in census(sbml_dot.read(text).field).states] == [{"x": 1}]
 
 
