@@ -146,7 +146,9 @@ class _Transformation:
         self, laws: LateLaws, values: Mapping[str, Expression | None], may_simulate: bool
     ) -> Description | None:
         """Return the late description, with initial values that give each total what it is worth by then."""
-        subject, before, starts = self._subject, self._simulated, dict[str, Expression]()
+        subject, before = self._subject, self._simulated
+        starts: Mapping[str, Expression | None] = {}
+        blank: list[str] = []
         for _ in range(_ROUNDS):
             late = subject.late(laws.definitions, {**values, **starts})
             derivatives = Derivatives(late)
@@ -155,10 +157,14 @@ class _Transformation:
             if names := [name for total in totals for name in total.weights if name in subject.implicit]:
                 raise unsolved(names[0], "the conserved totals depend on it")
             worths = [(total, exact_value(total, self._inliner, subject.schedule)) for total in totals]
-            if not may_simulate and any(value is None for _, value in worths):
-                return None
+            if not may_simulate:
+                # Where an output has come to rest bears on no state, so it can be left without a value.
+                blank = [total.own for total, value in worths if value is None]
+                if any(value is None and ([*t.weights][1:] or t.own in subject.used) for t, value in worths):
+                    return None
+                worths = [(total, value) for total, value in worths if value is not None]
             self._simulated = dict(before)
-            if (new := self._starts(worths)) == starts:
+            if (new := dict.fromkeys(blank) | self._starts(worths)) == starts:
                 # Weights that no stoichiometry gives may follow any parameter, and so may a value made with them.
                 weighed = [t.own for t in totals if t.own in starts and unbalanced_rates(t, self._inliner)]
                 numeric = tuple(dict.fromkeys((*self._simulated, *weighed)))

@@ -76,10 +76,11 @@ def _sentences(long_run: LongRun) -> Iterator[str]:
     if long_run.state_events:
         yield (
             f"The state triggers {listing(long_run.state_events)}. An event fires only when its trigger turns true, so "
-            "none does at a steady state, but events may keep a run from ever getting to one."
+            "none does at a steady state, but events may keep a run from ever getting to one. Stability is unknown "
+            "where a trigger is about to change."
         )
     if long_run.delayed:
-        yield f"A delay, as in {_names(long_run.delayed)}, moves no steady state. It can change their stability."
+        yield f"A delay, as in {_names(long_run.delayed)}, moves no steady state. It leaves their stability unknown."
     if long_run.solved:
         yield f"An algebraic rule was solved for {listing(long_run.solved)}."
     if long_run.implicit:

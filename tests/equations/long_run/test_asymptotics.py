@@ -54,7 +54,7 @@ def test_limits(formula, limit):
         "piecewise(1, time/(1 + time) < 1, 2)",
         "piecewise(1, sin(time)*exp(-time), 2)",
         "1 + 1/(1 + exp(-time) - 1)",
-        "2 + time*exp(-ln(ln(time + 3)))",
+        "2 + time*exp(-ln(time + 3)/2)",
         # At X = 0 these have another limit than beside it.
         "1 + X*time/(1 + X*time)",
         "1 + exp(-X*time)",

@@ -37,6 +37,7 @@ def test_exact_totals(text, value):
     [
         (CLOSED + "at time > 1: A = 0", 0.75 * (1 - math.exp(-4))),
         (CLOSED + "at 1 after time > 0: A = A + 3", 4.75 - 0.75 * math.exp(-4)),
+        (CLOSED + "at 1 after time > 1: A = A + 3", 4 + 0.75 * (math.exp(-4) - math.exp(-8))),
         (CLOSED + "A => ; k*A; B => ; k*B; k = 1; at time > 2: k = 0", math.exp(-2)),
         (CLOSED + "=> A; piecewise(1000, time > 500 && time < 500.001, 0)", 2),
         (CLOSED + "=> A; exp(-time)", 2),
@@ -57,6 +58,13 @@ def test_a_total_that_is_conserved_throughout_stays_exact_beside_a_simulated_one
     assert set(model.long_run.simulated) == {"A", "B", "C", "D"}
     assert model.initial("P") + model.initial("Q") == Fraction(1, 3)
     assert float(model.held_constant["D"]) == pytest.approx(math.exp(-1))
+
+
+def test_what_a_moved_total_was_worked_out_from_cannot_vary_unseen():
+    text = "A' = B - A; B' = c*(A - B); c = 2; A = a; a = 1; B = 1; at time > 1: A = 2*A, B = 2*B"
+    description = late(text).given.rules.description
+    assert "a" in description.pinned and description.simulated
+    assert not late(CLOSED + "at time > 1: A = A + 1").given.rules.description.simulated
 
 
 def test_a_variable_that_comes_to_rest_can_set_others_free():
@@ -107,6 +115,12 @@ def test_modes_are_those_that_the_schedule_leaves_possible():
 def test_a_mode_whose_totals_are_not_known_is_not_guessed():
     long_run = late(CLOSED + "A => ; k*A; k = 1; at B > 0.3: k = 0").long_run
     assert (long_run.modes, long_run.set, set(long_run.simulated)) == ((), {"k": 0}, {"k", "A", "B"})
+
+
+def test_an_output_that_rests_in_one_mode_has_no_value_there():
+    model = late(FED + "u = 2; P' = on*X; P = 0; on = 1; at X > 1: on = 0")
+    assert model.long_run.modes == ({"on": 1}, {"on": 0})
+    assert model.in_mode({"on": 0}).held_constant == {"P": None}
 
 
 def test_time_alone_makes_no_modes():
