@@ -1,5 +1,6 @@
 """Run many counts on every core, each within its share of the time."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,7 +18,8 @@ CountAt = Callable[[Values, Sequence[Guess]], Census]
 
 # How many even shares of the time one count may take. Most take far less than one.
 _GREED = 3
-_BAR, _LONG_SECONDS = 20, 0.5
+_BAR, _MANY = 20, 30
+_LONG_SECONDS, _BATCH_SECONDS = 0.5, 0.08
 UNREACHED = Census(stop="time-limit")
 
 
@@ -26,6 +28,10 @@ class Job(NamedTuple):
 
     values: Values
     starts: Sequence[Guess] = ()
+
+
+# A job with its share of the time that is left.
+_Timed = tuple[Job, float]
 
 
 def run_jobs(
@@ -41,16 +47,35 @@ def run_jobs(
     rate = _GREED * isolation.cores()
     # Even the last count leaves half of the time, so that it ends with its bounds and is not cut off.
     shared = [(job, min(rate / (len(jobs) - k + spare), 0.5)) for k, job in enumerate(jobs)]
-    # Otherwise the first is done here, to see how long one takes, while the other cores wait.
-    apart = least_seconds > _LONG_SECONDS and min(len(jobs), isolation.cores()) > 1
     if jobs:
         show_progress(phase, 0, len(jobs))
-    for done, (k, census) in enumerate(parallel.each(partial(_count, count_at, least_seconds), shared, apart=apart), 1):
+    for done, (k, census) in enumerate(_in_batches(partial(_count, count_at, least_seconds), shared, least_seconds), 1):
         yield k, census
         if census.stop == "interrupted":
             raise KeyboardInterrupt
         if done < len(jobs):
             show_progress(phase, done, len(jobs))
+
+
+def _in_batches(
+    count: Callable[[_Timed], Census], jobs: Sequence[_Timed], least: float
+) -> Iterator[tuple[int, Census]]:
+    """Share out the jobs. Quick ones go many at a time, since handing one over costs about as much as doing it."""
+    first, size = 0, 1
+    # Otherwise the first is done here, to see how long one takes, while the other cores wait.
+    apart = least > _LONG_SECONDS and min(len(jobs), isolation.cores()) > 1
+    if len(jobs) > _MANY and not apart:
+        begun = time.monotonic()
+        census = count(jobs[0])
+        first, size = 1, 1 + int(_BATCH_SECONDS / max(time.monotonic() - begun, 1e-3))
+        yield 0, census
+    starts = range(first, len(jobs), size)
+    for k, counts in parallel.each(partial(_listed, count), [jobs[at : at + size] for at in starts], apart=apart):
+        yield from enumerate(counts, starts[k])
+
+
+def _listed(count: Callable[[_Timed], Census], jobs: Sequence[_Timed]) -> list[Census]:
+    return list(map(count, jobs))
 
 
 def show_progress(phase: str, done: int, total: int) -> None:
@@ -72,7 +97,7 @@ def _worth(census: Census) -> tuple[bool, int, int]:
     return census.settled, census.at_least, sum(state.stability != "unknown" for state in census.states)
 
 
-def _count(count_at: CountAt, least_seconds: float, shared: tuple[Job, float]) -> Census:
+def _count(count_at: CountAt, least_seconds: float, shared: _Timed) -> Census:
     job, share = shared
     try:
         with clock.limit(max(clock.remaining() * share, least_seconds)):
