@@ -24,11 +24,6 @@ _DIGITS = range(6, 17)
 _REST = "--report FILE.html and --json give them all"
 
 
-def noun(region: str) -> str:
-    """Return what is counted, in the singular."""
-    return f"{region} steady state"
-
-
 def tables(findings: CountFindings, where: str, full: bool) -> Iterator[Section]:
     """Yield the states side by side, a few to a table. On a screen, the stable ones lead if there are many."""
     every = dict(enumerate(findings.shown_states, 1))
