@@ -14,7 +14,7 @@ from ..equations.vector_field import Field, Total
 # What an upper bound rests on.
 Method = Literal["kernel", "deficiency-one", "two-states", "branch-and-prune", "elimination", "continuum"]
 # Why the bounds do not meet. "presumed": the laws could not be expanded for negative values (`Field.presumed`).
-# "periodic": the argument of a sine or a cosine has no bound.
+# "periodic": no bound was found for the argument of a sine or a cosine.
 Stop = Literal["time-limit", "interrupted", "singular", "too-large", "presumed", "periodic"]
 # The least and the greatest power of ten.
 Range = tuple[int, int]
