@@ -43,7 +43,7 @@ _STOPS = {
     "singular": "The search could not settle some part of the range. The equations may be singular there, as at a "
     "fold or along a curve of steady states, or two states may be too close to tell apart.",
     "presumed": "A law, such as the root of a product, has values below zero that the count cannot cover.",
-    "periodic": "A law takes sin or cos of a quantity that the equations do not bound, so the states may repeat "
+    "periodic": "A law takes sin or cos of a quantity for which no bound was found, so the states may repeat "
     "without end.",
     "too-large": "The equations are too large to search, and no theorem settles their count.",
 }

@@ -92,7 +92,8 @@ def _uncertified(findings: CountFindings, census: Census) -> Iterator[str]:
             f"{count_text(missing, 'state')} {'is' if missing == 1 else 'are'} proved to exist, but the values "
             f"were not certified{'' if findings.stable_by_theorem else ', nor the stability'}."
         )
-    if number_that_are(census, "unknown"):
+    # Otherwise the section on the equations gives the cause.
+    if number_that_are(census, "unknown") and (findings.long_run is None or findings.long_run.is_ordinary):
         yield (
             "Stability is unknown where the eigenvalues do not settle it: one has a real part that is zero or too "
             "near zero, a law has no derivative there, or the time or the model's size did not allow the proof."
