@@ -61,6 +61,11 @@ def jacobian(field: Field, point: Mapping[str, arb]) -> dict[str, Gradient]:
         slopes = gradient(total_equation(replace(total, value={})), values, own)
         lead = -slopes.pop(total.replaces)
         known[total.replaces] = {name: slope / lead for name, slope in slopes.items()}
+    # A total in amounts may hold a volume that a plain total replaces.
+    for row in (known[name] for name in replaced):
+        for volume in replaced & row.keys():
+            slope = row.pop(volume)
+            row.update({name: row.get(name, 0) + slope * inner for name, inner in known[volume].items()})
     known = gradients(field, values, known)
     return {name: gradient(field.derivatives[name], values, known) for name in kept}
 
