@@ -45,7 +45,8 @@ class State(Keyed):
         values, log10 = {name: float(ball) for name, ball in balls.items()}, {}
         for name, ball in balls.items():
             if not ball.is_zero() and not sys.float_info.min <= abs(values[name]) < math.inf:
-                log10[name] = float(abs(ball).log()) / math.log(10)
+                # Even the logarithm may be past a double.
+                log10[name] = min(max(float(abs(ball).log()), -sys.float_info.max), sys.float_info.max) / math.log(10)
                 values[name] = math.copysign(0.0 if log10[name] < 0 else sys.float_info.max, 1 if ball > 0 else -1)
         return cls(values, log10=log10)
 

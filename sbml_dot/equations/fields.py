@@ -21,6 +21,7 @@ from .formula.refusals import Opaque, RefusalError
 from .rules import AT_START
 from .symbols import Constant, Parameter
 from .totals.basis import totals_of
+from .totals.identities import clear_column
 from .vector_field import CHOOSING, Field, Formulas, Mark, Total, flipped, names_within
 
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
@@ -132,13 +133,23 @@ def _with_totals(field: Field, derivatives: Derivatives, with_values: bool) -> F
             for x, v in volumes.items()
         }
         found = totals_of({**rows, **amounts}, field.sums, algebra, derivatives.is_symbolic)
-        if len(found) > len(totals) and found.keys().isdisjoint(volumes.values()):
+        if len(found) > len(totals):
+            _replace_amounts_first(found, volumes, algebra)
             totals = {
                 own: {x: signomials.scaled(w, 1, ((volumes[x], 1),)) if x in volumes else w for x, w in total.items()}
                 for own, total in found.items()
             }
     made = (Total(w, _total_value(w, derivatives) if with_values else None, own) for own, w in totals.items())
     return replace(field, totals=tuple(made))
+
+
+def _replace_amounts_first(totals: dict[str, dict[str, Terms]], volumes: Mapping[str, str], algebra: Algebra) -> None:
+    """Let no total that holds an amount replace a volume, since it would not make that derivative redundant."""
+    while own := next((v for v in volumes.values() if totals.get(v, {}).keys() & volumes.keys()), None):
+        pivot = totals.pop(own)
+        name = next(x for x in pivot if x in volumes)
+        totals |= {x: clear_column(algebra, row, pivot, name) for x, row in totals.items() if name in row}
+        totals[name] = pivot
 
 
 def _volumes_in(total: Total, field: Field) -> set[str]:

@@ -9,7 +9,7 @@ from ...algebra.functions import Call
 from ...algebra.signomials import Signomial, Terms, add, merged, named, names_in, raised, scaled, split
 from ...runtime import limits
 from ..symbols import Constant
-from ..vector_field import Mark
+from ..vector_field import Mark, names_within
 from .expression import ONE, ZERO
 from .names import Names
 from .refusals import Opaque, RefusalError
@@ -74,6 +74,9 @@ class Algebra(Names):
 
     def multiply(self, left: Value, right: Value) -> Value:
         """Return the product. Zero times anything defined is zero, as when a constant turns a term off."""
+        if self.switches and not isinstance(left, Opaque) and not isinstance(right, Opaque):
+            self._mark_poles_on_seams(left, right)
+            self._mark_poles_on_seams(right, left)
         if isinstance(left, dict) and isinstance(right, dict) and len(left) == 1 == len(right):
             return self.product(left, right)
         for value, other in ((left, right), (right, left)):
@@ -174,6 +177,23 @@ class Algebra(Names):
         self.marks += [Mark("radicand" if alone or x in self.mixed else "presumed", x) for x in whole_powers]
         return lead
 
+    def _mark_poles_on_seams(self, pieces: Terms | Product, other: Terms | Product) -> None:
+        """Mark each pole of `other` that a seam of `pieces` may meet. |x|/x has no value at 0, and jumps there."""
+        switches = [x for x in names_in(*_parts_of(pieces)) if x in self.switches]
+        plain = (m for f in _parts_of(other) for m in f if not self.has_switch({m: ONE})) if switches else ()
+        for pole in sorted({x for m in plain for x, n in m if n < 0 and self.can_vanish(x)}):
+            inner = names_within(switches, {x: self.operands[x] for x in self.switches}) - self.switches.keys()
+            if guards := {guard for guard in inner if self._may_meet(guard, pole)}:
+                jumps = [m._replace(kind="guard") for m in self.marks if m.kind == "kink" and m.name in guards]
+                self.marks += [Mark("divisor", pole), *jumps]
+
+    def _may_meet(self, one: str, other: str) -> bool:
+        """Tell whether the zeros of two names may coincide, other than in variables of their own."""
+        shared = self.variables_in([one]) & self.variables_in([other])
+        forms = [self.sums.get(x) or named(x) for x in (one, other)]
+        are_linear = len(shared) == 1 and all(f.keys() <= {(), ((*shared, 1),)} for f in forms)
+        return bool(shared) and (not are_linear or forms[0] in (forms[1], _negated(forms[1])))
+
     def _factors_of(self, value: Terms | Product) -> tuple[Terms, Factors]:
         """Return a term with no switch, which may be inverted, and the other factors."""
         lead, factors = _factors_of(value)
@@ -235,6 +255,10 @@ def _factors_of(value: Terms | Product) -> tuple[Terms, Factors]:
     if isinstance(value, Product):
         return value
     return (value, ()) if len(value) == 1 else (_UNIT, ((value, 1),))
+
+
+def _parts_of(value: Terms | Product) -> list[Terms]:
+    return [value.lead, *(terms for terms, _ in value.factors)] if isinstance(value, Product) else [value]
 
 
 def _zero(values: Iterable[Value]) -> Zero:

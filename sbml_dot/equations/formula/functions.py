@@ -131,10 +131,12 @@ def simplest_quotient(f: Terms, below: Collection[str], algebra: Algebra) -> Ter
             continue
         guard = _guard(conjugate, "kink", algebra)
         usable = _switch(add(*(_switch(scaled(guard, side), algebra) for side in (1, -1))), algebra)
-        factors = (norm, algebra.power(guard, -ONE), {merged(common, ((z, 1),)): ONE}, usable)
-        pieces = [reduce(algebra.multiply, factors), algebra.product(over, negation(usable, algebra))]
-        if not isinstance(total := algebra.add([subtract(f, over), *pieces]), Opaque):
-            return algebra.expanded(total)
+        inverse = algebra.invert(guard)
+        assert isinstance(inverse, dict)
+        factors = [norm, inverse, {merged(common, ((z, 1),)): ONE}, usable]
+        return add(
+            subtract(f, over), reduce(algebra.product, factors), algebra.product(over, negation(usable, algebra))
+        )
     return f
 
 

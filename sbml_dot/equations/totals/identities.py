@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from functools import partial
+from typing import TypeVar
 
 from ...algebra import signomials
 from ...algebra.signomials import Monomial, Signomial, Terms
@@ -11,6 +12,7 @@ from ..formula.algebra import Algebra
 from ..formula.expression import ONE
 from .echelon import back_substitute, echelon_of
 
+Key = TypeVar("Key", int, str)
 # Weights by position, each total under the position that no other holds.
 Basis = dict[int, dict[int, Terms]]
 
@@ -69,7 +71,7 @@ def divide_row(row: dict[int, Terms], column: int, algebra: Algebra) -> dict[int
     return {i: algebra.product(entry, inverse) for i, entry in row.items()}
 
 
-def clear_column(algebra: Algebra, row: dict[int, Terms], pivot: dict[int, Terms], column: int) -> dict[int, Terms]:
+def clear_column(algebra: Algebra, row: dict[Key, Terms], pivot: dict[Key, Terms], column: Key) -> dict[Key, Terms]:
     """Return a combination of `row` and `pivot` that lacks `column`."""
     factor = signomials.scaled(row[column], -1)
     if len(pivot[column]) == 1:

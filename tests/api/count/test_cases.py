@@ -100,6 +100,26 @@ def test_an_amount_is_what_a_moving_volume_keeps():
     assert "Held constant: S" not in words(held)
 
 
+@pytest.mark.parametrize(
+    ("text", "state"),
+    [
+        ("compartment V = 1, W = 2; species A in V, B in W; V' = W - V; W' = V - W", [28 / 9, 14 / 9, 1.5, 1.5]),
+        ("compartment V = 9; species A in V, B in V; V' = 2*B - A", [1, 0.5, 24]),
+    ],
+)
+def test_a_volume_may_be_part_of_a_total(text, state):
+    result = sbml_dot.steady_states(f"{text}; A = 1; B = 3; A -> B; A - 2*B", region="positive")
+    assert (result.at_least, result.at_most, len(result.totals)) == (1, 1, 2)
+    assert result.states[0].stability == S
+    assert list(result.states[0].values.values()) == pytest.approx(state)
+
+
+def test_a_value_whose_logarithm_is_past_a_double_can_be_printed():
+    result = sbml_dot.steady_states("x' = 1000 - x; y' = exp(x) - y; z' = exp(-y) - z", region="positive")
+    assert result.states[0].log10["z"] < -1e307
+    assert "exactly 1" in str(result)
+
+
 def test_a_claim_names_the_value_that_chooses_a_piece():
     result = counted("held-chooses-piece", region="positive")
     assert (result.all_parameters.verdict, result.to_record()["all_parameters"]["fixed"]) == ("at-most-one", ["S"])
