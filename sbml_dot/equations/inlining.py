@@ -8,10 +8,12 @@ from fractions import Fraction
 from functools import partial
 
 from ..exact.rational_functions import NoFormulaError
+from ..runtime import clock
 from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, names_in, substitute, walk
 from .formula.numeric import LOGIC, RELATIONS
 from .model import Model
 from .rules import AT_START
+from .vector_field import closure
 
 # Of a formula with its rules and functions written out.
 _MOST_NODES = 20_000
@@ -118,15 +120,27 @@ def _as_test_or_number(formula: Expression, test: bool) -> Expression:
     return apply("neq", formula, ZERO) if test else apply("piecewise", ONE, formula, ZERO)
 
 
-def constant_rules(model: Model) -> list[str]:
-    """Return the ids whose assignment rules give a constant, and can be written out."""
-    inliner, found = Inliner(model), []
-    for name in model.given.rules.description.assignment_rules:
+def constant_rules(model: Model) -> dict[str, Expression]:
+    """Return the assignment rules that give a constant and that a file can hold, each in the ids of the others."""
+    rules = model.given.rules.description.assignment_rules
+    inliner, found = Inliner(model, whole=rules), {}
+    for name, rule in rules.items():
+        clock.check()
         with suppress(NoFormulaError):
-            formula = inliner.inline(name)
-            if not inliner.moves(formula) and is_mathml(formula) and inliner.value(formula) is not None:
-                found.append(name)
-    return found
+            formula = inliner.inline(rule.formula)
+            if not inliner.moves(formula) and is_mathml(formula) and model.initial(name) is not None:
+                found[name] = formula
+    return without_users(found, rules.keys() - found.keys())
+
+
+def without_users(rules: Mapping[str, Expression], lost: Iterable[str]) -> dict[str, Expression]:
+    """Return the rules that neither are among the `lost` ids nor use one, directly or not."""
+    users: dict[str, list[str]] = {}
+    for name, formula in rules.items():
+        for used in names_in(formula):
+            users.setdefault(used, []).append(name)
+    gone = closure(lost, lambda name: users.get(name, ()))
+    return {name: formula for name, formula in rules.items() if name not in gone}
 
 
 def is_mathml(formula: Expression) -> bool:

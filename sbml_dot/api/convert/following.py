@@ -7,9 +7,9 @@ from fractions import Fraction
 from ...crn.identities import gaps_between
 from ...crn.matching import agree
 from ...crn.notation import count_text, listing, monomial_text, number_text
-from ...equations.formula.expression import Apply, apply, names_in
+from ...equations.formula.expression import Apply, apply, names_in, substitute
 from ...equations.formula.infix import infix
-from ...equations.inlining import Inliner, constant_rules, normal_form
+from ...equations.inlining import Inliner, constant_rules, normal_form, without_users
 from ...equations.model import Model, keeping
 from ...equations.parametric import ParametricSystem
 from ...exact.rational_functions import NoFormulaError
@@ -92,17 +92,15 @@ class Follower:
                 if not (gaps := self._gaps(whole)):
                     return Check(True, "The formulas give the original's equations wherever the conditions hold.")
                 outcomes.append(Check(False, f"The formulas do not give the {listing(gaps, 3)} at other values."))
-            except NoFormulaError as error:
+            except (NoFormulaError, RecursionError) as error:
                 outcomes.append(Check(None, f"The formulas could not be compared, since {error}."))
         return outcomes[0]
 
     def _shared_rules(self) -> tuple[str, ...]:
         """Return the constants that have the same rule in both."""
-        ours, theirs = Inliner(self.model), Inliner(self.written, self._ids)
-        ruled = {*constant_rules(self.written)}.intersection(constant_rules(self.model))
-        return tuple(
-            name for name in sorted(ruled) if normal_form(ours.inline(name)) == normal_form(theirs.inline(name))
-        )
+        ours = constant_rules(self.model)
+        theirs = {name: normal_form(substitute(rule, self._ids)) for name, rule in constant_rules(self.written).items()}
+        return tuple(without_users(ours, (name for name in ours if normal_form(ours[name]) != theirs.get(name))))
 
     def _gaps(self, whole: Collection[str]) -> list[str]:
         annotation = self._annotation

@@ -13,6 +13,7 @@ from ...equations.formula.infix import infix
 from ...equations.inlining import Inliner, constant_rules
 from ...equations.model import Model
 from ...equations.parametric import Expressions, ParametricSystem
+from ...equations.vector_field import closure
 from ...errors import TimeLimitError
 from ...exact.elimination import fraction
 from ...exact.rational_functions import NoFormulaError, sign_of
@@ -63,7 +64,7 @@ def _parametric(model: Model, conjugacy: Conjugacy, target: Structure, fixed: Co
     used = {*names_in(_all_of(best.trees))}.difference(best.whole)
     unwritten = [name for name in used if name == _DEFAULT_COMPARTMENT and model.initial(name) == 1]
     if unwritten or any(map(best.system.inliner.start, used)):
-        with suppress(NoFormulaError):
+        with suppress(NoFormulaError, RecursionError):
             deeper = ParametricSystem(model, True, unwritten, best.whole)
             parts = ({key: deeper.ratio(each) for key, each in part.items()} for part in best.trees[:2])
             shown = _certify(model, deeper, best.whole, Formulas(*parts), conjugacy)
@@ -72,13 +73,14 @@ def _parametric(model: Model, conjugacy: Conjugacy, target: Structure, fixed: Co
 
     def text(formula: Expression) -> str:
         """A program gets a formula in the varying ids alone, unless that is too long."""
-        with suppress(NoFormulaError):
-            formula = inliner.inline(formula) if shown.whole else formula
+        with suppress(NoFormulaError, RecursionError):
+            return infix(inliner.inline(formula) if shown.whole else formula)
         return infix(formula)
 
     premises = shown.system.premises
     held = {each.operands[0] for each in premises if each.operator == "eq" and not names_in(each.operands[1])}
-    reached = {each for name in names_in(_all_of(trees)) for each in names_in(inliner.inline(name))} - held
+    rules = constant_rules(model) if shown.whole else {}
+    reached = closure(names_in(_all_of(trees)), lambda name: names_in(rules.get(name, name))) - rules.keys() - held
     return Parametric(
         "found",
         wording.conclusion(model, target, count, bool(trees.conditions), bool(existence)),
@@ -105,6 +107,8 @@ def _shortest(model: Model, conjugacy: Conjugacy, fixed: Collection[str]) -> _At
             attempts.append(_certify(model, system, whole, formulas, conjugacy))
         except NoFormulaError as error:
             failures.append(error)
+        except RecursionError:
+            failures.append(NoFormulaError("the model's rules are nested too deeply"))
     if not attempts:
         raise failures[-1]
     return min(attempts, key=_Attempt.cost)

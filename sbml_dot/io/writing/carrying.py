@@ -29,15 +29,11 @@ class CarriedConstants:
     def __init__(self, model: Model, scale: Mapping[str, Expression], source: Any) -> None:
         self._model, self._inliner, self._scale = model, Inliner(model), scale
         inliner, description = self._inliner, model.given.rules.description
-        whole = constant_rules(model)
-        shallow = Inliner(model, whole=whole)
-        self.rules = {name: shallow.inline(description.assignment_rules[name].formula) for name in whole}
+        self.rules = constant_rules(model)
         self.quantities: dict[str, Quantity] = {}
         for name, quantity in description.quantities.items():
-            with suppress(NoFormulaError):
-                formula = inliner.inline(name)
-                if inliner.moves(formula) or name in inliner.pinned or inliner.value(formula) is None:
-                    continue
+            changes = name in inliner.variables or (name in model.given.rules.definitions and name not in self.rules)
+            if name in self.rules or not (changes or name in inliner.pinned or model.initial(name) is None):
                 initial = None if name in self.rules else self.start(name)
                 self.quantities[name] = replace(quantity, initial=initial, boundary=True, conversion_factor=None)
         for name, quantity in self.quantities.items():

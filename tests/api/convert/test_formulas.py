@@ -119,3 +119,13 @@ def test_a_long_formula_is_undecided_and_the_target_stands():
     assert "more than 500 terms" in str(result)
     assert sbml_dot.verify(result.model, result, simulate=False)
     check_record(result.to_record())
+
+
+def test_a_rule_that_is_too_long_to_write_out_stays_one_symbol():
+    sums = "*".join(f"(a{n} + b{n})" for n in range(12))
+    source = f"A -> B; q*A; B -> A; B; q := {sums}; " + "; ".join(f"a{n} = 1; b{n} = 2" for n in range(12))
+    result = convert(source)
+    assert (len(result.parametric.varying), result.parametric.conditions) == (24, ())
+    text = result.to_antimony()
+    assert sbml_dot.verify(source, text, simulate=False).checks["identity"].passed
+    assert not sbml_dot.verify(source, text.replace("(a0 + b0)", "(a1 + b0)"), simulate=False).checks["identity"].passed
