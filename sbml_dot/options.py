@@ -187,11 +187,6 @@ class CountOptions(TaskOptions):
         matches = (_SCAN.fullmatch(text or "") for text in (self.scan, self.second_scan))
         return [tuple(map(str.strip, match.groups())) for match in matches if match]
 
-    @property
-    def scan_parts(self) -> tuple[str, ...]:
-        """The id and the two ends of the first scan, or nothing."""
-        return next(iter(self.axes), ())
-
 
 TASKS: dict[str, type[Options | CountOptions]] = {kind.task: kind for kind in (Options, CountOptions)}
 
