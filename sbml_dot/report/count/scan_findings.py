@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Self
 
 from ...counting.results import Census, State
@@ -105,7 +106,7 @@ class Diagram(Keyed):
         """Those at all values."""
         return list(self.counted.values())
 
-    @property
+    @cached_property
     def shown(self) -> Self:
         """What the text and the picture are about: the outlook's, if that has other states and hides few of these."""
         if self.outlook is None:

@@ -56,15 +56,19 @@ def draw_map(axes: Axes, found: Map) -> list[Any]:
             pieces[look].append(np.array([place for place, _ in outline]))
             borders += [(outline[k - 1][0], place) for k, (place, enters) in enumerate(outline) if enters]
     styles = _styles(sorted({*grounds, *pieces}))
-    for look, polygons in (*grounds.items(), *pieces.items()):
+    # The commonest is one rectangle behind the others, which is far quicker to draw.
+    commonest = max(grounds, key=lambda look: len(grounds[look]))
+    (west, east), (south, north) = ((float(axis.low), float(axis.high)) for axis in found.axes)
+    behind = [np.array([(west, south), (east, south), (east, north), (west, north)])]
+    del grounds[commonest]
+    for look, polygons in ((commonest, behind), *grounds.items(), *pieces.items()):
         axes.add_collection(PolyCollection(polygons, antialiased=False, **styles[look]))
     axes.add_collection(LineCollection(borders, colors=INK, linewidths=0.9, capstyle="round"))
     keys: list[Any] = [Patch(label=look.label, **style) for look, style in styles.items()]
     if all(axis.holds_own for axis in found.axes):
         own = [float(axis.own or 0) for axis in found.axes]
         keys += axes.plot(*own, "*", ms=13, c="black", mec="white", clip_on=False, zorder=5, label="the model's values")
-    axes.set_xlim(float(found.axes[0].low), float(found.axes[0].high))
-    axes.set_ylim(float(found.axes[1].low), float(found.axes[1].high))
+    axes.set(xlim=(west, east), ylim=(south, north))
     return keys
 
 
