@@ -6,7 +6,7 @@ import sbml_dot
 from sbml_dot.crn.certification import certify, differences
 from sbml_dot.crn.matching import agree
 from sbml_dot.crn.network import Conjugacy, Network, Reaction
-from sbml_dot.equations.formula.expression import apply, names_in
+from sbml_dot.equations.formula.expression import apply, names_in, substitute
 from sbml_dot.equations.inlining import Inliner
 from sbml_dot.equations.model import Variable
 from sbml_dot.io.sbml.building import counted_sbml
@@ -32,16 +32,18 @@ def other_values(result, draw):
     """Random values of the varying ids that meet the conditions, or None. An equality is solved for one of its ids."""
     parametric, own = result.parametric, Inliner(result.model)
     conditions = list(map(parsed, parametric.conditions))
-    for attempt in range(60):
-        spread = 2 if attempt < 20 else 20
+    for attempt in range(30):
+        spread = 2 if attempt < 10 else 20
         values = {k: own.value(k) * (1 + Fraction(draw.randint(-99, 199), 100 * spread)) for k in parametric.varying}
         for gap in (apply("minus", *each.operands) for each in conditions if each.operator == "eq"):
             if ids := [name for name in names_in(gap) if name in values]:
                 name = draw.choice(ids)
-                one, two = (Inliner(result.model.at({**values, name: Fraction(x)})).value(gap) for x in (1, 2))
+                one, two = (own.value(substitute(gap, {**values, name: Fraction(x)})) for x in (1, 2))
                 values[name] = 1 - one / (two - one) if one != two else values[name]
-        moved = Inliner(result.model.at(values))
-        if all(map(moved.value, conditions)) and all(v > 0 or own.value(k) <= 0 for k, v in values.items()):
+        # The first test is the quick one. Only the second lets a rule follow the values.
+        met = all(own.value(substitute(each, values)) for each in conditions)
+        met = met and all(v > 0 or own.value(k) <= 0 for k, v in values.items())
+        if met and all(map(Inliner(result.model.at(values)).value, conditions)):
             return values
     return None
 

@@ -86,8 +86,8 @@ def with_symbols(system):
 
 def test_formulas_and_their_count_hold_at_random_values():
     checked, counts = 0, set()
-    for seed in range(24):
-        result, draw = convert(with_symbols(planted(seed)[1])), random.Random(seed)
+    for seed in range(28):
+        result, draw = convert(with_symbols(planted(seed)[1]), complexes="model"), random.Random(seed)
         if result.status == "found" and (values := other_values(result, draw)):
             check_equations(result, values)
             found, moved = result.parametric, result.model.at(values)
