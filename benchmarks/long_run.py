@@ -39,7 +39,7 @@ def _late_runner(model) -> roadrunner.RoadRunner:
     runner.integrator.maximum_num_steps = 10**6
     runner.integrator.restart(0.0)
     if model.description.events and not long_run.delayed:
-        for before, now in pairwise(sorted({0.0, *long_run.switches, long_run.after * 1.001 + 1e-6})):
+        for before, now in pairwise(sorted({0.0, *long_run.stops, long_run.after * 1.001 + 1e-6})):
             runner.integrator.integrate(before, now - before)
     runner.model.setTime(LATE)
     return runner

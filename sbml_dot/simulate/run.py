@@ -15,7 +15,7 @@ from ..io.sbml.building import counted_sbml, runnable_sbml
 from ..runtime import clock, isolation
 from ..runtime.arrays import Array
 from .fate import Fate, fate_of
-from .runner import Runner, configure, refusal_text
+from .runner import Runner, configure, place, refusal_text
 from .stepping import Stepper
 
 # libRoadRunner compiles every reaction, and its integrator keeps dense matrices of the variables.
@@ -45,18 +45,21 @@ def fate(model: Model) -> Fate:
         return Fate("not-simulated", message="a law, or a value that a law needs, is missing")
     if unset := [v.id for v in model.variables if v.initial is None and v.id in model.given.inputs]:
         return Fate("not-simulated", message=f"there is no initial value for {listing(unset)}")
-    stops: Sequence[float] = ()
+    if long_run and long_run.delayed:
+        return Fate("not-simulated", message="libRoadRunner cannot integrate delays")
     after = math.inf if long_run is None and model.description.may_have_long_run and _is_driven(model) else 0.0
-    # The library takes no algebraic rule, but it does take one that has been solved.
-    is_counted = long_run and (long_run.at_time is not None or (long_run.solved and not model.description.events))
-    if long_run and not is_counted:
-        stops, after = long_run.switches, long_run.after
+    stops, end = long_run.stops if long_run else (), long_run.at_time if long_run else None
+    if long_run and end is None:
+        after = max(stops, default=0.0)
         modes = (model.description.quantities[name] for name in next(iter(long_run.modes), ()))
         variables += [Variable(q.id, q.name, q.kind, None, q.compartment) for q in modes if q.id not in model.species]
     try:
         clock.announce("simulating from the model's own start")
-        sbml = counted_sbml(model) if is_counted else runnable_sbml(model)
-        return isolation.run(_follow, sbml, variables, model.outputs, stops, after)
+        # The library takes few algebraic rules, but it does take one that has been solved.
+        is_solved = long_run and long_run.solved and not (model.description.events or stops or long_run.fading)
+        sbml = counted_sbml(model) if is_solved else runnable_sbml(model)
+        hold = None if end is None else (float(end), counted_sbml(model))
+        return isolation.run(_follow, sbml, variables, model.outputs, stops, after, hold)
     except TimeLimitError:
         return Fate("not-simulated", message=_OUT_OF_TIME)
     except InternalError as error:
@@ -69,8 +72,14 @@ def _is_driven(model: Model) -> bool:
 
 
 def _follow(
-    sbml: str, variables: Sequence[Variable], outputs: Collection[str], stops: Sequence[float], after: float
+    sbml: str,
+    variables: Sequence[Variable],
+    outputs: Collection[str],
+    stops: Sequence[float],
+    after: float,
+    hold: tuple[float, str] | None,
 ) -> Fate:
+    """Return the fate. `hold` has a time, and the equations that take over from then on."""
     configure()
     # This process ends with the run, and a collection would copy every page that it shares with its parent.
     gc.disable()
@@ -78,8 +87,14 @@ def _follow(
 
     def run(depths: Array | float) -> tuple[Array, Fate]:
         runner = Runner(sbml, variables, np.ones(len(variables)))
-        stepper = Stepper(runner, stops=stops, forced=math.isinf(after), depths=depths)
-        return runner.state(), fate_of(names, stepper.advance, outputs, after)
+        start = runner.state()
+        if hold:
+            if not Stepper(runner, stops=stops, depths=depths).reaches(hold[0]):
+                return start, Fate("not-simulated", message=f"the integrator does not get to time {hold[0]:g}")
+            values, runner = runner.state(), Runner(hold[1], variables, np.ones(len(variables)))
+            place(runner.live, variables, dict(zip(names, values, strict=True)))
+        stepper = Stepper(runner, stops=() if hold else stops, forced=math.isinf(after), depths=depths)
+        return start, fate_of(names, stepper.advance, outputs, after)
 
     with clock.limit(clock.remaining() * _STEPPING_SHARE), np.errstate(all="ignore"):
         try:
@@ -90,6 +105,6 @@ def _follow(
         if (doubtful := np.isin(names, found.negative) & (start >= 0)).any() and clock.remaining():
             again = run(np.where(doubtful, _DEEPER, 1.0))[1]
             found = again if len(again.negative) < len(found.negative) and again.time >= found.time / 2 else found
-        if not found.time:
+        if not found.time and found.verdict != "not-simulated":
             return Fate("not-simulated", message="the integrator fails at once" if clock.remaining() else _OUT_OF_TIME)
         return found if clock.remaining() or not found.message else replace(found, message=_OUT_OF_TIME)

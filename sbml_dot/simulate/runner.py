@@ -1,13 +1,17 @@
 """One model in libRoadRunner, which is Tellurium's simulator."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
 import roadrunner
 
+from ..equations.long_run.folding import Folder
 from ..equations.model import Model, Variable
+from ..equations.observables import evaluate
 from ..errors import OptionError
 from ..io.sources.live import accessors_of
 from ..runtime.arrays import Array, Indices
@@ -15,6 +19,8 @@ from ..runtime.arrays import Array, Indices
 # Past this many times its size, a species has blown up.
 _GROWTH = 1e18
 _STEPS_BETWEEN_TIMES = 5000
+# When an input that only tends to its limit is taken to be there. Much later, time would round too coarsely.
+_FADED = 1e6
 
 
 def configure() -> None:
@@ -56,14 +62,18 @@ def put(runner: Any, model: Model, state: Mapping[str, float]) -> None:
     ruled = {*runner.getAssignmentRuleIds()}
     if fixed := [name for name in model.adjustments.set if name in ruled or name not in known]:
         raise OptionError(f"a loaded simulator cannot take a new value for {fixed[0]}. Use to_tellurium instead")
+    long_run, time = model.long_run, 0.0
+    if long_run and long_run.at_time is not None:
+        time = float(long_run.at_time)
+    elif long_run:
+        time = max(2 * max(long_run.stops, default=0.0), _FADED * bool(long_run.fading))
     ruled |= {*model.given.variables}
-    constants = {
-        name: float(value)
-        for name, quantity in counted.quantities.items()
-        if name not in ruled and (name, quantity.kind) in accessors and (value := model.initial(name)) is not None
-    }
-    values = {**constants, **state}
-    if model.long_run and (time := float(model.long_run.at_time or 0) or 2 * model.long_run.after):
+    others = [name for name, q in counted.quantities.items() if name not in ruled and (name, q.kind) in accessors]
+    # A clock is a rule in time, and what is held as an amount follows its volume.
+    rules, now = counted.assignment_rules, Folder(lambda name: name, counted.functions, Fraction(time))
+    found = evaluate(model.given, state, {}, (now(rules[name].formula) if name in rules else name for name in others))
+    values = {name: value for name, value in zip(others, found, strict=True) if not math.isnan(value)} | dict(state)
+    if time:
         # The events that are due by then must fire before the values are set, and not after.
         runner.model.setTime(time)
         runner.oneStep(time, 1e-9 * time, False)

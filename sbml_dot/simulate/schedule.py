@@ -68,6 +68,7 @@ def _stops(runner: Any, times: Sequence[float], needed: float, tolerance: float,
             if (afresh and before) or not time:
                 integrator.restart(before)
             if time > before * _APART:
+                integrator.maximum_time_step = time - before
                 integrator.integrate(before, time - before)
         except RuntimeError:
             return

@@ -92,13 +92,20 @@ class Stepper:
             self._restart(0)
         return np.array(times), rows
 
+    def reaches(self, end: float) -> bool:
+        """Go through the stops to exactly this time, which is no earlier than they are. False if that fails."""
+        if end > 0 and end not in self._stops:
+            self._stops.insert(0, end)
+        last = max(self._stops, default=0.0)
+        return bool(self.advance(last, 2 * (len(self._stops) + _LEAPS))[0][-1] >= last)
+
     def _leap(self, now: float, until: float) -> float:
         """Go a part of the way to the next stop in one call, since only so does the library land on a time."""
         stop = self._stops[-1]
         end = min(stop, now + until / _LEAPS)
         end = stop if end > stop * (1 - 1e-6) else end
         self._integrator.variable_step_size = False
-        self._integrator.maximum_time_step = stop
+        self._integrator.maximum_time_step = end - now
         self._integrator.integrate(now, end - now)
         if end == stop and self._stops.pop() in self._fresh:
             self._integrator.restart(end)

@@ -72,7 +72,7 @@ def test_a_short_late_pulse_is_not_stepped_over():
 
 
 def test_a_run_that_cannot_be_made_says_why():
-    assert "cannot load" in fate("x' = -delay(x, 1); x = 1").message
+    assert "cannot integrate delays" in fate("x' = -delay(x, 1); x = 1").message
     assert "missing" in fate("x' = -k*x; x = 1").message
     assert "no initial value for A" in fate("A -> B; 2*A").message
     model = sbml_dot.read("x' = -x; x = 1")

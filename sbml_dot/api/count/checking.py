@@ -47,7 +47,8 @@ def checked(model: Model, census: Census, run: Fate, ends: Sequence[State] = ())
         # Of states that the run cannot tell apart, it is the stable one that attracts.
         closest = min(near)[0]
         return census, replace(run, state=min(near, key=lambda e: (e[0] > closest + 1e-3, *e[1:]))[2], agrees=True)
-    if any(not any(run.values.get(name) for name in family.zero) for family in census.families):
+    # An end that is certified is a root of its own, even with the zeros of a continuum.
+    if not ends and any(not any(run.values.get(name) for name in family.zero) for family in census.families):
         return census, replace(run, agrees=True)
     for state in ends or certified_ends(model, run):
         if same := [k for k, other in enumerate(census.states) if is_same(state, other)]:

@@ -154,7 +154,7 @@ class LazyOutlook:
             if doubtful := below | {v.id for v in model.variables if not v.compartment} - volumes:
                 signed |= doubtful - nonnegative_variables(model.field)
             modes = [model.in_mode(mode) for mode in model.long_run.modes] if model.long_run else []
-            if not positive.states and len(asides := {_without_rest(one) for one in modes or [model]}) == 1:
+            if not positive.states and len(asides := {_without_rest(one, run) for one in modes or [model]}) == 1:
                 (growing,) = asides
         return Scope(tuple(x for x in model.field.variables if x in signed and x not in growing), growing)
 
@@ -211,7 +211,7 @@ def _without_count(count: CountFindings, model: Model) -> Outlook:
     return Outlook.of(model, Census(1, 1, (State(values),)), None, (), ())
 
 
-def _without_rest(model: Model) -> tuple[str, ...]:
+def _without_rest(model: Model, run: Fate | None) -> tuple[str, ...]:
     """Return the outputs that no total ties to the other variables, and the volumes that only dilute."""
     if (field := model.field) is None:
         return ()
@@ -222,10 +222,12 @@ def _without_rest(model: Model) -> tuple[str, ...]:
         for name, terms in field.derivatives.items()
         if name not in inputs[name] or (name in volumes and all(dict(monomial).get(name) == 1 for monomial in terms))
     }
+    # A total such as (x - 4)·V fixes no level for a volume that never stops growing.
+    endless = {x for x in aside if x in volumes and (inputs[x] == {x} or (run and x in run.growing))}
     while True:
         clock.check()
         needed = {x for name, used in inputs.items() if name not in aside for x in used}
-        if not (kept := aside & needed or _tied(field, aside)):
+        if not (kept := aside & needed or _tied(field, aside) - endless):
             break
         aside -= kept
     if not aside or len(aside) == len(inputs) or model.without(aside).field is None:

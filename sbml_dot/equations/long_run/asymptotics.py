@@ -14,7 +14,7 @@ from ..description import holds
 from ..formula import numeric
 from ..formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply
 from ..formula.refusals import RefusalError
-from .folding import TIME, affine, fold, is_number, sign_of
+from .folding import TIME, Folder, affine, fold, is_number, sign_of
 
 # r, p and q.
 Order = tuple[Expression, ...]
@@ -120,8 +120,14 @@ class Limits:
             size = sign_of(self._value(coefficient))
             if size == 0 or not (is_flat or (size and is_number(n))):
                 raise no_limit()
+            # x/(x + exp(-t)) tends to 1, but not uniformly near x = 0, where a run may end.
+            if size is None and self._at_zero(coefficient) == ZERO != self._at_zero(base):
+                raise no_limit()
         power = fold("divide", ONE, coefficient) if n == MINUS_ONE else fold("power", coefficient, exponent)
         return Leading(power, tuple(fold("times", n, each) for each in order))
+
+    def _at_zero(self, formula: Expression) -> Expression:
+        return Folder(lambda _: ZERO)(self._value(formula))
 
     def _exp(self, exponent: Expression) -> Leading:
         if (line := affine(exponent := self._value(exponent))) and is_number(line[0]):

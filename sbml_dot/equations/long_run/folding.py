@@ -129,6 +129,12 @@ def affine(formula: Expression, x: Expression = TIME) -> tuple[Expression, Expre
     return None
 
 
+def zero_of(formula: Expression) -> Expression | None:
+    """Return the time at which a folded formula is zero, if it is a line in time."""
+    line = affine(formula)
+    return fold("minus", fold("divide", line[1], line[0])) if line and line[0] and all(map(is_number, line)) else None
+
+
 def require_short(formula: Expression) -> Expression:
     """Refuse a formula that has grown too long, as one does in which rules or firings build on one another."""
     clock.check()

@@ -10,7 +10,7 @@ from ..formula.evaluation import Definition
 from ..formula.expression import ZERO, Apply, Expression, names_in, rate_symbol, walk
 from ..formula.refusals import RefusalError
 from .asymptotics import Limits
-from .folding import TIME, Folder, affine, fold, is_number, require_short, sign_of, substituted
+from .folding import TIME, Folder, affine, fold, is_number, require_short, sign_of, substituted, zero_of
 from .inlining import Inliner, numbers_of, timed_names
 
 
@@ -22,6 +22,7 @@ class LateLaws:
         definitions: The new rules and laws.
         faults: Why each of the others could not be rewritten.
         switches: For each one, the times at which it changes from one piece to another, as far as those are known.
+        whole: Each one written out, with all its pieces.
         fading: Those that only tend to their new form.
         delayed: Those from which a delay was dropped.
     """
@@ -37,6 +38,7 @@ class LateLaws:
         self.definitions: dict[str, Expression] = {}
         self.faults: dict[str, str] = {}
         self.switches: dict[str, set[Expression]] = {}
+        self.whole: dict[str, Expression] = {}
         self.fading: set[str] = set()
         self.delayed: set[str] = set()
         description = inliner.rules.description
@@ -88,14 +90,14 @@ class LateLaws:
     def _survey(self, name: str, definition: Definition) -> None:
         """Note the switches in every piece, since a simulation must not step over any."""
         whole = self._inliner.now(definition.formula, numbers_of(name, definition))
-        Folder(lambda key: self._lines.get(key, key), sign=partial(self._note_switch, name))(whole)
+        self.whole[name] = Folder(lambda key: self._lines.get(key, key), sign=partial(self._note_switch, name))(whole)
         pasts = (node.operands[0] for node in walk(whole) if isinstance(node, Apply) and node.operator == "delay")
         if self._time != TIME and any(holds(x, "time") or self.values.keys() & names_in(x) for x in pasts):
             raise RefusalError("time-dependent", "delays a value that time or an event changes")
 
     def _note_switch(self, name: str, difference: Expression) -> int | None:
-        if (line := affine(difference)) and line[0] and all(map(is_number, line)):
-            self.switches.setdefault(name, set()).add(fold("minus", fold("divide", line[1], line[0])))
+        if (time := zero_of(difference)) is not None:
+            self.switches.setdefault(name, set()).add(time)
         return sign_of(difference)
 
     def _folder(self, name: str) -> Folder:

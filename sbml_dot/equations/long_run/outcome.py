@@ -40,7 +40,7 @@ class LongRun:
     Attributes:
         at_time: The time at which the clock is held, if it is.
         after: The time of the last timed event or switch in a law; 0 if there is none.
-        switches: The times of all of those.
+        stops: The times of all of those, and others that a simulation must not step over.
         set: The values that events have left, and those of the inputs that rules make of time.
         first: What the ids in `set` were at the start, if no rule defines them.
         fading: The rules and laws that only tend to what is counted.
@@ -56,7 +56,7 @@ class LongRun:
 
     at_time: Fraction | None = None
     after: float = 0.0
-    switches: tuple[float, ...] = field(default=(), repr=False)
+    stops: tuple[float, ...] = field(default=(), repr=False)
     set: Mapping[str, Fraction] = field(default_factory=dict)
     first: Mapping[str, Fraction] = field(default_factory=dict, repr=False)
     fading: tuple[str, ...] = ()

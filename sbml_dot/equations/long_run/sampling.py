@@ -1,15 +1,17 @@
 """Values that only a simulation of the schedule gives. They prove nothing, and whatever rests on them says so."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import takewhile
 
 from ...runtime import clock
 from ..description import Description, Quantity
-from ..formula.expression import ONE, ZERO, Expression, apply
-from .folding import is_number, rounded, substituted
+from ..formula.expression import ONE, ZERO, Apply, Expression, apply, walk
+from ..formula.refusals import RefusalError
+from .folding import is_number, rounded, substituted, zero_of
 from .outcome import AT_TIME, NoLongRunError, Simulator
 from .schedule import Schedule
 
@@ -18,6 +20,20 @@ _DIGITS = 12
 _ZERO, _STILL, _SPAN = 1e-11, 1e-7, 10
 _DECADES, _STOPS_PER_DECADE, _EVEN_STOPS = 9, 4, 200
 _JUST_AFTER, _AGREEMENT = 1e-9, 1e-6
+_SHARES = (0, *(2.0**-k for k in range(1, 21)))
+
+
+def approaches(formulas: Iterable[Expression]) -> set[float]:
+    """Return stops that close in on each time at which a sum in these formulas is zero.
+
+    A smooth pulse or step, such as exp(-(t - 100)^2), lies there, and an integrator at rest would step over it.
+    """
+    sums = {node for formula in formulas for node in walk(formula) if type(node) is Apply and node.operator == "plus"}
+    centres = set()
+    for node in sums:
+        with suppress(RefusalError, OverflowError):
+            centres.add(float(rounded(zero_of(node) or ZERO)))
+    return {time * (1 - share) for time in centres if time > 0 for share in _SHARES}
 
 
 def stops_of(switches: Collection[float], end: float | None, is_open: bool) -> list[float]:

@@ -121,9 +121,16 @@ class Subject:
             assignment_rules={**written.assignment_rules, **rules},
             rate_rules={name: Definition(rate) for name, rate in rates.items() if name not in clocks},
             events=(),
-            pinned=frozenset(inliner.pinned - ({*self.moving} - known.keys())),
+            pinned=frozenset(inliner.pinned - ({*self.moving} - known.keys() - self._read_at_start())),
             is_late=True,
         )
+
+    def _read_at_start(self) -> set[str]:
+        """Return ids whose initial values may have gone into a pinned constant, or into what the schedule sets."""
+        followed = (event for event in self._events if event.targets & self.schedule.values.keys())
+        constants = self.inliner.pinned - {*self.moving} - self.written.assignment_rules.keys()
+        read = {name for event in followed for name in event.reads} | constants | self.clocks.keys()
+        return self.rules.reached(read, at_start=True)
 
     def _inlined(self, event: Event, diluted: Collection[tuple[str, str]]) -> InlinedEvent:
         now = self.inliner.now

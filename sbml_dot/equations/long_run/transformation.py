@@ -14,11 +14,11 @@ from ..formula.refusals import RefusalError
 from .algebraic import unsolved
 from .asymptotics import no_limit
 from .conservation import LateTotal, exact_value, late_totals, unbalanced_rates
-from .folding import is_number, rounded, substituted
+from .folding import TIME, fold, is_number, rounded, substituted
 from .laws import LateLaws
 from .modes import guards_of, joined_over_modes, modes_of
 from .outcome import AT_TIME, LongRun, NoLongRunError, Request
-from .sampling import Samples, stops_of
+from .sampling import Samples, approaches, stops_of
 from .schedule import InlinedEvent, Values
 from .subject import Subject
 
@@ -59,6 +59,9 @@ class _Transformation:
         self._subject, self._request, self._inliner = subject, request, subject.inliner
         self._simulated: dict[str, None] = {}
         self._switches = {float(rounded(time)) for time in subject.schedule.times}
+        guards = (guard for event in subject.loose for guard in guards_of(event.trigger))
+        waits = (fold("minus", TIME, event.delay) for event in subject.loose if event.delay)
+        self._approaches = approaches(substituted(each, subject.schedule.values) for each in (*guards, *waits))
         # Whether something may go on changing after the last switch.
         self._is_open = bool(subject.loose)
 
@@ -87,7 +90,13 @@ class _Transformation:
         used, end = self._subject.used, self._request.at_time
         times = (float(rounded(time)) for name in used for time in laws.switches.get(name, ()))
         self._switches |= {time for time in times if time >= 0 and (end is None or time <= end)}
+        self._approaches |= approaches(laws.whole[name] for name in used & laws.whole.keys())
         self._is_open |= bool(laws.fading & used)
+
+    @property
+    def _stops(self) -> tuple[float, ...]:
+        end = self._request.at_time
+        return tuple(sorted(self._switches | {time for time in self._approaches if end is None or time < end}))
 
     def _in_mode(self, values: Values, unknown: Collection[str], may_simulate: bool) -> LongRun | None:
         """Return the long run with these final values, unless it would take a simulation that may not be made."""
@@ -103,7 +112,7 @@ class _Transformation:
         return LongRun(
             at_time=request.at_time,
             after=max(self._switches, default=0.0),
-            switches=tuple(sorted(self._switches)),
+            stops=self._stops,
             set={name: rounded(numbers[name]) for name in late.quantities if name in numbers},
             first={name: rounded(start) for name in values if is_number(start := self._inliner.start(name))},
             fading=tuple(sorted(laws.fading & subject.used)),
@@ -205,8 +214,8 @@ class _Transformation:
         volumes = {q.compartment for q in written.quantities.values()}
         ids = [name for name in written.quantities if name in self._inliner.changing or name in volumes]
         is_open = self._is_open or (end is not None and bool(self._subject.schedule.loose))
-        stops = stops_of(self._switches, None if end is None else float(end), is_open)
-        after = max(self._switches, default=0.0) if end is None and is_open else None
+        stops = stops_of(self._stops, None if end is None else float(end), is_open)
+        after = max(self._stops, default=0.0) if end is None and is_open else None
         samples = Samples(self._request.simulator, written, ids, stops, after)
         samples.require(self._subject.schedule)
         return samples

@@ -128,7 +128,9 @@ def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> lis
 
 def _short(formula: str) -> str:
     """Return a formula if it can be read at a glance, and otherwise name what it holds."""
-    if len(formula) <= _LONGEST_SUM and "..." not in formula:
-        return formula.replace("~", "")
+    if len(formula) <= _LONGEST_SUM and "..." not in formula and formula.count("^0.5") < 2:
+        return re.sub(
+            r"(?<![\w.^/])\d+/\d+(?![\w.^])", lambda n: f"{float(Fraction(n[0])):.6g}", formula.replace("~", "")
+        )
     names = dict.fromkeys(re.findall(r"(?<![\w.])[^\W\d]\w*(?![\w(])", formula))
     return f"[a long expression in {listing(names, 4)}]" if names else "[a long expression]"

@@ -87,7 +87,8 @@ def _kinds(findings: CountFindings, own: Census, outlook: Outlook) -> str:
             remarks.insert(0, f"{own.at_least} positive")
         elif not outlook.signed:
             remarks.append(f"{'each ' * (outlook.at_least != 1 or outlook.continuum)}with some variable at zero")
-    return (" of any sign" if is_any else "") + (f" ({'; '.join(remarks)})" if remarks else "")
+    remarks = ["of any sign"] * bool(is_any) + remarks
+    return f" ({'; '.join(remarks)})" if remarks else ""
 
 
 def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") -> str:
@@ -97,7 +98,9 @@ def _answer(findings: CountFindings, census: Census, kind: str, more: str = "") 
     where = " with its totals" if field and field.totals else ""
     left_out = {each.kind for each in restrictions(field)} if field else set()
     if census.families:
-        isolated = f"; {len(census.states)} isolated{_tally(census, len(census.states))}" if census.states else ""
+        # Any other state that is listed may be the end of a continuum.
+        stable = number_that_are(census, "stable")
+        isolated = f", with {count_text(stable, 'isolated stable one')} among them" if stable else ""
         return f"the model has infinitely many {what}s{where}{more}{isolated}."
     if census.at_most is not None:
         where += f" between 1e{census.range[0]} and 1e{census.range[1]}" if census.range else ""

@@ -23,6 +23,12 @@ def qualified(model: Model | None, sentence: str) -> str:
     return ", ".join([*parts, sentence])
 
 
+def held(model: Model | None) -> str:
+    """Return what a title must add if the clock is held."""
+    time = model.long_run.at_time if model and model.long_run else None
+    return "" if time is None else f", with the equations held from time {number_text(time)} on"
+
+
 def mode_text(mode: Mode) -> str:
     """Return the values that make a mode."""
     return listing((f"{name} = {number_text(value)}" for name, value in mode.items()), _MOST_VALUES)
@@ -61,7 +67,7 @@ def _sentences(long_run: LongRun) -> Iterator[str]:
         yield f"These are the equations as they stand at time {number_text(long_run.at_time)}{values}."
     elif long_run.fading:
         yield f"These are the equations in the limit of long times{values}. A run can settle only at a state of them."
-    elif long_run.switches:
+    elif long_run.after:
         yield f"These are the equations after time {long_run.after:g}, when the schedule is over{values}."
     elif long_run.set:
         yield f"These are the equations with {mode_text(long_run.set)}."

@@ -8,7 +8,7 @@ from ...crn.notation import count_text, listing
 from ...equations.domain import restrictions
 from ..outline import Section
 from ..premises import zeros_text
-from . import headline
+from . import headline, long_run
 from .findings import CountFindings
 from .scan_findings import number_that_are
 
@@ -17,7 +17,7 @@ def section(findings: CountFindings) -> Section:
     """Return the sentences, which are about the outlook if there is one."""
     census = (findings.census and findings.shown) or Census()
     said = [*_behaviour(findings, census), *_set_aside(findings), *_negative(findings, census)]
-    return Section("What it means", [*said, *_uncertified(findings, census)])
+    return Section(f"What it means{long_run.held(findings.model)}", [*said, *_uncertified(findings, census)])
 
 
 def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
@@ -32,7 +32,7 @@ def _behaviour(findings: CountFindings, census: Census) -> Iterator[str]:
         )
     elif resting := headline.resting_states(census):
         numbers = " or ".join(str(census.states.index(state) + 1) for state in resting[:8])
-        which = "its stable state" if len(census.states) == 1 else f"state {numbers}"
+        which = "its stable state" if census.settled and census.at_least == 1 else f"state {numbers}"
         yield (
             f"The model returns to {which} after a small disturbance{kept}. That every start leads there is not proved."
         )

@@ -10,11 +10,9 @@ from ...equations.model import Model
 from ...simulate.fate import Fate
 from ..naming import clear_names
 from ..outline import Section
-from . import states
+from . import long_run, states
 from .findings import CountFindings
 from .outlook import CompleteState
-
-_TITLE = "From its own start (simulated, not proved)"
 
 
 def verb(findings: CountFindings, fate: Fate) -> str:
@@ -30,9 +28,9 @@ def verb(findings: CountFindings, fate: Fate) -> str:
 
 def section(findings: CountFindings, full: bool) -> Section:
     """Return the end of the run, with its values unless they are those of a state in the table."""
-    fate = findings.simulation
+    fate, title = findings.simulation, f"From its own start{long_run.held(findings.model)} (simulated, not proved)"
     if fate is None:
-        return Section(_TITLE)
+        return Section(title)
     columns: dict[str, State] = {}
     if fate.low and fate.high:
         columns = {"lowest": State(fate.low), "highest": State(fate.high)}
@@ -41,7 +39,7 @@ def section(findings: CountFindings, full: bool) -> Section:
         counted = findings.outlook.model if findings.outlook else None
         columns = {"at the end": CompleteState.at(State(fate.values), counted)}
     rows, omitted = states.table(findings, columns, full) if columns else ([], [])
-    return Section(_TITLE, [" ".join(_sentences(findings, fate)), *omitted], rows)
+    return Section(title, [" ".join(_sentences(findings, fate)), *omitted], rows)
 
 
 def _sentences(findings: CountFindings, fate: Fate) -> Iterator[str]:

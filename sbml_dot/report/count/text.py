@@ -20,6 +20,7 @@ def summary_of(findings: CountFindings) -> str:
 def outline_of(findings: CountFindings, general: AllParameters, full: bool = False) -> Outline:
     """Return the answer, the states, the totals, and what the count rests on. Unless `full`, tables suit a screen."""
     method = grounds.method(findings, whole=True)
+    is_aside = findings.outlook and findings.outlook.growing
     tables = list(
         states.tables(findings, f" at {scans.own_values(findings.diagram)}" if findings.diagram else "", full)
     )
@@ -37,7 +38,8 @@ def outline_of(findings: CountFindings, general: AllParameters, full: bool = Fal
         *tables[1:],
         Section("Which equations", long_run.sentences(findings.model)),
         states.totals(findings, full),
-        parameters.section(findings, general),
+        # That no state has the growing variables at rest would only seem to deny the table.
+        Section("") if is_aside and general.verdict == "none" else parameters.section(findings, general),
         Section("What the count rests on", [*filter(None, [method]), *grounds.assumptions(findings, whole=True)]),
         Section("Notes", advice.notes(findings)),
         Section("What to try", advice.hints(findings, general)),

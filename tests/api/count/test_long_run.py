@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 import sbml_dot
@@ -91,3 +93,38 @@ def test_a_scan_equals_a_fresh_count_at_each_value(text, name):
 def test_tellurium_stays_at_a_state_of_the_long_run():
     for result, i, x in ((count(STEP), 0, 1.5), (count(THERMOSTAT), 0, 1), (count(THERMOSTAT), 1, 2)):
         assert result.to_tellurium(i).simulate(0, 100, 11)["[X]"] == pytest.approx([x] * 11)
+
+
+@pytest.mark.parametrize(
+    ("more", "added"),
+    [
+        ("=> A; exp(-(time - 1300)^2)", math.sqrt(math.pi)),
+        ("=> A; piecewise(1, (time - 1300)^2 < 1, 0)", 2),
+        ("at time > 1e12 && A > 0.5: A = A + 1", 1),
+        ("at 1e11 after A > 0.5, t0=false: A = A + 1", 1),
+    ],
+)
+def test_no_simulation_steps_over_a_pulse_or_ends_before_an_event(more, added):
+    result = sbml_dot.steady_states(f"A -> B; A - B; A = 1; B = 1\n{more}")
+    assert float(result.totals[0].value) == pytest.approx(2 + added)
+    assert result.simulation.state == 0
+
+
+def test_a_run_is_held_from_where_the_schedule_has_led_it():
+    dosed = sbml_dot.steady_states("N' = -N*(N - 1)*(N - 3); N = 0; at time > 5: N = 2", at_time=7)
+    assert dosed.simulation.values == pytest.approx({"N": 3})
+    assert "held from time 7 on (simulated" in str(dosed)
+    halved = sbml_dot.steady_states("A -> B; 3*A - B; A = 1; B = 0; at time >= 5: A = A/2, B = B/2", at_time=5)
+    assert (halved.simulation.state, halved.outlook.signed) == (0, ())
+
+
+def test_a_limit_that_fails_where_the_run_ends_is_refused():
+    assert count("x' = 1 - 2*x/(x + exp(-time)); x = 0").stop == "time-dependent"
+    assert count("x' = 1 - 2*x/(x + 1 + exp(-time)); x = 0").at_most == 1
+
+
+@pytest.mark.parametrize("event", ["V = E - 1; at time > 5: k = V", "at time >= 0, t0=false: k = E - 1"])
+def test_an_initial_value_that_the_schedule_reads_is_fixed(event):
+    text = f"E' = 1 - E; x' = 1 - x - 9*k*(x - 1)*(x - 2)*(x - 3); E = 1; k = 1; x = 1; {event}"
+    assert "E" in count(text).all_parameters.fixed
+    assert count(text, set={"E": 2}).at_least == 3

@@ -210,6 +210,9 @@ def test_tellurium_reaches_every_state_and_old_indices_keep_their_meaning():
             {"set": {"k": 3}},
             {"c": 4, "[A]": 3},
         ),
+        ((CASES / "fading-input.ant").read_text(), {}, {"[X]": 2}),
+        ("T' = 1; T = 0; x' = piecewise(1, T < 5, 2) - x; x = 0", {}, {"x": 2}),
+        ("compartment V = 1; V' = 2 - V; species $S in V = 1, X in V = 0; -> X; V*(S - X)", {}, {"[X]": 0.5}),
         ((CASES / "dose.ant").read_text(), {}, {"[A]": 1, "[B]": 3}),
         ((CASES / "step-input.ant").read_text(), {}, {"[X]": 1.5}),
         ((CASES / "thermostat.ant").read_text(), {}, {"[X]": 2, "u": 2}),
@@ -278,3 +281,17 @@ def test_a_model_past_the_size_of_the_outlook_keeps_its_count_and_says_so(monkey
     assert (result.status, result.outlook.at_least, result.outlook.at_most) == ("counted", 2, None)
     assert "states with zeros are not ruled out" in headline(result)
     assert "only the positive states are counted" in words(result)
+
+
+def test_the_ends_of_a_continuum_are_not_called_isolated():
+    epidemic = count("S + I => 2 I; 3*S*I; I => R; I; S = 0.9; I = 0.1; R = 0")
+    assert "isolated" not in str(epidemic).partition("\n")[0]
+    beside = count("x' = (1 - x)*(5 - x - y); y' = (1 - y)*(5 - x - y); x = 0.5; y = 0.7")
+    assert beside.outlook.states[beside.simulation.state].values == {"x": 1, "y": 1}
+    assert "1 isolated stable one" in str(beside)
+
+
+@pytest.mark.parametrize(("rate", "simulate"), [("1", False), ("U/(1 + U)", True)])
+def test_a_total_does_not_keep_a_growing_volume_from_being_set_aside(rate, simulate):
+    found = count(f"compartment V = 3; V' = V*{rate}; species U in V = 1; => U; 4*V*{rate}", simulate=simulate).outlook
+    assert (found.growing, found.states[0].values) == (("V",), {"U": 4})

@@ -81,7 +81,7 @@ def test_time_in_a_function_and_a_rate_rule():
 
 def test_a_switch_in_a_law_is_part_of_the_schedule():
     long_run = late(f"{FED}end_ = 7; u := piecewise(piecewise(9, time < 2, 8), time < end_, 1)").long_run
-    assert (long_run.switches, long_run.after, long_run.fading) == ((2, 7), 7, ())
+    assert (long_run.stops, long_run.after, long_run.fading) == ((2, 7), 7, ())
 
 
 @pytest.mark.parametrize("clock", ["t' = 2", "=> t; 2"])

@@ -120,7 +120,7 @@ def agrees_with_libroadrunner(seed, end=15):
 
 def test_random_schedules_agree_with_libroadrunner():
     runs = [agrees_with_libroadrunner(seed) for seed in range(12)]
-    assert sum(run.totals == "exact" and len(run.switches) > 1 for run in runs) >= 3
+    assert sum(run.totals == "exact" and len(run.stops) > 1 for run in runs) >= 3
 
 
 def test_a_simulation_that_loses_an_event_gives_no_total():
