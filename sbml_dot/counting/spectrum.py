@@ -3,6 +3,7 @@
 The Cayley transform M = (σ − J)⁻¹(σ + J), with σ > 0, takes the left half plane into the unit disc. So J is stable if
 some power of M has a norm below 1, and unstable if some power has a trace beyond n. Squaring reaches the power 2^k in k
 products. No eigenvalue is isolated, so repeated ones cost nothing, and each decade of stiffness costs two products.
+A small matrix that is too stiff for that, as one with entries beyond a double is, gets Routh's test.
 
 Reference: R. A. Smith, SIAM J. Appl. Math. 16 (1968), 198-201.
 """
@@ -61,7 +62,7 @@ def spectrum(block: SparseMatrix) -> tuple[Stability, list[complex]]:
     if n == 1:
         entry = block.entries.get((0, 0), arb(0))
         side: Stability = "stable" if entry < 0 else "unstable" if entry > 0 else "unknown"
-        return side, [0j if side == "unknown" else complex(float(entry))]
+        return side, [0j] if side == "unknown" else [complex(float(entry))] * (0 < abs(float(entry)) < math.inf)
     if n > _LARGEST or _DOUBLE_COST * n**3 > clock.remaining():
         return "unknown", []
     with np.errstate(all="ignore"):
@@ -73,6 +74,8 @@ def spectrum(block: SparseMatrix) -> tuple[Stability, list[complex]]:
         side = _side_in_doubles(block, doubles) if n > _SMALL else "unknown"
     if side == "unknown" and _BALL_COST * n**3 * ctx.prec / 64 < min(clock.remaining(), 60):
         side = _side_in_balls(block.balls(), shift)
+    if side == "unknown" and n <= _SMALL:
+        side = _side_by_routh(block.balls())
     rightmost = max((value.real for value in values), default=0.0)
     agrees = side == "unknown" or (rightmost < 0 if side == "stable" else rightmost > 0)
     return side, values if agrees and np.isfinite(values).all() else []
@@ -104,6 +107,21 @@ def _side_in_balls(matrix: arb_mat, shift: float) -> Stability:
             break
         power *= power
     return "unknown"
+
+
+def _side_by_routh(matrix: arb_mat) -> Stability:
+    """Each change of sign down the first column of Routh's array is an eigenvalue on the right.
+
+    A polynomial with none there has no negative coefficient, nor has any that the array reduces it to.
+    """
+    coefficients = matrix.charpoly().coeffs()[::-1]
+    while len(coefficients) > 1 and not any(c < 0 for c in coefficients):
+        first, second, *rest = coefficients
+        if not second > 0:
+            return "unknown"
+        below = [*rest[1:], arb(0)]
+        coefficients = [second, *(c if k % 2 else c - first / second * below[k] for k, c in enumerate(rest))]
+    return "unstable" if any(c < 0 for c in coefficients) else "stable"
 
 
 def _side_in_doubles(block: SparseMatrix, doubles: Array) -> Stability:

@@ -78,3 +78,13 @@ def test_an_eigenvalue_on_the_axis_does_not_hide_one_beyond_it():
 def test_a_matrix_that_there_is_no_time_for_is_left():
     with clock.limit(1):
         assert spectrum(SparseMatrix(1400, {(i, i): arb(-1) for i in range(1400)})) == ("unknown", [])
+
+
+@pytest.mark.parametrize("decades", [-2000, 2000])
+@pytest.mark.parametrize(("rightmost", "side"), [(-1, "stable"), (1, "unstable"), (0, "unknown")])
+def test_entries_beyond_a_double(decades, rightmost, side):
+    generator = random.Random(rightmost)
+    for _ in range(12):
+        parts = random_parts(generator, generator.randint(1, 2), 2, rightmost)
+        assert judged(planted(generator, parts) * fmpq(10) ** decades)[0] == side
+    assert judged(fmpq_mat([[-(fmpq(10) ** decades)]])) == ("stable", [])
