@@ -11,11 +11,13 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from typing import Literal, NamedTuple
 
+from flint import arb
+
 from ..algebra import signomials
-from ..algebra.evaluation import in_order
+from ..algebra.evaluation import balls_at, in_order
 from ..algebra.signomials import Monomial, Signomial, Terms, merged, names_in
 from ..runtime import clock
-from .pieces import has_both_sides, is_continuous, solutions
+from .pieces import formulas_of, has_both_sides, is_continuous, is_smooth, solutions
 from .vector_field import Field, names_within, sum_text
 
 _MOST_TERMS = 2000
@@ -136,8 +138,7 @@ def _is_continuous_in(field: Field, names: Collection[str], signs: Mapping[str, 
 
 def _is_apart(field: Field, z: str, other: str, surfaces: Collection[Mapping[str, Signomial]]) -> bool:
     """Tell whether two sums share no part of their surfaces, so that their poles cannot cancel."""
-    mine, theirs = (names_within([x], field.operands) & field.derivatives.keys() for x in (z, other))
-    if not mine & theirs:
+    if not _variables_in(field, z) & _variables_in(field, other):
         return True
     is_flat = not field.operands.keys() & set(names_in(field.sums[z], field.sums[other]))
     whole = all(n.denominator == 1 and n > 0 for m in field.sums[other] for _, n in m)
@@ -183,13 +184,37 @@ def never_negative(field: Field, sums: Collection[str]) -> set[str]:
         signs = all_signs(field, variables, {*kept, *field.radicands, *field.signed})
         lost = set()
         for name in kept:
-            edge = {m: c for m, c in rates[name].items() if dict(m).get(name, 0) <= 0}
             surfaces = list(solutions(field.sums[name], field.variables)) if name in field.sums else []
+            below = {x for m in rates[name] for x, n in m if n < 0 and 0 in signs.get(x, ())}
+            # A term need not vanish with the name, if its denominator does too.
+            along = {x for x in below if _may_vanish_along(field, x, name)}
+            edge = {
+                m: c
+                for m, c in rates[name].items()
+                if dict(m).get(name, 0) <= 0 or any(n < 0 and x in along for x, n in m)
+            }
             if all(-1 in signs_of(form, signs) for form in _forms(edge, surfaces)):
                 lost.add(name)
         if not lost:
             return kept
         kept -= lost
+
+
+def _may_vanish_along(field: Field, pole: str, name: str) -> bool:
+    """Tell whether a name may be zero all over the surface on which another is. One point of it can refute that."""
+    if not _variables_in(field, name) & _variables_in(field, pole):
+        return False
+    surface = next(solutions(field.sums.get(name, signomials.named(name)), field.variables), None)
+    if surface is None or not is_smooth(field, pole):
+        return True
+    point = {x: 1 / arb(10 + k).sqrt() for k, x in enumerate(field.variables)}
+    known = balls_at(point, formulas_of(field, names_in(*surface.values())))
+    point |= {x: signomials.enclose(f, known) for x, f in surface.items()}
+    return not abs(balls_at(point, formulas_of(field, [pole]))[pole]) > 0
+
+
+def _variables_in(field: Field, name: str) -> set[str]:
+    return names_within([name], field.operands) & field.derivatives.keys()
 
 
 def _rate_of(field: Field, z: str) -> Terms:

@@ -46,6 +46,10 @@ def test_a_state_beyond_a_pole_that_the_run_crosses_is_counted():
         ("=> C; (2 - C)*R; C => ; C; C = 0", ["L", "R"]),
         ("=> C; L*R; C => ; C; C = 2.5", ["R"]),
         ("=> C; R; C => ; C; C = 0", ["R"]),
+        # The denominator vanishes with L, or only with a negative L.
+        ("=> C; L/(4 - C^2); C = 0", []),
+        ("=> C; L/sin(L); C = 0", []),
+        ("=> C; L/(6 - C^2); C = 0", ["L"]),
         # A can fall below zero, and then takes L with it.
         ("=> C; L; C => ; A*C; A => ; 1; => A; C; C = 0; A = 1", []),
     ],
