@@ -38,8 +38,11 @@ def field_of(
             return None, (obstacles.no_dynamics(bool(derivatives.variables)),)
         if found := obstacles.of_formulas(derivatives, species, partial(_fault, derivatives)):
             return None, tuple(replace(o, code="non-signomial") if o.code == "non-polynomial" else o for o in found)
+        field = _laws_of(derivatives, species)
+        if left_out and (needed := names_within(names_in(*field.derivatives.values()), field.operands) & {*left_out}):
+            return None, (Obstacle("undefined", min(needed), f"A rate depends on {min(needed)}, which was set aside."),)
         try:
-            field = _with_totals(_laws_of(derivatives, species), derivatives, in_class)
+            field = _with_totals(field, derivatives, in_class)
         except RefusalError as error:
             return None, (Obstacle(error.opaque.code, "model", f"What the model conserves {error.opaque.why}."),)
         # A total of one variable says that its terms cancel as functions.
