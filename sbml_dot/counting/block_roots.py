@@ -48,7 +48,7 @@ class BlockRoots:
         self._found: KnownRoots | None = None
         self._whole: BoxSearch | None = None
         self._within: dict[Range, BoxSearch] = {}
-        self._ranges = ranges_for(block.calls.values())
+        self._ranges = ranges_for(block.unknowns, block.calls.values())
         self._bound: int | None = None
         self.looked = self.eliminated = self.is_periodic = False
         self.too_large = len(block.unknowns) > MOST_UNKNOWNS

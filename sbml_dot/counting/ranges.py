@@ -1,7 +1,7 @@
 """The range that branch and prune falls back on, where it cannot prove that there is no root far out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ..algebra.functions import Call
 from ..algebra.rounding import outward
@@ -18,9 +18,10 @@ _RANGES = ((-100, 100), (-400_000, 400_000))
 _LARGEST_ARGUMENT = 12
 
 
-def ranges_for(calls: Iterable[Call]) -> list[Range]:
+def ranges_for(unknowns: Collection[str], calls: Iterable[Call]) -> list[Range]:
     """Return the ranges that are searched in turn, for equations with these calls."""
-    degrees = [sum(n for _, n in m if n > 0) for call in calls if not call.takes_log for m in call.argument]
+    terms = (monomial for call in calls if not call.takes_log for monomial in call.argument)
+    degrees = [sum(n for x, n in monomial if n > 0 and x in unknowns) for monomial in terms]
     if not any(degrees):
         return list(_RANGES)
     return [(low, max(1, int(_LARGEST_ARGUMENT / max(1, *degrees)))) for low, _ in _RANGES]

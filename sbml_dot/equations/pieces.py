@@ -75,7 +75,8 @@ def _split_floor(field: Field, signs: Signs, ranges: _Ranges, saw: str) -> Itera
     field = replace(
         field, sums={**field.sums, guard: subtract(operand, constant(cut))}, either_sign=(*field.either_sign, guard)
     )
-    for sign, bounds in ((0, (cut, cut + 1)), (-1, (low, cut)), (1, (cut, high))):
+    # The last is taken first, and states mostly lie towards 0.
+    for sign, bounds in ((1, (cut, high)), (0, (cut, cut + 1)), (-1, (low, cut)))[:: 1 if cut > 0 else -1]:
         more = {**signs, guard: sign}
         if bounds[0] is None or bounds[1] != bounds[0] + 1:
             yield field, more, {**ranges, saw: bounds}

@@ -94,11 +94,15 @@ class Face:
                 sums[name] = terms = scaled(terms, self.signs[name])
                 if terms.keys() == {()} and terms[()] > 0 and name not in self._roots:
                     numbers[name] = terms
-        rows = [*map(restricted, (*whole.equations[::-1], *whole.implied)), *vanishing]
-        equations, implied = split_basis(rows)
+        rows = [*map(restricted, whole.equations[::-1]), *vanishing]
+        equations, spare = split_basis(rows)
+        # What a total in amounts makes redundant is no linear combination of the rest.
+        implied = (*filter(None, map(restricted, whole.implied)), *spare)
         # A sum that nothing holds is left out, unless it could fail to be positive.
         doubtful = (z for z, f in sums.items() if min(f.values(), default=0) <= 0)
-        used = names_within([*names_in(*rows), *doubtful], sums | {x: call.argument for x, call in calls.items()})
+        used = names_within(
+            [*names_in(*equations, *implied), *doubtful], sums | {x: call.argument for x, call in calls.items()}
+        )
         sums = {name: terms for name, terms in sums.items() if name in used}
         unknowns = (*(name for name in whole.variables if self.signs[name]), *sums)
         calls = {name: call for name, call in calls.items() if name in used}

@@ -13,7 +13,7 @@ from ...runtime.precision import workprec
 from .. import shares
 from ..degenerate import count_exactly
 from ..degenerate.slices import continuum_by_slice
-from ..strategy import count_roots
+from ..strategy import combined, count_roots
 from ..system import Count, Root, SignomialSystem
 
 # Up to this many variables, elimination is mostly quicker than a search.
@@ -45,11 +45,15 @@ def count_any(system: SignomialSystem, *, seed: int = 0, starts: Sequence[Mappin
             return Count(0, 0, methods=("elimination",))
         if not excess:
             return count_roots(system, seed=seed, starts=starts)
-        if excess > 0 and (square := _square_part(system)):
-            with shares.SQUARE_PART.limit():
-                bound = _upper_bound_from(system, count_roots(square, seed=seed, starts=starts))
-        if bound.settled or bound.stop == "interrupted":
-            return bound
+        # With calls no elimination follows, so there is time to try those of the seams too, which come last.
+        for order in (1, -1)[: 1 + bool(system.calls)] if excess > 0 else ():
+            if square := _square_part(replace(system, equations=system.equations[::order])):
+                with shares.SQUARE_PART.limit():
+                    other = _upper_bound_from(system, count_roots(square, seed=seed, starts=starts))
+                may_end = bound.stop == "time-limit" and other.stop not in (None, "interrupted")
+                bound = replace(combined(bound, other), stop="time-limit" if may_end else other.stop)
+            if bound.settled or bound.stop == "interrupted":
+                return bound
         return count_exactly(system, seed=seed) or bound
     except TimeLimitError:
         return replace(bound, stop="time-limit")

@@ -221,3 +221,8 @@ def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(30)):
             assert all(any(abs(root - x) < 1e-6 for x in states) for root in roots), (seed, law)
             reached.update(counted=1, roots=len(roots), pieces=field.has_pieces)
     assert min(reached.values()) >= len(seeds) // 5, reached
+
+
+def test_the_edge_of_a_root_bounds_a_tangent():
+    with clock.limit(20):
+        assert states_of("tan(x) - 2*x + sqrt(1.5 - x)/10", region="positive") == [(0.118106, S), (1.151614, U)]
