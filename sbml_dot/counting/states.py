@@ -4,10 +4,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from contextvars import Context
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from ..algebra.evaluation import balls_at
 from ..algebra.signomials import enclose
+from ..equations.totals.completeness import has_all_totals
 from ..equations.vector_field import Field
 from ..errors import TimeLimitError
 from ..runtime import clock
@@ -55,6 +56,7 @@ def census(
         # A state that a theorem promises may lie across a pole.
         proofs = [partial(_upper_bound, proof) for proof in proofs]
     told: set[str] = set()
+    is_complete = cache(partial(has_all_totals, field))
 
     def tell(face: Face, root: Root) -> None:
         if found:
@@ -72,6 +74,7 @@ def census(
             system = face.system()
             bounds: list[Proof] = [*proofs, partial(_two_states, system)]
             counted = count_roots(system, seed=seed, starts=starts, proofs=bounds, found=partial(tell, face))
+        counted = _in_one_class(counted, is_complete) if counted.continuum and field.calls else counted
         for root in () if counted.continuum else counted.roots:
             tell(face, root)
         return counted
@@ -141,6 +144,13 @@ def _faces_at(
             allowed = choices(face.field, region, signed)
             found += [face] if all(sign in allowed[name] for name, sign in face.signs.items()) else []
     return found
+
+
+def _in_one_class(continuum: Count, is_complete: Callable[[], bool]) -> Count:
+    """Return a continuum, unless it may only run across the values of a total that was missed."""
+    with suppress(TimeLimitError):
+        return continuum if is_complete() else Count(stop="singular")
+    return Count(stop="time-limit")
 
 
 def _two_states(system: SignomialSystem) -> Count | None:

@@ -6,6 +6,7 @@ import pytest
 import sbml_dot
 from sbml_dot.algebra import signomials
 from sbml_dot.algebra.evaluation import floats_at
+from sbml_dot.counting.states import census
 from sbml_dot.equations.totals import basis, sampling
 from tests.fields import totals_text
 
@@ -121,3 +122,23 @@ def test_a_dense_model_has_its_totals(leak, count):
 
     sites = (f"dx{i}/dt = {' + '.join(rate(i ^ 1 << b) for b in range(6))} - 6*{rate(i)}" for i in range(64))
     assert len(sbml_dot.read("\n".join(reversed(list(sites))) + f" + {leak}").field.totals) == count
+
+
+@pytest.mark.parametrize(
+    ("laws", "bounds"),
+    [
+        ("x' = 1 - min(x, y); y' = min(y, x) - 1", (2, 2, False)),
+        ("x' = ln(y/x); y' = ln(x/y)", (0, None, False)),
+        ("x' = piecewise(1 - x, x > y, 0); y' = piecewise(0, x <= y, x - 1)", (0, None, False)),
+        ("x' = piecewise(sqrt(x - 1000), x > 1000, 0); y' = 1 - y", (2, None, True)),
+    ],
+)
+def test_no_continuum_is_claimed_where_a_total_may_hide_in_the_functions(laws, bounds):
+    found = census(sbml_dot.read(f"{laws}; x = 1; y = 3").field)
+    assert (found.at_least, found.at_most, bool(found.families)) == bounds
+
+
+def test_amounts_are_counted_beside_pieces_and_logarithms():
+    text = "compartment V = 3; species A in V = 1, B in V = 1; B -> A; B*abs(A - 1) + B*ln(1 + A) - 3*A; V' = 2 - V"
+    found = census(sbml_dot.read(text).field)
+    assert [state.values["A"] + state.values["B"] for state in found.states] == pytest.approx([3] * found.at_most)

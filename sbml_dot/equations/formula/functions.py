@@ -180,7 +180,8 @@ def _relation(name: str, difference: Terms, algebra: Algebra) -> Terms:
 
 def _extreme(a: Terms, b: Terms, side: int, algebra: Algebra) -> Terms:
     """Return the greater of two, or with `side` −1 the less."""
-    a, b = (a, b) if a else (b, a)
+    # In one order, so that min(x, y) cancels min(y, x). A zero comes last.
+    b, a = sorted((a, b), key=lambda f: sorted(f.items()))
     guard = _guard(subtract(a, b), "kink", algebra)
     first = _switch(scaled(guard, side), algebra)
     # By name, the piece shows its sign.
