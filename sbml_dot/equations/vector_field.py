@@ -17,7 +17,13 @@ from ..algebra.signomials import Signomial, Symbol, names_in
 from .symbols import Constant, Parameter
 
 _INNER_CHARACTERS = 200
-_CALL_TEXTS = {"step": "({} > 0)", **{name: f"(2 + {name}({{}}))" for name in ("sin", "cos", "atan")}}
+_CALL_TEXTS = {
+    "step": "({0} > 0)",
+    "exp": "{1}",
+    "exprel": "((exp({0}) - 1)/({0}))",
+    "logrel": "({1}/({0} - 1))",
+    "saw": "(floor({0}) + 1 - ({0}))",
+}
 # Why a parameter is a number in the symbolic form. "function" is one whose sign could change, such as ln(k).
 Fixing = Literal["exponent", "volume", "stoichiometry", "condition", "function", "zero", "schedule"]
 
@@ -159,14 +165,34 @@ def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -
     """Return a sum as a formula, with `labels` in place of ids. It is the law's own, up to a term as a factor."""
     words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
     words |= labels or {}
-    needed = names_within([name], field.operands)
+    needed, calls = names_within([name], field.operands), dict[str, Call]()
     for z, terms in in_order(field).items():
         if z in needed and z != name:
-            inner = signomials.text(terms, words)
-            form = (
-                _CALL_TEXTS.get(field.calls[z].function, field.calls[z].function + "({})")
-                if z in field.calls
-                else "({})"
+            inner = signomials.text(_as_written(terms, calls), words)
+            inner = inner if len(inner) <= _INNER_CHARACTERS else "..."
+            if call := field.calls.get(z):
+                calls[z], words[z + "'"] = call, f"{'ln' if call.takes_log else call.function}({inner})"
+            words[z] = (
+                _CALL_TEXTS.get(call.function, "(2 + {1})").format(inner, words[z + "'"]) if call else f"({inner})"
             )
-            words[z] = form.format(inner if len(inner) <= _INNER_CHARACTERS else "...")
-    return signomials.text(field.sums.get(name, signomials.named(name)), words)
+    return signomials.text(_as_written(field.sums.get(name, signomials.named(name)), calls), words)
+
+
+def _as_written(f: Signomial, calls: Mapping[str, Call]) -> Signomial:
+    """Undo what made each logarithm, sine or the like positive. The function itself is the name with a prime."""
+    for name, call in calls.items():
+        own, plain = {m: c for m, c in f.items() if (name, 1) in m}, signomials.named(name + "'")
+        if call.takes_log:
+            # Each of these terms stands beside itself times −q.
+            ((q, factor),) = call.argument.items()
+            own = {m: c for m, c in own.items() if own.get(signomials.merged(m, q)) == -c * factor}
+            parts = [
+                signomials.multiply(own, call.argument),
+                signomials.substitute(signomials.scaled(own, -1), {name: plain}),
+            ]
+        elif call.function in ("sin", "cos", "atan"):
+            parts = [signomials.substitute(own, {name: signomials.add(plain, signomials.constant(2))})]
+        else:
+            continue
+        f = signomials.add(signomials.subtract(f, own), *parts)
+    return f

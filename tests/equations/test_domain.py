@@ -64,6 +64,8 @@ def test_where_a_law_has_no_value_is_named():
     assert left_out("x' = x*y/(x + y); y' = sqrt(1 - y)") == [("root", "1 - y"), ("undefined-at-zero", "x + y")]
     assert left_out("x' = (y - 1)/(2 - x); y' = 1 - y; x = 0; y = 0") == [("undefined", "2 - x")]
     assert left_out("x' = 1/(1 + (2/x)^2) - x") == []
+    assert left_out("x' = sqrt(x*ln(x) - 1)")[0] == ("root", "-1 + ln(x)*x")
+    assert left_out("x' = tan(x) - x") == [("undefined", "cos(x)")]
 
 
 def test_the_variables_that_stay_nonnegative():
