@@ -93,7 +93,7 @@ class SteadyStates(CountFindings, Displayed):
         """Return a row for each state, with a column for each variable by id, and then "stability".
 
         With `scan`, the rows are the states at every value of the scan or the map, which is their index.
-        With `complete`, they are all the states of the outlook, and further columns have the values of rules, the
+        With `complete`, they are all the states of the outlook, and further columns have modes, values of rules,
         fluxes, and the rate of each growing variable, as "P'". `attrs["units"]` has the units, by column.
         """
         import pandas as pd
@@ -113,7 +113,7 @@ class SteadyStates(CountFindings, Displayed):
         frame.insert(len(names), "stability", [state.stability for state in states], allow_duplicates=True)
         if complete and not scan:
             rates = [{rate_symbol(name): rate for name, rate in s.growth.items()} for s in self.shown_states]
-            more = [{**s.derived, **s.fluxes, **own} for s, own in zip(self.shown_states, rates, strict=True)]
+            more = [{**s.mode, **s.derived, **s.fluxes, **own} for s, own in zip(self.shown_states, rates, strict=True)]
             frame = pd.concat([frame, pd.DataFrame(more, index, dtype=float)], axis=1)
         frame.attrs["units"] = {name: unit for name, unit in self.units.items() if name in frame.columns}
         return frame

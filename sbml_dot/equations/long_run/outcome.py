@@ -43,6 +43,7 @@ class LongRun:
         stops: The times of all of those, and others that a simulation must not step over.
         set: The values that events have left, and those of the inputs that rules make of time.
         first: What the ids in `set` were at the start, if no rule defines them.
+        clocks: The variables that go on changing at a constant rate, and were taken as time.
         fading: The rules and laws that only tend to what is counted.
         simulated: The ids whose values, or whose totals, come from a simulation.
         modes: Each choice of values that events on the state can make. Empty unless there are several.
@@ -59,6 +60,7 @@ class LongRun:
     stops: tuple[float, ...] = field(default=(), repr=False)
     set: Mapping[str, Fraction] = field(default_factory=dict)
     first: Mapping[str, Fraction] = field(default_factory=dict, repr=False)
+    clocks: tuple[str, ...] = ()
     fading: tuple[str, ...] = ()
     simulated: tuple[str, ...] = ()
     modes: tuple[Mode, ...] = ()

@@ -91,11 +91,14 @@ class Samples:
             raise NoLongRunError("events", place, f"Only a simulation could give {what}, and libRoadRunner {how}.")
         values = self._values(formula)
         peak, change = max(map(abs, values)), max(values[-self._late :]) - min(values[-self._late :])
+        # A difference of two equal amounts is left with their rounding, whose sign would decide the count.
+        terms = formula.operands if type(formula) is Apply and formula.operator == "plus" else ()
+        noise = _ZERO * max([peak, *(abs(value) for term in terms for value in self._values(term))])
         counts = (self._values(self._counters[event]) for event in events)
-        if change > _STILL * (abs(values[-1]) + peak / 10) or any(n[-1] > n[-self._late] for n in counts):
+        if change > _STILL * (abs(values[-1]) + peak / 10) + noise or any(n[-1] > n[-self._late] for n in counts):
             message = f"In a simulation, {what} still changes at time {self._times[-1]:.3g}, so it may have no limit."
             raise NoLongRunError("events", place, message, AT_TIME)
-        return _rounded(values, max(_ZERO * peak, change))
+        return _rounded(values, max(noise, change))
 
     def _values(self, formula: Expression) -> list[float]:
         return [float(rounded(substituted(formula, row))) for row in self._rows]

@@ -191,7 +191,7 @@ class _Run:
             is_periodic = holds(event.trigger, *_WHOLE) and not names_in(event.trigger)
             if is_periodic and self._folded(event.trigger, state, Moment.of(_FAR))[1]:
                 raise NoLongRunError(
-                    "events", event.id, f"The trigger of event {event.id} comes round for ever.", AT_TIME
+                    "events", event.id, f"The trigger of event {event.id} may come round for ever.", AT_TIME
                 )
         for _ in range(4 * limits.FIRINGS):
             fired = state.fired.total()

@@ -9,7 +9,7 @@ from ...crn.notation import listing
 from ..derivatives import Derivatives
 from ..description import Description, algebraic_obstacle, holds
 from ..fields import field_of
-from ..formula.expression import Expression, names_in, rate_symbol
+from ..formula.expression import ZERO, Expression, names_in, rate_symbol
 from ..formula.refusals import RefusalError
 from .algebraic import unsolved
 from .asymptotics import no_limit
@@ -115,6 +115,7 @@ class _Transformation:
             stops=self._stops,
             set={name: rounded(numbers[name]) for name in late.quantities if name in numbers},
             first={name: rounded(start) for name in values if is_number(start := self._inliner.start(name))},
+            clocks=tuple(name for name in late.quantities if holds(laws.values.get(name, ZERO), "time")),
             fading=tuple(sorted(laws.fading & subject.used)),
             simulated=tuple(name for name in late.quantities if name in self._simulated),
             state_events=tuple(name for name, trigger in triggers.items() if not is_number(trigger)),

@@ -1,6 +1,8 @@
 """Which equations were counted, where a model has events, time, delays or algebraic rules."""
 
 from collections.abc import Iterable, Iterator
+from decimal import Context
+from fractions import Fraction
 
 from ...crn.notation import count_text, exact_text, listing, number_text
 from ...equations.long_run.outcome import LongRun, Mode
@@ -15,6 +17,8 @@ def qualified(model: Model | None, sentence: str) -> str:
     if model is None or (long_run := model.long_run) is None:
         return sentence
     parts = ["in the long run" if long_run.at_time is None else f"held at time {number_text(long_run.at_time)}"]
+    if long_run.clocks:
+        parts.append(f"with {listing(long_run.clocks, 3)} running on like a clock")
     if long_run.simulated:
         are_totals = long_run.set.keys().isdisjoint(long_run.simulated)
         parts.append(f"with simulated {'totals' if are_totals else 'values of ' + listing(long_run.simulated, 3)}")
@@ -29,9 +33,15 @@ def held(model: Model | None) -> str:
     return "" if time is None else f", with the equations held from time {number_text(time)} on"
 
 
+def decimal_text(number: Fraction) -> str:
+    """Return a number to six digits."""
+    rounded = Context(prec=6).divide(number.numerator, number.denominator).normalize()
+    return f"{rounded:f}" if -5 < rounded.adjusted() < 7 else f"{rounded:e}".replace("+", "")
+
+
 def mode_text(mode: Mode) -> str:
     """Return the values that make a mode."""
-    return listing((f"{name} = {number_text(value)}" for name, value in mode.items()), _MOST_VALUES)
+    return listing((f"{name} = {decimal_text(value)}" for name, value in mode.items()), _MOST_VALUES)
 
 
 def sentences(model: Model | None) -> list[str]:

@@ -74,9 +74,12 @@ def _set_aside(findings: CountFindings) -> Iterator[str]:
     if not (outlook := findings.outlook) or not outlook.growing:
         return
     one, names = len(outlook.growing) == 1, listing(map(findings.label, outlook.growing), 6)
+    stops = any(not rate for state in outlook.states for rate in state.growth.values())
     yield (
-        f"{names} {'has' if one else 'have'} no rest value of {'its' if one else 'their'} own, and nothing else "
-        "depends on that. Where a rate of growth is 0, the final level depends on the way there."
+        f"{names} {'has' if one else 'have'} no rest value of {'its' if one else 'their'} own, and no remaining rate "
+        f"depends on {'it' if one else 'them'}."
+        + " Where a rate of growth is 0, the final level depends on the way there."
+        * stops
     )
 
 

@@ -4,15 +4,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence, Sized
-from decimal import Context
-from fractions import Fraction
 
 from ...counting.results import State
 from ...crn.notation import count_text, listing
 from ...io.sbml.units import per
 from ..outline import Section
 from .findings import CountFindings
-from .long_run import mode_text
+from .long_run import decimal_text, mode_text
 from .outlook import CompleteState
 
 # The most rows of each part of a table on a screen, and of any part on a page.
@@ -195,20 +193,15 @@ def totals(findings: CountFindings, full: bool) -> Section:
         volumes = {name: f"*{findings.label(volume)}" for name, volume in total.volumes.items()}
         terms = [(weight, findings.label(name) + volumes.get(name, "")) for name, weight in total.weights.items()]
         text = "".join(
-            f" {'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else _decimal(abs(weight)) + ' '}{label}"
+            f" {'-' if weight < 0 else '+'} {'' if abs(weight) == 1 else decimal_text(abs(weight)) + ' '}{label}"
             for weight, label in terms[: _ON_PAGE if full else _MOST_TERMS]
         )
         text = text[3:] if text[1] == "+" else f"-{text[3:]}"
         text += f" + {len(terms) - _MOST_TERMS} more" if len(terms) > _MOST_TERMS and not full else ""
-        value = "" if total.value is None else f" = {_decimal(total.value)}"
+        value = "" if total.value is None else f" = {decimal_text(total.value)}"
         lines.append(f"{text}{value}{' (only at these constants)' if total.accidental else ''}")
     title = "Conserved totals" if findings.long_run else "Conserved totals, from the initial state"
     return Section(title, lines + _rest(findings.totals, most))
-
-
-def _decimal(number: Fraction) -> str:
-    rounded = Context(prec=6).divide(number.numerator, number.denominator).normalize()
-    return f"{rounded:f}" if -5 < rounded.adjusted() < 7 else f"{rounded:e}".replace("+", "")
 
 
 def _rest(items: Sized, shown: int) -> list[str]:

@@ -128,3 +128,17 @@ def test_an_initial_value_that_the_schedule_reads_is_fixed(event):
     text = f"E' = 1 - E; x' = 1 - x - 9*k*(x - 1)*(x - 2)*(x - 3); E = 1; k = 1; x = 1; {event}"
     assert "E" in count(text).all_parameters.fixed
     assert count(text, set={"E": 2}).at_least == 3
+
+
+def test_rounding_gives_no_sign_to_a_simulated_total():
+    laws = "A + B => C; 1e5*A*B; A => ; k*A; B => ; k*B; C => ; C; k := piecewise(3e-4, time <= 7200, 0)"
+    assert count(f"{laws}; A = 1.2e-7; B = 1.2e-7; C = 0").totals[0].value == 0
+    assert count(f"{laws}; A = 1.2e-7; B = 1.2001e-7; C = 0").totals[0].value != 0
+
+
+def test_the_headline_names_a_variable_that_was_taken_as_time():
+    assert "with x running on like a clock," in headline(count("x' = 1; y' = x/(1 + x) - y; x = 0; y = 0"))
+
+
+def test_the_complete_frame_tells_the_modes_apart():
+    assert list(count(THERMOSTAT).to_frame(complete=True)["u"]) == [1, 2]

@@ -75,7 +75,7 @@ def test_an_endless_schedule_is_refused_but_can_be_held(monkeypatch):
 
 def test_a_periodic_trigger_is_refused_without_being_followed():
     text = f"{FED}u = 1; dusk: at time % 24 > 12: u = u + 1"
-    assert refusal(text).message == "The trigger of event dusk comes round for ever."
+    assert refusal(text).message == "The trigger of event dusk may come round for ever."
     assert late(text, at_time=100).long_run.set == {"u": 5}
 
 
