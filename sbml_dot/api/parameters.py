@@ -47,7 +47,7 @@ def all_parameters(model: Model, census: Census | None = None, *, search: bool =
     try:
         clock.announce("examining other values of the parameters")
         if (symbolic := model.symbolic) is None:
-            return AllParameters()
+            return AllParameters(searched=search)
         general = _proof(model, symbolic)
         if search and general.verdict == "open":
             clock.announce("searching for values with several steady states")
@@ -73,7 +73,8 @@ def covers(general: AllParameters, model: Model, values: Mapping[str, Fraction])
     rules = model.given.rules
     if not all(rules.is_given(name) and name not in rules.description.assignment_rules for name in values):
         return False
-    if any(value * (model.value_of(name) or 1) <= 0 for name, value in values.items() if name in general.varying):
+    # Of an id that is not `varying` too: |k|/k holds no symbol, but does hold a sign.
+    if any(value * (model.value_of(name) or 1) <= 0 for name, value in values.items()):
         return False
     moved = model.at(values)
     if general.nonnegative and not (moved.field and moved.field.species.keys() >= set(general.nonnegative)):

@@ -55,16 +55,19 @@ def scan_family(model: Model, samples: Mapping[str, Fraction]) -> ScanFamily | N
     given, rules, late = moved.field, moved.given.rules, moved.long_run
     if given is None or not all(samples.values()) or rules.description.simulated:
         return None
-    if (late and not late.is_ordinary) or (
-        rules.description.is_late and rules.description.quantities.keys() & ids and given.totals
-    ):
+    # A schedule may have read a variable's first value, and any quantity may bear on whether it has moved a total.
+    scheduled = rules.description.quantities if given.totals else rules.parts
+    if (late and not late.is_ordinary) or (rules.description.is_late and not ids.isdisjoint(scheduled)):
         return None
     others = [key for key in rules.description.quantities if ids.isdisjoint(rules.reached([key], at_start=True))]
     others += {f"{p.id}.{key}" for p in rules.description.processes if p.law for key in p.law.local} - ids
     # Why an id is a number is only ever shown, and this field's reasons are not.
     numbers: dict[str, Fixing] = dict.fromkeys(others, "function")
     derivatives = symbolic(rules, moved.given.kept, numbers=numbers)
-    if not ids.isdisjoint(derivatives.numbers or ()):
+    # The first values choose the class and the domain, and only reading them shows what they need as numbers.
+    for name in (q.id for q in rules.description.quantities.values() if q.compartment or q.id in rules.parts):
+        derivatives.start(name)
+    if not ids.isdisjoint({*(derivatives.numbers or ()), *derivatives.algebra.constants.needed}):
         return None
     field = field_of(derivatives, model.adjustments.drop_outputs, model.adjustments.without, in_class=True)[0]
     if field is None or not ids.isdisjoint(field.fixed) or any(t.value is None for t in field.totals):

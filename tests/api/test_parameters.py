@@ -54,6 +54,11 @@ def test_what_may_vary_is_listed():
     assert sorted(general.varying) == ["E", "a", "d"]
 
 
+def test_a_search_that_cannot_be_made_says_so():
+    result = sbml_dot.steady_states("dx/dt = a exp(-x) - x; a = 1", region="positive", search_parameters=True)
+    assert "No values were tried" in result.to_record()["all_parameters"]["message"]
+
+
 def test_states_on_both_sides_of_a_pole_are_named():
     assert verdict_of("dx/dt = 1 + 1/(K - x); K = 2; x(0) = 1").signed == ()
     assert len(verdict_of("dx/dt = 1 - a/(K - x)^2; K = 2; a = 1; x(0) = 1").signed) == 1

@@ -14,7 +14,7 @@ from ...counting.regions.faces import UncoveredError, faces
 from ...counting.results import Census
 from ...counting.scan.continuation import certify
 from ...counting.scan.critical import Gaps, SignedZero, separated
-from ...counting.scan.family import EliminatedFaces, symbol_of
+from ...counting.scan.family import EliminatedFaces, may_lose_variables, symbol_of
 from ...counting.scan.folds import fold_values
 from ...counting.scan.jobs import Guess, Values
 from ...counting.states import census
@@ -113,8 +113,10 @@ class ModelCounts:
             return False
         (family,) = self._families.values()
         with suppress(UncoveredError):
-            listed = faces(family.field, self._region, self._signed) if family else ()
-            return bool(family) and all(face.signs[name] > 0 for face in listed for name in face.field.variables)
+            # Where a term vanishes, a pole at zero can go with it.
+            if family and not may_lose_variables(family.field, self._ids):
+                listed = faces(family.field, self._region, self._signed)
+                return all(face.signs[name] > 0 for face in listed for name in face.field.variables)
         return False
 
     def field(self, values: Values) -> Field | None:

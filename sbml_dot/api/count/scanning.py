@@ -177,7 +177,10 @@ class _Stages:
 
     def _scan_outlook(self) -> None:
         scope = scope_of(self._result)
-        # Other values may take a variable below zero.
+        # Other values may let what grows act on a rate, and may take a variable below zero.
+        fields = filter(None, (moved.field for moved in self._corners))
+        if any(field.inputs(x) & {*scope.growing} for field in fields for x in {*field.variables} - {*scope.growing}):
+            scope = Scope(scope.signed)
         others = (LazyOutlook(self._result, moved, Run(Fate("not-simulated"))).scope for moved in self._corners)
         signed = {name for each in (scope, *others) for name in each.signed}
         self._scope = scope = Scope(tuple(x for x in self._model.species if x in signed), scope.growing)
@@ -199,7 +202,10 @@ class _Stages:
         self._thresholds = [(change, None) for change in changes]
         for k, change in enumerate(changes):
             name, model = self._axes[0].id, self._model.without(self._scope.growing)
-            before, after = (model.at({name: end.value}).symbolic for end in (change.before, change.after))
+            # An end may lie on the threshold itself.
+            margin = (change.after.value - change.before.value) / 1000
+            ends = change.before.value - margin, change.after.value + margin
+            before, after = (model.at({name: end}).symbolic for end in ends)
             if before and after:
                 self._thresholds[k] = change, threshold_formula((before, after), name, change.states)
 

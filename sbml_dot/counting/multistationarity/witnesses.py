@@ -40,6 +40,11 @@ class Proposal(NamedTuple):
     cost: float
 
 
+def can_search(field: Field) -> bool:
+    """Tell whether a symbolic form is of a kind and a size for which there can be proposals."""
+    return not field.calls and len(field.variables) + len(field.sums) <= _MOST_UNKNOWNS
+
+
 def proposals(
     field: Field,
     held: Collection[str] = (),
@@ -53,9 +58,7 @@ def proposals(
     Any symbol may change but those `held`, and so may the initial values that are part of a total, unless they are
     `tied` to the symbols. What has no value gets one. Raises TimeLimitError when the clock ends.
     """
-    if field.calls or len(field.variables) + len(field.sums) > _MOST_UNKNOWNS:
-        return
-    if (pair := Pair(field, tied)).halves[0].height < pair.size:
+    if not can_search(field) or (pair := Pair(field, tied)).halves[0].height < pair.size:
         return
     own = np.array([_own_logarithm(field, name) for name in pair.settings])
     loose = np.array([name not in held for name in pair.settings], dtype=bool)

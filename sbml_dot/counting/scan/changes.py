@@ -69,9 +69,16 @@ def _change_of_count(before: Point, after: Point, chart: Coordinates) -> Change:
             meeting += [one, other]
     if meeting and len(meeting) == abs(count_of(after.census) - count_of(before.census)):
         return Change(before, after, "fold", tuple(meeting))
-    turned = [old for old, state in pairs if {old.stability, state.stability} == {"stable", "unstable"}]
-    crossing = len(new) == 1 and any(chart.distance(new[0], state) <= STEP for state in turned)
+    crossing = len(new) == 1 and any(_crosses(new[0], *pair, chart) for pair in pairs)
     return Change(before, after, "count", tuple(new), crossing)
+
+
+def _crosses(new: State, old: State, lasting: State, chart: Coordinates) -> bool:
+    """Tell whether a new state seems to come out of an old one that lasts, and to take its stability."""
+    # On the threshold itself the old one has no stability. Nor has it on a fold, whose states have the same zeros.
+    is_on_it = old.stability == "unknown" and new.zeros != lasting.zeros
+    turns = {(new if is_on_it else old).stability, lasting.stability} == {"stable", "unstable"}
+    return turns and chart.distance(new, old) <= STEP
 
 
 def _change_of_stability(before: Point, after: Point, chart: Coordinates) -> Change | None:

@@ -29,6 +29,7 @@ from ..results import State
 from .eliminated import BUDGET, Eliminated
 
 _LONGEST, _LONG_NUMBER = 70, re.compile(r"\b\d[\d.]{6}")
+_BRACKETED = re.compile(r"^\(((?:[^()]|\([^()]*\))*)\)$")
 
 
 def threshold_formula(ends: Sequence[Field], name: str, states: Sequence[State]) -> str | None:
@@ -65,7 +66,8 @@ def threshold_formula(ends: Sequence[Field], name: str, states: Sequence[State])
         parts = (text(multiply(total.weights[x], named(x)), labels) for x in field.variables if x in total.weights)
         labels[key] = f"({' + '.join(parts)})".replace("+ -", "- ")
     own = [key for key in labels if labels[key] == name] + [key for key in totals if name in totals[key].weights]
-    formula = _equation(crossing[0], next(iter(own), ""), labels)
+    sides = _equation(crossing[0], next(iter(own), ""), labels).split(" = ")
+    formula = " = ".join(_BRACKETED.sub(r"\1", side) for side in sides)
     return formula if len(formula) <= _LONGEST and not _LONG_NUMBER.search(formula) else None
 
 

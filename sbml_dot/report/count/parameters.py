@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ...counting.multistationarity.verdict import AllParameters
+from ...counting.multistationarity.witnesses import can_search
 from ...crn.notation import exact_text, listing, number_text
 from ..outline import Section
 from . import grounds
@@ -21,7 +22,7 @@ def section(findings: CountFindings, general: AllParameters) -> Section:
 def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
     """Yield the verdict, with exactly what may vary."""
     if general.verdict == "open":
-        yield "Whether other values give several positive steady states is open." + _searched(general)
+        yield "Whether other values give several positive steady states is open." + _searched(findings, general)
     elif general.verdict == "several" and general.set:
         changes = [f"{x} {_old_text(old)} → {number_text(general.set[x])}" for x, old in general.before.items()]
         such = f": {listing(changes, 12)}" if changes else ""
@@ -57,9 +58,14 @@ def _old_text(value: Fraction | None) -> str:
     return "unset" if value is None else number_text(value)
 
 
-def _searched(general: AllParameters) -> str:
+def _searched(findings: CountFindings, general: AllParameters) -> str:
     if not general.searched:
         return ""
+    if not general.stop and not (findings.model and (symbolic := findings.model.symbolic) and can_search(symbolic)):
+        return (
+            " No values were tried: the search takes no very large model, and none with pieces, modes, or functions "
+            "such as exp. --scan may find some."
+        )
     ended = {"time-limit": " before the time ended", "interrupted": " before Ctrl-C"}.get(general.stop or "", "")
     return f" The search found none{ended}, which does not rule them out."
 
@@ -72,5 +78,6 @@ def _command(findings: CountFindings, general: AllParameters) -> str:
     flags = [
         f"--{flag.replace('_', '-')}" for flag in ("ignore_events", "drop_outputs") if getattr(findings.options, flag)
     ]
+    flags += [] if findings.options.at_time is None else ["--at-time", str(findings.options.at_time)]
     source = "MODEL" if findings.source.startswith("<") else findings.source
     return shlex.join(["sbml-dot", "steady-states", source, *flags, *(w for value in values for w in ("--set", value))])

@@ -34,6 +34,7 @@ def assert_as_fresh(model, span, points, **options):
         ("dx/dt = 0.05 + 3 x^n/(1 + x^n) - x; n = 1", "n=1:5", [1, 3, 3]),
         ("=> A; 1; A => ; A; => B; 1 + j*B; A = 1; B = 1; j = 2 - A", "A=1:5", [0, 1, 1]),
         ("dx/dt = 1 + (2 - k) x; k = 1", "k=1:5", [0, 1, 1]),
+        ("x' = 1 + x*sqrt(k^2)/k; k = 1", "k=-1:3", [1, 0, 0]),
     ],
 )
 def test_a_proof_for_all_parameters_is_used_only_where_it_holds(model, span, counts, monkeypatch):
@@ -92,6 +93,10 @@ def test_a_proof_for_all_parameters_serves_every_point(monkeypatch):
         ("A -> B; k*A - B; A = sqrt(2); B = 0; k = 1", "k"),
         ("dx/dt = 2 - x^k; k = 2", "k"),
         ("compartment k = 1; species A in k; substanceOnly species B in k; A -> B; A - B; A = 1; B = 1", "k"),
+        # A schedule reads a first value; and one that decides a species' sign is a function of the id.
+        ("E' = 1 - E; x' = k - 3 - x; V = 2*E; E = 1; k = 1; x = 1; at time > 5: k = V", "E"),
+        ("E' = 1 - E; x' = k - 1 - x; E = 1; k = 1; x = 1; at time >= 0, t0=false: k = E", "E"),
+        ("species L, C; L := 2 - C; => C; L*(3 - C) - C; C = ln(k) + 1; k = 1.5", "k"),
     ],
 )
 def test_what_is_proved_once_agrees_with_a_fresh_count_at_every_point(model, name):

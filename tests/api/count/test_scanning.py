@@ -112,8 +112,34 @@ def test_the_outlook_is_scanned_beside_the_positive_states_and_names_the_thresho
 
 
 def test_a_threshold_in_a_total_and_none_where_a_state_merely_leaves():
-    assert scan("example:epidemic", "S=0.1:1", 3).scan.changes[0].formula == "(S + I + R) = g/beta"
+    assert scan("example:epidemic", "S=0.1:1", 3).scan.changes[0].formula == "S + I + R = g/beta"
     assert [c.threshold for c in scan("=> A; k; A => ; A/(1 + A); A = 1", "k=0.5:2", 3).scan.outlook.changes] == [False]
+
+
+@pytest.mark.parametrize(("span", "formula"), [("h=0:2", "h = r"), ("r=0:2", "r = h")])
+def test_a_threshold_on_a_point_of_the_grid(span, formula):
+    (change,) = scan("x' = r*x - x^2 - h*x; r = 1; h = 1; x = 0.1", span, 3).scan.outlook.changes
+    assert (change.threshold, change.formula) == (True, formula)
+
+
+def test_a_fold_on_a_point_of_the_grid_is_no_threshold():
+    changes = scan("x' = k - 1 - (x - 2)^2; k = 2; x = 1", "k=0:2", 3, region="positive").scan.changes
+    assert [(change.counts, change.threshold) for change in changes] == [((0, 1), False), ((1, 2), False)]
+
+
+def test_a_state_at_zero_where_a_pole_goes():
+    found = scan("x' = x - x^2 + (k - 1)^2/x; k = 2; x = 1", "k=0.5:1.5", 3).scan
+    assert [point.at_most for point in found.outlook.points] == [1, 2, 1]
+
+
+def test_what_grows_is_not_set_aside_where_other_values_let_it_act():
+    found = scan("x' = 1 - x - k*P*x; P' = x - k*P; k = 0; x = 1; P = 0", "k=0:2", 3).scan.outlook
+    assert [[set(state.values) for state in point.states] for point in found.points] == [[], *[[{"x", "P"}]] * 2]
+
+
+def test_a_witness_is_repeated_at_the_same_time():
+    model = SWITCH.replace("leak +", "leak*time +").replace("2.2", "1")
+    assert "--at-time 1 --set top=2.5" in words(scan(model, "top=1:4", 3, at_time=1))
 
 
 def test_an_output_that_grows_is_set_aside_all_along():
