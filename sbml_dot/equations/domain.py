@@ -17,10 +17,10 @@ from ..algebra import signomials
 from ..algebra.evaluation import balls_at, in_order
 from ..algebra.signomials import Monomial, Signomial, Terms, merged, names_in
 from ..runtime import clock
-from .pieces import formulas_of, has_both_sides, is_continuous, is_smooth, solutions
+from .pieces import formulas_of, is_smooth, may_jump, solutions
 from .vector_field import Field, names_within, sum_text
 
-_MOST_TERMS = 2000
+_MOST_TERMS, _MOST_SEAM_WORK = 2000, 1000
 SignSet = frozenset[int]
 POSITIVE, NONNEGATIVE, ANY_SIGN = frozenset({1}), frozenset({1, 0}), frozenset({1, 0, -1})
 
@@ -30,7 +30,7 @@ class Restriction(NamedTuple):
 
     Attributes:
         kind: No trajectory crosses a "pole". A law has no value where a "root" is negative. A "species" is given by a
-            rule, and never negative. At a "jump", where the formula is 0, a trajectory can stop though no rate is 0.
+            rule, and never negative. A law may "jump" where the formula is 0, and stop a trajectory at no zero rate.
             A law is "undefined" where the formula is 0, and "undefined-at-zero" if that needs a variable to be 0.
         strict: Whether the formula is above zero, and not just at or above it.
     """
@@ -52,7 +52,9 @@ def restrictions(field: Field, labels: Mapping[str, str] | None = None) -> tuple
         if not (z in mixed and z in field.radicands):
             found.append(Restriction("undefined" if z in mixed else "undefined-at-zero", sum_text(field, z, labels)))
     guards = dict.fromkeys(mark.name for mark in field.pieces if mark.kind == "guard")
-    jumps = [sum_text(field, z, labels) for z in guards if has_both_sides(field, z) and not is_continuous(field, z)]
+    # This runs outside the time limit, so the seams of a long table are not examined.
+    is_long = len(guards) * len(field.operands) > _MOST_SEAM_WORK
+    jumps = [sum_text(field, z, labels) for z in guards if is_long or may_jump(field, z)]
     saws = (signomials.text(call.argument, labels) for call in field.calls.values() if call.function == "saw")
     jumps += [f"{text} - floor({text})" if "#" not in text else "the operand of floor, less its floor" for text in saws]
     return (*found, *(Restriction("jump", text) for text in jumps))

@@ -200,7 +200,7 @@ def _with_species(field: Field, derivatives: Derivatives, differences: Formulas)
             x: z[0] for x, z in own.items() if len(z) == 1 and z[0] in again.algebra.mixed & again.algebra.sums.keys()
         }
         laws = _laws_of(again, field.variables, sums.values())
-        kept = domain.never_negative(laws, list(sums.values()))
+        kept = domain.never_negative(replace(laws, symbols=again.algebra.constants.symbols), list(sums.values()))
         sums = {
             x: z for x, z in sums.items() if z in kept and not any(n != 1 for m in forms[x] for y, n in m if y == z)
         }
@@ -259,7 +259,9 @@ def _with_barriers(field: Field, derivatives: Derivatives, in_class: bool) -> Fi
     # A sum that one piece takes the root of must stay as it is.
     turnable = set(mixed).difference(under_roots, (m.name for m in field.pieces if m.kind == "radicand"))
     signs = _initial_signs(derivatives, [z for z in mixed if z in turnable])
-    poles = [] if derivatives.rules.description.is_late else [z for z in signs if z in below]
+    # The side of the start is not known where √(x²) was taken as x, and x starts below zero.
+    is_below = any(field.initial.get(x, 0) < 0 for x in names_within(field.presumed, field.operands))
+    poles = [] if derivatives.rules.description.is_late or is_below else [z for z in signs if z in below]
     zeros = domain.lasting_zeros(field) if poles and in_class else ()
     barriers = tuple(z for z in poles if domain.is_barrier(field, z, zeros))
     either = tuple(z for z in mixed if z not in under_roots and (derivatives.is_symbolic or z not in barriers))

@@ -177,9 +177,12 @@ def solutions(f: Signomial, unknowns: Collection[str], nonzero: Collection[str] 
                 yield {name: signomials.scaled(rest, -1 / c, signomials.raised(factor, -1))}
 
 
-def has_both_sides(field: Field, guard: str) -> bool:
-    """Tell whether the laws may have values on both sides of a seam."""
-    return all(piece_of(field, {guard: sign}) for sign in (1, -1))
+def may_jump(field: Field, guard: str) -> bool:
+    """Tell whether the laws may have values on both sides of a seam, and differ there."""
+    if guard not in field.jumps:
+        sides = (piece_of(field, {guard: sign}) for sign in (1, -1))
+        field.jumps[guard] = not is_continuous(field, guard) and all(sides)
+    return field.jumps[guard]
 
 
 def is_continuous(field: Field, guard: str) -> bool:

@@ -129,6 +129,11 @@ class Field:
         """The terms of each sum, and the argument of each call."""
         return {**self.sums, **{name: call.argument for name, call in self.calls.items()}}
 
+    @cached_property
+    def jumps(self) -> dict[str, bool]:
+        """Whether the laws may jump at each guard for which that was worked out."""
+        return {}
+
     def inputs(self, name: str) -> frozenset[str]:
         """Return the variables that the derivative of one depends on."""
         return frozenset(names_within(names_in(self.derivatives[name]), self.operands) & self.derivatives.keys())

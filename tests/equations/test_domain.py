@@ -26,6 +26,7 @@ def left_out(text):
         ("x' = 1 + exp(-1/(2 - x)^2)/(2 - x)", False),
         ("x' = 1 + 1/((2 - x)*(1 + exp(1/(2 - x)^2)))", False),
         ("x' = 1 + piecewise(1/(2 - x), y > 2, 0); y' = 1 - y; y = 1", False),
+        ("x' = 1/(sqrt(y^2) - 1); y' = 1 - y; y = -k; k = 2", False),
         # The denominator jumps over zero.
         ("x' = 1/(x + piecewise(-1, y < 1, 1)); y' = 2 - y; y = 0", False),
     ],
@@ -50,6 +51,7 @@ def test_a_state_beyond_a_pole_that_the_run_crosses_is_counted():
         ("=> C; L/(4 - C^2); C = 0", []),
         ("=> C; L/sin(L); C = 0", []),
         ("=> C; L/(6 - C^2); C = 0", ["L"]),
+        ("=> C; L/(exp(2) - C^2); C = 0", ["L"]),
         # A can fall below zero, and then takes L with it.
         ("=> C; L; C => ; A*C; A => ; 1; => A; C; C = 0; A = 1", []),
     ],
@@ -76,3 +78,12 @@ def test_the_variables_that_stay_nonnegative():
 def test_a_variable_that_only_positive_values_hold_still_gives_no_bound_below_zero():
     found = census(sbml_dot.read("x' = sqrt(y^2) - y; y' = x - y - 2; x = 1; y = 1").field, region="real")
     assert (found.at_most, found.stop) == (None, "presumed")
+
+
+def test_the_seams_of_a_long_table_are_not_examined():
+    def table(rows):
+        pieces = ", ".join(f"{k}*x - {k * (k - 1) // 2}, x < {k}" for k in range(1, rows))
+        return f"x' = piecewise({pieces}, {rows}*x - {rows * (rows - 1) // 2}) - 1"
+
+    assert left_out(table(4)) == []
+    assert len(left_out(table(40))) == 39
