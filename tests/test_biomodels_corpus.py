@@ -1,5 +1,6 @@
 """BioModels, against the reference answers and against libRoadRunner."""
 
+import os
 import random
 from collections import Counter
 from fractions import Fraction
@@ -134,12 +135,16 @@ def test_dropping_outputs_gives_a_target(number, read):
     assert sbml_dot.convert(model, drop_outputs=True, max_degree=0).simulation.verdict == "match"
 
 
-def test_the_whole_archive_in_one_batch(biomodels, tmp_path):
-    records = sbml_dot.batch(Path(FOLDER, "biomodels.tar.xz"), tmp_path)
-    kinds = {row["id"]: row["kind"] for row in reference_rows()}
-    assert len(records) == len(kinds) == len(list(biomodels.iterdir()))
+def test_the_archive_in_one_batch(biomodels, tmp_path):
+    """Every eighth entry and the error pages, or with SBML_DOT_WHOLE_CORPUS=1 the archive itself."""
+    is_whole = os.environ.get("SBML_DOT_WHOLE_CORPUS")
+    rows = {row["id"]: row for row in reference_rows()[:: 1 if is_whole else 8] + reference_rows("unreadable")}
+    paths = Path(FOLDER, "biomodels.tar.xz") if is_whole else [biomodels / f"{name}.xml" for name in rows]
+    records = sbml_dot.batch(paths, tmp_path)
+    assert len(records) == len(rows)
     for record in records:
         check_record(record)
-        expected = {"mass-action": ("found", "none"), "unreadable": ("error",)}
-        assert record.status in expected.get(kinds[Path(record.source).stem], ("unsupported",))
-    assert Counter(record.status for record in records) == {"found": 36, "none": 114, "unsupported": 551, "error": 13}
+        row = rows[Path(record.source).stem]
+        expected = {"mass-action": "found" if row["wider"] == "found" else "none", "unreadable": "error"}
+        assert record.status == expected.get(row["kind"], "unsupported")
+    assert Counter(record.status for record in records).keys() == {"found", "none", "unsupported", "error"}

@@ -7,6 +7,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import sbml_dot
+from sbml_dot.equations import observables
 from sbml_dot.equations.derivatives import Derivatives
 from tests.written import terms_at
 
@@ -39,6 +40,10 @@ def faults(path):
 
     def value(name):
         terms = derivatives.current(name).signomial.items()
+        if any(k not in state for m, _ in terms for k, _ in m):
+            # It has a function or a switch.
+            moments = ({k: float(state[k][row]) for k in model.species} for row in range(len(times)))
+            return np.array([observables.evaluate(derivatives, moment, {}, [name])[0] for moment in moments])
         return sum((float(c) * np.prod([state[k] ** n for k, n in m], axis=0) for m, c in terms), 0 * times)
 
     for name, wanted in zip(names, expected, strict=True):

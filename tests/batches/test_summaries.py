@@ -50,7 +50,7 @@ def test_the_index_counts_sorts_filters_and_links(results, browser):
 
 
 def test_the_index_of_counts_filters_by_count(tmp_path, browser):
-    (tmp_path / "none.ode").write_text("dx/dt = 1 + x")
+    (tmp_path / "none.ode").write_text("dx/dt = 1 + x; x(0) = 1")
     sbml_dot.batch(["example:repressilator", tmp_path / "none.ode"], tmp_path / "out", task="steady-states", jobs=1)
     browser.get((tmp_path / "out" / "index.html").as_uri())
     browser.find_element("xpath", "//button[.='0']").click()
