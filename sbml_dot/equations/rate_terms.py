@@ -11,6 +11,7 @@ from .formula.expression import ONE, ZERO
 from .formula.refusals import Opaque
 from .mass_action import changes_of
 from .model import Model
+from .rules import AT_START
 from .symbols import Parameter
 
 
@@ -62,12 +63,16 @@ def rate_terms(model: Model, optional: Collection[str] = ()) -> RateTerms | None
                 powers.setdefault(key, set()).add(n if key == name else 0)
 
     def is_parameter(name: str) -> bool:
+        name = name.removesuffix(AT_START)
         return name not in model.given.variables and not (name in quantities and quantities[name].compartment)
 
     signed = any(isinstance(each, Parameter) and (each.value or 0) < 0 for each in symbols.values())
+    # A constant that is zero because a variable starts there hides its terms, and no parameter brings them back.
+    hidden = any(general.fixed.get(name) == "zero" for name in model.given.variables)
+    chosen = not {"condition", "function", "schedule"}.isdisjoint(general.fixed.values())
     return RateTerms(
         terms,
-        not (general.balanced or signed) and {"condition", "function", "schedule"}.isdisjoint(general.fixed.values()),
+        not (general.balanced or signed or hidden or chosen),
         tuple(name for name, why in general.fixed.items() if why == "zero" and is_parameter(name)),
         {name: int(min(ns)) for name, ns in powers.items() if ns in ({1}, {-1}) and is_parameter(name)},
     )

@@ -1,6 +1,8 @@
 """The part of `verify` that is about a target with formulas: its values, its conditions, and the identity."""
 
+import random
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,9 +14,13 @@ from ...equations.formula.infix import infix
 from ...equations.inlining import Inliner, constant_rules, normal_form, without_users
 from ...equations.model import Model, keeping
 from ...equations.parametric import ParametricSystem
+from ...errors import InputError
 from ...exact.rational_functions import NoFormulaError
 from ...io.annotation import Annotation
 from ...report.convert.findings import Check
+
+# The largest factor by which each further set of values differs from the file's.
+_SPREADS = (1.01, 1.2, 2, 4, 4, 10, 10, 100)
 
 
 class Follower:
@@ -31,9 +37,9 @@ class Follower:
         ids = {name: before.local_ids.get(full, full) for name, full in annotation.constants.items()}
         known = {*before.ids}
         self._ids = {name: own for name, own in ids.items() if name in quantities and own in known}
-        given = [name for name in self._ids if isinstance(quantities[name].initial, Fraction)]
+        self._given = [name for name in self._ids if written.given.rules.is_given(name)]
         # Those that are computed come second, since they may only have followed the others.
-        for names in (given, [name for name in self._ids if name not in given]):
+        for names in (self._given, [name for name in self._ids if name not in self._given]):
             self._align(names, {model.description.resolve(name) for name in asked})
 
     def _align(self, names: Collection[str], asked: Collection[str]) -> None:
@@ -51,6 +57,29 @@ class Follower:
         self.changed |= ours
         self.model = self.model.at(ours) if ours else self.model
         self.written = self.written.at(theirs) if theirs else self.written
+
+    def elsewhere(self, count: int | None) -> Iterator["Follower"]:
+        """Yield up to `count` copies at other values that meet the conditions, each further away than the last."""
+        equalities = (name for c in self._annotation.conditions if c.operator == "eq" for name in names_in(c))
+        fixed, draw = self.model.given.rules.reached(equalities, at_start=True), random.Random(0)
+        own = {name: self.written.initial(name) for name in self._given if self._ids[name] not in fixed}
+        for spread in _SPREADS[:count]:
+            values = {name: v * Fraction(f"{spread ** draw.uniform(-1, 1):.6g}") for name, v in own.items() if v}
+            with suppress(InputError):
+                moved = Follower(self.model, self.written.at(values), self._annotation, ())
+                if moved.model.kinetics and moved.model.species == self.model.species and moved.conditions().passed:
+                    yield moved
+
+    def edited(self, moved: "Follower") -> list[str]:
+        """Return the computed constants that part from the original's at the `moved` values."""
+        rules, variables = self.written.given.rules, {*self.written.given.variables}
+        computed = {name: self._annotation.constants[name] for name in self._ids if name not in self._given}
+        # One that reads a first value may differ already, since the file may start elsewhere.
+        return [
+            name
+            for name, full in computed.items()
+            if full in moved.changed and not (full in self.changed and variables & rules.reached([name], at_start=True))
+        ]
 
     @property
     def annotation(self) -> Annotation:
@@ -91,7 +120,7 @@ class Follower:
             try:
                 if not (gaps := self._gaps(whole)):
                     return Check(True, "The formulas give the original's equations wherever the conditions hold.")
-                outcomes.append(Check(False, f"The formulas do not give the {listing(gaps, 3)} at other values."))
+                outcomes.append(Check(False, f"At other values the formulas do not give {listing(gaps, 3)}."))
             except (NoFormulaError, RecursionError) as error:
                 outcomes.append(Check(None, f"The formulas could not be compared, since {error}."))
         return outcomes[0]
@@ -125,4 +154,4 @@ class Follower:
         foreign = {k for k, meaning in enumerate(system.meanings) if k >= known and isinstance(meaning, Apply)}
         if gaps and all(gap.held() & foreign for gap in gaps.values()):
             raise NoFormulaError(f"{infix(system.meanings[min(foreign)])[:80]} is not written as in the original")
-        return [f"term in {monomial_text(source)} of d{name}/dt" for source, name in gaps]
+        return [f"the term in {monomial_text(source)} of d{name}/dt" for source, name in gaps]

@@ -18,7 +18,8 @@ from ...io.sbml.building import counted_sbml
 from ...options import Options
 from ...report import premises
 from ...report.convert.conclusions import INEXACT, none_reason
-from ...report.convert.findings import Refutation
+from ...report.convert.findings import OtherRates, Refutation
+from ...report.convert.parametric import rates_none
 from ...report.findings import Reason
 from ...runtime import clock
 from ...search.problem import Found
@@ -133,13 +134,15 @@ def _as_refuted(result: Result, model: Model, refutation: Refutation) -> Result:
     narrowest, options, any_rates, other = refutation.narrowest, result.options, False, None
     with suppress(TimeLimitError), clock.limit(clock.remaining() / 2):
         any_rates = not narrowest.cut_short and rates.holds_for_all(model, options)
-    if options.search_parameters:
+    if options.search_parameters and any_rates:
+        other = OtherRates("none", rates_none(model, narrowest.any_complexes))
+    elif options.search_parameters:
         plain = replace(options, search_parameters=False, parametric=False, simulate=False)
 
         def has_target(values: Mapping[str, Fraction]) -> bool:
             return run(model, replace(plain, set=values)).status == "found"
 
-        other = rates.other_rates(model, options, any_rates, has_target)
+        other = rates.other_rates(model, options, has_target)
         any_rates = other.verdict == "none"
     advice = hints.for_none(model, options, narrowest, any_rates)
     return replace(

@@ -16,7 +16,7 @@ from ...report.convert.findings import OtherRates
 from ...runtime import clock
 from ...search.other_rates import RateSearch, plainly_none
 from ...search.problem import Goal
-from .searching import choices_of_catalysts, fixed_scale, request_for
+from .searching import FEW_CATALYSTS, choices_of_catalysts, fixed_scale, request_for
 
 Values = dict[str, Fraction]
 
@@ -37,10 +37,8 @@ def holds_for_all(model: Model, options: Options) -> bool:
     return bool(found and found.general and not found.zeros and plainly_none(model.species, found.terms, goal))
 
 
-def other_rates(model: Model, options: Options, settled: bool, confirm: Callable[[Values], bool]) -> OtherRates:
-    """Search the constants of a model that has no target, unless that is `settled`. `confirm` converts it again."""
-    if settled:
-        return OtherRates("none", wording.RATES_NONE)
+def other_rates(model: Model, options: Options, confirm: Callable[[Values], bool]) -> OtherRates:
+    """Search the constants of a model that has no target. `confirm` converts it again."""
     zeros: tuple[str, ...] = ()
     proved = []
     try:
@@ -49,21 +47,30 @@ def other_rates(model: Model, options: Options, settled: bool, confirm: Callable
         for each in [model, *([_switched_on(model, found)] if found and zeros else [])]:
             values, refuted = _explore(each, options, zeros, confirm)
             if values:
+                values = _with_few_switched_on(values, zeros, confirm)
                 before = {name: model.value_of(name) or Fraction(0) for name in values}
                 return OtherRates("found", wording.rates_found(len(values)), values, before)
             proved.append(refuted)
     except TimeLimitError:
         return OtherRates("open", wording.rates_open(zeros if any(proved) else (), "time-limit"))
     if all(proved):
-        return OtherRates("none", wording.RATES_NONE)
-    return OtherRates(
-        "open", wording.rates_open(zeros if proved[0] else (), "" if found and found.free else "no-parameters")
-    )
+        return OtherRates("none", wording.rates_none(model, len(model.catalysts) <= FEW_CATALYSTS))
+    cause = "no-parameters" if found and not (found.free or zeros) else ""
+    return OtherRates("open", wording.rates_open(zeros if proved[0] else (), cause))
 
 
 def _switched_on(model: Model, found: RateTerms) -> Model:
     # Unlike one another and unlike usual values, so that nothing cancels.
     return model.at({name: Fraction(101 + 2 * n, 100) for n, name in enumerate(found.zeros)})
+
+
+def _with_few_switched_on(values: Values, zeros: tuple[str, ...], confirm: Callable[[Values], bool]) -> Values:
+    """Put each constant that was zero back to that, or else to 1, if a target remains."""
+    with suppress(TimeLimitError), clock.limit(_POLISHING_SECONDS):
+        for name in filter(values.__contains__, zeros):
+            others = {key: value for key, value in values.items() if key != name}
+            values = next(filter(confirm, [others, values | {name: Fraction(1)}]), values)
+    return values
 
 
 def _explore(

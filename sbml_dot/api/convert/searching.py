@@ -25,7 +25,7 @@ from ...search.problem import Answer, Found, Goal, Refuted, Request, Undecided
 
 _LAST_TIERS = dict(zip(COMPLEXES, (1, 2, 4), strict=True))
 # Up to this many catalysts, every choice among them is searched.
-_FEW = 3
+FEW_CATALYSTS = 3
 
 
 def parsed_scale(options: Options) -> dict[str, Fraction]:
@@ -133,13 +133,13 @@ def search(model: Model, own: Structure, options: Options) -> ModelAnswer:
     except TimeLimitError:
         narrowest = replace(refutation.narrowest, any_complexes=False, cut_short=True)
         return ModelAnswer(model, own, replace(refutation, narrowest=narrowest))
-    return ModelAnswer(model, own, replace(refutation, kept=True, every_subset=len(model.catalysts) <= _FEW))
+    return ModelAnswer(model, own, replace(refutation, kept=True, every_subset=len(model.catalysts) <= FEW_CATALYSTS))
 
 
 def choices_of_catalysts(model: Model) -> Iterator[tuple[str, ...]]:
     """Yield the sets of constant species that are tried in the complexes."""
     names = model.catalysts
-    if len(names) <= _FEW:
+    if len(names) <= FEW_CATALYSTS:
         for size in range(1, len(names) + 1):
             yield from combinations(names, size)
         return

@@ -30,6 +30,7 @@ from .following import Follower
 from .result import Result
 
 _READING = ("set", "ignore_events", "drop_outputs", "at_time")
+_STARTS_ELSEWHERE = "The target's initial state is not the original's divided by c."
 _SKIPPED = Check(None, "This was not reached.")
 
 
@@ -97,13 +98,29 @@ def _verify_formulas(follower: Follower, simulate: bool) -> Verification:
     model, written, annotation = follower.model, follower.written, follower.annotation
     if (conditions := follower.conditions()).passed:
         outcome = _Verifier(model, written, annotation).verification(simulate)
-        more = {"identity": follower.identity(), "conditions": conditions}
+        identity, notes = _identity(follower)
+        outcome = outcome if _STARTS_ELSEWHERE in outcome.notes else replace(outcome, notes=(*outcome.notes, *notes))
+        more = {"identity": identity, "conditions": conditions}
     else:
         outcome = Verification(model.origin.source, written.origin.source, annotation.target, {})
         more = {"conditions": conditions} | dict.fromkeys(
             ("equations", "theorem", "trajectories", "identity"), _SKIPPED
         )
     return replace(outcome, checks={**outcome.checks, **more}, values=follower.changed)
+
+
+def _identity(follower: Follower) -> tuple[Check, list[str]]:
+    """Check the identity, with notes. Other values test what it takes as symbols, and all of it if it is left open."""
+    identity, notes = follower.identity(), []
+    for moved in follower.elsewhere({True: 1, False: 0, None: None}[identity.passed]):
+        if edited := follower.edited(moved):
+            return Check(False, f"The formula for {listing(edited, 3)} is not the original's."), []
+        there = _Verifier(moved.model, moved.written, moved.annotation).verification(simulate=False)
+        if identity.passed is None and not (equations := there.checks["equations"]).passed:
+            return Check(False, f"The formulas fail at other values. {equations.message}"), []
+        if _STARTS_ELSEWHERE in there.notes:
+            notes = ["At other values, the target's initial state is not the original's divided by c."]
+    return identity, notes
 
 
 class _Verifier:
@@ -138,7 +155,7 @@ class _Verifier:
         conjugacy = Conjugacy({name: scale[name] * volumes[name] for name in model.species}, network)
         equations, faulty = self._equations(conjugacy, scale, inferred)
         starts_alike = self._starts_alike(scale)
-        notes += [] if starts_alike else ["The target's initial state is not the original's divided by c."]
+        notes += [] if starts_alike else [_STARTS_ELSEWHERE]
         simulation = self._simulation(scale, starts_alike) if simulate else None
         checks = {"equations": equations, "theorem": self._theorem(network), "trajectories": _check_of(simulation)}
         return replace(

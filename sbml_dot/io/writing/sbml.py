@@ -14,6 +14,7 @@ from ..sbml.building import add_description
 from ..sbml.library import members
 from ..sbml.mathml import node_of
 from .carrying import local_parameters
+from .level_2 import in_level_2
 from .target import Target
 from .units import define_unit, rate_unit, shared_units, unit_named
 
@@ -41,11 +42,14 @@ def _build(target: Target, level: int) -> str:
     libsbml = library.restore()
     document = libsbml.SBMLDocument(level, 2 if level == 3 else 4)
     model = document.createModel()
-    elements, source = add_description(model, target.description, target.compartments), target.source()
+    description, conditions = target.description, [in_short_numbers(each) for each in target.conditions]
+    if level == 2 and target.formulas:
+        description, conditions = in_level_2(description, conditions)
+    elements, source = add_description(model, description, target.compartments), target.source()
     _add_units(model, source.getModel(), target, elements)
-    for condition in target.conditions:
+    for condition, formula in zip(target.conditions, conditions, strict=True):
         constraint = model.createConstraint()
-        constraint.setMath(node_of(in_short_numbers(condition)))
+        constraint.setMath(node_of(formula))
         constraint.setMessage(f'<p xmlns="{_XHTML}">This is a target only if {escape(infix(condition))}.</p>')
     originals = {species.getId(): species for species in members(source.getModel().getListOfSpecies())}
 

@@ -168,9 +168,18 @@ def none_reason(model: Model, options: Options, refutation: Refutation, any_rate
         sentences.append(_catalysts(refutation))
     sentences += ["The time limit ended before more could be shown."] * narrowest.cut_short
     sentences.append(
-        "It holds for all positive rate constants." if any_rates else "It is proved for the given rate constants only."
+        f"It holds for all {all_constants(model)}." if any_rates else "It is proved for the given rate constants only."
     )
     return Reason(first.code, " ".join([*sentences, *legend(model, sentences, record)]))
+
+
+def all_constants(model: Model) -> str:
+    """Return the rate constants that a "none" covers. One that a formula computes cannot change alone."""
+    rules, moving = model.given.rules, {*model.given.variables}
+    used = rules.used_by(part for part, _ in model.given.parts_of(model.species))
+    computed = (q.id for q in rules.description.quantities.values() if q.id in used and not q.compartment)
+    tied = [name for name in computed if not rules.is_given(name) and moving.isdisjoint(rules.reached([name]))]
+    return "positive rate constants" + f" that keep the model's formula for {listing(tied, 3)}" * bool(tied)
 
 
 def _catalysts(refutation: Refutation) -> str:

@@ -11,14 +11,10 @@ from ..naming import clear_names
 from ..outline import Section
 from ..premises import zeros_text
 from ..typesetting import typeset
-from .conclusions import proviso
+from .conclusions import all_constants, proviso
 from .findings import Findings
 
 _MOST_IDS = 20
-RATES_NONE = (
-    "It is proved that no positive rate constants give a target. Exponents, volumes and stoichiometries stay as they "
-    "are, and so does a constant species that is zero."
-)
 _WHY_OPEN = {
     "time-limit": " The time limit ended first.",
     "no-parameters": " No parameter plainly multiplies a term, and a number in a law cannot be set: give it a name.",
@@ -57,6 +53,15 @@ def rates_found(count: int) -> str:
         f"With {count_text(count, 'constant')} changed there is a target, as an ordinary conversion confirmed. "
         "These are the nearest values that were found. Convert again with the flags below, and add --parametric to see "
         "which other values work."
+    )
+
+
+def rates_none(model: Model, any_complexes: bool) -> str:
+    """Return the sentence on a proof that no values give a target."""
+    within = "" if any_complexes else " on the complexes searched"
+    return (
+        f"It is proved that no {all_constants(model)} give a target{within}. "
+        "Exponents, volumes and stoichiometries stay as they are, and so does a constant species that is zero."
     )
 
 

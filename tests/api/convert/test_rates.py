@@ -85,3 +85,21 @@ def test_a_species_whose_terms_can_cancel_leaves_no_proof():
     )
     assert sbml_dot.convert(source, set={"p": 2}, simulate=False).status == "found"
     assert search(source).other_rates.verdict != "none"
+
+
+def test_a_none_claims_no_more_than_it_covers():
+    few = search("A -> B; k*A; k = 1", complexes="sources").other_rates
+    assert "no positive rate constants give a target on the complexes searched." in few.message
+    tied = search(f"{HEAVY}; A -> 2 A; e*A; e = 2*b")
+    assert all(
+        "constants that keep the model's formula for e" in each.message for each in (tied.reason, tied.other_rates)
+    )
+    # Any positive q gives a target.
+    hidden = search("A -> B; A; B -> A; q*B; q = 2*B; B = 0", weakly_reversible=True)
+    assert (hidden.any_rates, hidden.other_rates.verdict) == (False, "open")
+
+
+def test_no_first_value_and_no_needless_zero_is_changed():
+    assert search(f"{HEAVY}; A -> 2 A; e*A; e = 2*A; A = 3").other_rates.set == {"b": 6}
+    source = "A -> B; A; B -> A; q*B; A -> B; z*A; q = 0; z = 0"
+    assert search(source, weakly_reversible=True).other_rates.set == {"q": 1}

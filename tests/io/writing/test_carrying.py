@@ -102,9 +102,28 @@ def test_a_formula_that_is_right_only_at_these_values_is_a_mismatch():
     assert ":= k2/2" in text
     verified = sbml_dot.verify(JOHNSTON_2, text.replace(":= k2/2", ":= k4/2"), simulate=False)
     assert (verified.status, verified.checks["equations"].passed) == ("mismatch", True)
-    assert "term in x1^2 of dx1/dt" in verified.checks["identity"].message
+    assert "the term in x1^2 of dx1/dt" in verified.checks["identity"].message
     with pytest.raises(sbml_dot.InputError, match="not a comparison"):
         sbml_dot.verify(JOHNSTON_2, re.sub('formula="[^"]*"', 'formula="k1 +"', text))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("exp(-E)", "exp(-1)"), (":= q", ":= piecewise(q, q < 3, 1)"), ("2*p", "2*p^2"), ("2*p", "3*p"), ("T - B", "2")],
+)
+def test_an_edit_that_no_identity_in_symbols_shows_is_found_at_other_values(old, new):
+    source = "A -> B; exp(-E)*A; B -> A; q*B; E = 1; q = 2*p; p = 1; A = T - B; B = 1; T = 3"
+    text = sbml_dot.convert(source, parametric=True, simulate=False).to_antimony()
+    verified = sbml_dot.verify(source, text.replace(old, new), simulate=False)
+    assert verified.checks["identity"].passed is (old == "T - B")
+    assert any("initial state" in note for note in verified.notes) is (old == "T - B")
+
+
+def test_level_2_defines_the_operators_that_it_lacks():
+    source = "A -> B; max(a, b, 1)*q*A; B -> A; (9 + rem(-7, b) + quotient(-7, b))*B; q = min(a, b); a = 2; b = 3"
+    text = sbml_dot.convert(source, parametric=True, simulate=False).to_sbml(2)
+    valid_model(text)
+    assert sbml_dot.verify(source, text, simulate=False)
 
 
 def test_local_parameters_keep_their_names_and_ids_do_not_collide(data):
