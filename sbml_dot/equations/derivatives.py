@@ -98,6 +98,9 @@ class Derivatives:
             if self.is_symbolic:
                 self._start = self._at_start()
             self._expand()
+        # Their rules bound the states, so what those read counts as the laws' parameters do.
+        for name in sorted(self.named):
+            self.current(name)
         self.inputs = frozenset(self._inputs())
         # Copied now, because reading the initial state adds those that only it uses.
         self.fixed = {name: why for name, why in self._meaning.fixed.items() if not self._only_scales_time(name)}

@@ -87,3 +87,9 @@ def test_the_seams_of_a_long_table_are_not_examined():
 
     assert left_out(table(4)) == []
     assert len(left_out(table(40))) == 39
+
+
+def test_a_claim_names_what_only_the_rule_of_a_species_reads():
+    text = "species L; L := c - A; A => B; 2*A; B => A; A*B; c = A; A = 0; B = 0"
+    claim = sbml_dot.steady_states(text, region="positive").all_parameters
+    assert claim.verdict != "none" or "A" in claim.fixed
