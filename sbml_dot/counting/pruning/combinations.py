@@ -33,6 +33,8 @@ class Combiner:
         If the equations give none as they are, each is divided by its largest term first.
         """
         logs = self._terms.exponents @ self._terms.with_calls(point[None])[0][0] + self._terms.offsets
+        if not np.isfinite(logs).all():
+            return []
         if found := self._violated(logs, None, threshold, most):
             return found
         ends = np.cumsum([len(row) for row in self._rows]) - 1

@@ -9,7 +9,7 @@ from itertools import pairwise
 import pytest
 
 import sbml_dot
-from sbml_dot.counting.regions.faces import face_at
+from sbml_dot.counting.regions.faces import face_at, faces
 from sbml_dot.counting.states import census
 from sbml_dot.equations.domain import restrictions
 from sbml_dot.runtime import clock
@@ -226,3 +226,8 @@ def test_random_laws_have_the_states_that_their_formulas_have(seeds=range(30)):
 def test_the_edge_of_a_root_bounds_a_tangent():
     with clock.limit(20):
         assert states_of("tan(x) - 2*x + sqrt(1.5 - x)/10", region="positive") == [(0.118106, S), (1.151614, U)]
+
+
+def test_an_endless_floor_is_counted_from_zero_outwards():
+    first = next(faces(field_of("(x - 1)*(3*floor(x/2 + 0.6) - 1)"), "positive"))
+    assert len(first.guards) < 5
