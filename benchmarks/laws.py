@@ -23,11 +23,14 @@ _NUDGE, _LATE = 1e-7, 1e12
 
 
 def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
-    """Whether libRoadRunner's derivatives vanish at a state, once the schedule is over. None for a delay or a NaN."""
+    """Whether libRoadRunner's derivatives vanish at a state, once the schedule is over. None if it cannot tell."""
     document = libsbml.readSBMLFromFile(str(path))
     if "symbols/delay" in libsbml.writeSBMLToString(document):
         return None
-    runner = roadrunner.RoadRunner(str(path))
+    try:
+        runner = roadrunner.RoadRunner(str(path))
+    except RuntimeError:
+        return None
 
     def put(name: str, value: float) -> None:
         species = document.getModel().getSpecies(name)
