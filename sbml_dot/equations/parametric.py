@@ -4,6 +4,7 @@ Every symbol is positive. It is an id, or a part of a formula that is not a quot
 at the model's values. What this takes as given is listed as comparisons: a sign that is not sure, a zero, an exponent.
 """
 
+import math
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache, reduce
@@ -27,6 +28,9 @@ from .rules import Contribution
 _AS_GREATER = {"gt": ("gt", "geq", 1), "geq": ("geq", "gt", 1), "lt": ("gt", "geq", -1), "leq": ("geq", "gt", -1)}
 # A number with a larger denominator reads better as a decimal, if it is one.
 _SIMPLE = 12
+
+# Powers of symbols, and sums with their exponents.
+_Factors = tuple[list[Expression], list[tuple[fmpq_mpoly, int]]]
 
 
 class Expressions(NamedTuple):
@@ -127,20 +131,15 @@ class ParametricSystem:
         """Return a ratio as a number times factors over factors."""
         if not ratio:
             return ZERO
-        (a, above), (b, below) = ratio.top.factor(), ratio.bottom.factor()
-        number, sides = fraction(a / b), []
-        for factors in (above, below):
-            # A difference is turned so that it is positive at the model's values.
-            turned = [(-f if f(*self.point) < 0 else f, n) for f, n in factors]
-            number *= (-1) ** sum(n for f, n in factors if f(*self.point) < 0)
-            sides.append(sorted(turned, key=lambda pair: (len(pair[0]), min(Ratio.of(pair[0]).held()))))
+        (a, above), (b, below) = self._factors(ratio.top), self._factors(ratio.bottom)
+        number, sums = a / b, above[1]
         is_decimal = number.denominator > _SIMPLE and not {"/", "~"} & {*number_text(number)}
-        if is_decimal and sides[0] and len(sides[0][-1][0]) > 1 == sides[0][-1][1]:
-            sides[0][-1], number = (sides[0][-1][0] * rational(abs(number)), 1), ONE if number > 0 else -ONE
+        if is_decimal and sums and sums[-1][1] == 1:
+            sums[-1], number = (sums[-1][0] * rational(abs(number)), 1), ONE if number > 0 else -ONE
         numbers = (abs(number), ONE) if is_decimal else map(Fraction, abs(number).as_integer_ratio())
         top, bottom = (
-            _times(each, *(_power(self.polynomial(f), n) for f, n in factors))
-            for each, factors in zip(numbers, sides, strict=True)
+            _times(each, *powers, *(_power(self.polynomial(f), n) for f, n in factors))
+            for each, (powers, factors) in zip(numbers, (above, below), strict=True)
         )
         whole = top if bottom == ONE else apply("divide", top, bottom)
         return apply("minus", whole) if number < 0 else whole
@@ -158,6 +157,22 @@ class ParametricSystem:
     def comparison(self, relation: str, polynomial: fmpq_mpoly) -> Apply:
         """Return "polynomial > 0" ("gt") or "= 0" ("eq"), with the negative terms on the right."""
         return Apply(relation, tuple(self.formula(Ratio.of(side)) for side in by_sign(polynomial)))
+
+    def _factors(self, polynomial: fmpq_mpoly) -> tuple[Fraction, _Factors]:
+        """Return a number and the factors. The symbols are taken out first, since factoring them is slow."""
+        clock.check()
+        monomial = polynomial.term_content()
+        number, factors = (polynomial / monomial).factor()
+        powers = [
+            _power(apply("minus", self.meanings[k]) if k in self._negative else self.meanings[k], int(n))
+            for k, n in enumerate(monomial.degrees())
+            if n
+        ]
+        # A difference is turned so that it is positive at the model's values.
+        signs = [-1 if f(*self.point) < 0 else 1 for f, _ in factors]
+        sums = [(f * sign, n) for (f, n), sign in zip(factors, signs, strict=True)]
+        number *= math.prod(sign**n for (_, n), sign in zip(factors, signs, strict=True))
+        return fraction(number), (powers, sorted(sums, key=lambda pair: (len(pair[0]), min(Ratio.of(pair[0]).held()))))
 
     def _named(self, name: str) -> Ratio:
         start = self.inliner.start(name) if self._follow_starts and name not in self._whole else None

@@ -30,11 +30,12 @@ class Ratio:
 
     __slots__ = ("bottom", "top")
 
-    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly) -> None:
-        if not bottom.is_one():
+    def __init__(self, top: fmpq_mpoly, bottom: fmpq_mpoly, reduced: bool = False) -> None:
+        if not (reduced or bottom.is_one()):
             clock.check()
             common = top.gcd(bottom) * bottom.leading_coefficient()
             top, bottom = top / common, bottom / common
+            _require_degree(max(top.total_degree(), bottom.total_degree()))
         if max(len(top), len(bottom)) > MOST_TERMS:
             raise NoFormulaError(f"a formula would have more than {MOST_TERMS} terms")
         self.top, self.bottom = top, bottom
@@ -60,6 +61,8 @@ class Ratio:
 
     def __add__(self, other: "Operand") -> "Ratio":
         other = self.number(other)
+        if not (self and other):
+            return self or other
         if self.bottom == other.bottom:
             return Ratio(self.top + other.top, self.bottom)
         return Ratio(self.top * other.bottom + other.top * self.bottom, self.bottom * other.bottom)
@@ -74,8 +77,7 @@ class Ratio:
         return Ratio(self.top * other.bottom, self.bottom * other.top)
 
     def __pow__(self, exponent: int) -> "Ratio":
-        if abs(exponent) * max(1, self.top.total_degree(), self.bottom.total_degree()) > MOST_DEGREE:
-            raise NoFormulaError(f"a formula would have a degree above {MOST_DEGREE}")
+        _require_degree(abs(exponent) * max(1, self.top.total_degree(), self.bottom.total_degree()))
         # One factor at a time, so that the limit on terms is met early.
         result = self.number(1)
         for _ in range(abs(exponent)):
@@ -83,7 +85,7 @@ class Ratio:
         return result
 
     def __neg__(self) -> "Ratio":
-        return Ratio(-self.top, self.bottom)
+        return Ratio(-self.top, self.bottom, reduced=True)
 
     def __sub__(self, other: "Operand") -> "Ratio":
         return self + -self.number(other)
@@ -96,6 +98,11 @@ class Ratio:
 
 
 Operand = Ratio | fmpq | Fraction | int
+
+
+def _require_degree(degree: int) -> None:
+    if degree > MOST_DEGREE:
+        raise NoFormulaError(f"a formula would have a degree above {MOST_DEGREE}")
 
 
 def symbols(count: int) -> list[Ratio]:

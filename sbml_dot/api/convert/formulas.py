@@ -132,6 +132,7 @@ def _certify(
         raise NoFormulaError(f"they would need {infix(failing)[:200]}, which holds only once constants are rounded")
     numbers = (*conjugacy.scale.values(), *(reaction.rate or 0 for reaction in conjugacy.network.reactions))
     for ratio, number in zip((*formulas.scale.values(), *formulas.rates.values()), numbers, strict=True):
+        clock.check()
         if abs(fraction(ratio.at(system.point)) - number) * _AGREEMENT > number:
             raise NoFormulaError("at the model's own values they would not give the target")
     scale, rates = ({key: system.formula(each) for key, each in part.items()} for part in formulas)

@@ -112,8 +112,8 @@ def test_a_wrong_formula_is_not_certified(monkeypatch):
 
 
 def test_a_long_formula_is_undecided_and_the_target_stands():
-    sums = "*".join(f"(a{n} + b{n})" for n in range(12))
-    values = "; ".join(f"a{n} = 1; b{n} = 2" for n in range(12))
+    sums = "*".join(f"(a{n} + b{n})" for n in range(9))
+    values = "; ".join(f"a{n} = 1; b{n} = 2" for n in range(9))
     result = convert(f"A -> B; {sums}*A; B -> A; B; {values}")
     assert (result.status, result.parametric.verdict, result.parametric.conditions) == ("found", "undecided", None)
     assert "more than 500 terms" in str(result)
@@ -122,10 +122,16 @@ def test_a_long_formula_is_undecided_and_the_target_stands():
 
 
 def test_a_rule_that_is_too_long_to_write_out_stays_one_symbol():
-    sums = "*".join(f"(a{n} + b{n})" for n in range(12))
-    source = f"A -> B; q*A; B -> A; B; q := {sums}; " + "; ".join(f"a{n} = 1; b{n} = 2" for n in range(12))
+    sums = "*".join(f"(a{n} + b{n})" for n in range(9))
+    source = f"A -> B; q*A; B -> A; B; q := {sums}; " + "; ".join(f"a{n} = 1; b{n} = 2" for n in range(9))
     result = convert(source)
-    assert (len(result.parametric.varying), result.parametric.conditions) == (24, ())
+    assert (len(result.parametric.varying), result.parametric.conditions) == (18, ())
     text = result.to_antimony()
     assert sbml_dot.verify(source, text, simulate=False).checks["identity"].passed
     assert not sbml_dot.verify(source, text.replace("(a0 + b0)", "(a1 + b0)"), simulate=False).checks["identity"].passed
+
+
+def test_a_degree_past_the_limit_is_undecided_where_it_arises():
+    result = convert("dx/dt = a^150 - x; dy/dt = x/b^150 - y; dz/dt = y/c^150 - z; a = 1; b = 1; c = 1")
+    assert (result.status, result.parametric.verdict) == ("found", "undecided")
+    assert "degree above 200" in result.parametric.message
