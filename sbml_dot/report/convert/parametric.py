@@ -29,6 +29,8 @@ def undecided(cause: str) -> str:
 def conclusion(model: Model, target: Structure, count: StateCount, conditional: bool, split: bool) -> str:
     """Return what follows wherever the formulas are a target. `split` is for existence that has its own conditions."""
     where = "Wherever the conditions hold" if conditional else "For all positive values"
+    pinned = sorted(model.given.rules.description.pinned.difference(model.given.variables))
+    where += f", with {listing(pinned, 4)} unchanged" * bool(pinned)
     several = target.rank < len(model.required_system.moving)
     place = " in each compatibility class that has positive states" * several + proviso(model, frozen=False)
     if count == "same":

@@ -135,3 +135,8 @@ def test_a_degree_past_the_limit_is_undecided_where_it_arises():
     result = convert("dx/dt = a^150 - x; dy/dt = x/b^150 - y; dz/dt = y/c^150 - z; a = 1; b = 1; c = 1")
     assert (result.status, result.parametric.verdict) == ("found", "undecided")
     assert "degree above 200" in result.parametric.message
+
+
+def test_the_conclusion_names_what_a_schedule_reads():
+    found = convert("-> A; a*u; A -> ; A; a = 1; u = 1; T = 5; at time > T: u = 0", at_time=2).parametric
+    assert found.message.startswith("For all positive values, with T")
