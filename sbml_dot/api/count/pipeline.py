@@ -17,6 +17,7 @@ from ...io.reading import name_of
 from ...options import CountOptions
 from ...report.count.grounds import reason_of, stop_message
 from ...report.count.outlook import CountStatus, Outlook
+from ...report.count.plotted import check_species
 from ...report.findings import Reason
 from ...runtime import clock
 from ...simulate.fate import Fate
@@ -70,7 +71,7 @@ def run(source: Any, options: CountOptions, lazy: bool = False, listener: Listen
         with clock.until(deadline):
             model = sources.read_with(source, options)
             model = scanning.with_values(model, axes)
-            scanning.check_species(model, options.species)
+            check_species(model, options.species)
             result = replace(result, model=model)
             found = partial(listener, model) if listener else None
             if at_once and options.simulate:

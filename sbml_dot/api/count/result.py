@@ -10,12 +10,13 @@ from ...counting.multistationarity.verdict import AllParameters
 from ...counting.results import State
 from ...equations.formula.expression import rate_symbol
 from ...equations.model import Model
-from ...errors import OptionError, OutputError
+from ...errors import OutputError
 from ...io import files
 from ...io.sbml.building import counted_sbml
 from ...report import html
 from ...report.count import advice, grounds, headline, record, text
 from ...report.count.findings import CountFindings
+from ...report.count.plotted import check_species
 from ...report.outline import Outline
 from ...runtime import clock
 from ...version import FORMAT
@@ -149,14 +150,14 @@ class SteadyStates(CountFindings, Displayed):
         """Return a matplotlib figure: the diagram of a scan or a map if there is one, else the states.
 
         Args:
-            species: The ids of the variables to show; by default the option's, or those that differ most.
+            species: The variables, rules or reactions to show; by default the option's, or what differs most.
             scan: False gives the states even if there is a scan.
         """
         from ...report.count.figures import map_figure, scan_figure, states_figure
 
         chosen = [species] if isinstance(species, str) else list(species or self.options.species)
-        if unknown := [name for name in chosen if name not in self.labels]:
-            raise OptionError(f"the model has no variable {unknown[0]}")
+        if self.model:
+            check_species(self.model, chosen)
         if scan and self.map:
             return map_figure(self, self.map)
         if scan and self.scan:

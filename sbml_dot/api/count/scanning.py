@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from difflib import get_close_matches
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -71,14 +70,6 @@ def with_values(model: Model, axes: Sequence[Axis]) -> Model:
     return reading.read(model, Adjustments(middles)) if middles else model
 
 
-def check_species(model: Model, names: Sequence[str]) -> None:
-    """Refuse an id of `--species` before the work, and not after it."""
-    for name in (name for name in names if name not in model.species):
-        close = [v.id for v in model.variables if v.name == name] or get_close_matches(name, model.species, 1)
-        hint = f" Did you mean {close[0]}?" if close else ""
-        raise OptionError(f"--species {name}: the model has no variable with this id.{hint}")
-
-
 def scanned(count: Callable[[], SteadyStates], axes: Sequence[Axis]) -> SteadyStates:
     """Return the model's own `count` with its scan or its map, as far as the clock and Ctrl-C let those come."""
     begun = time.monotonic()
@@ -114,6 +105,7 @@ class _Stages:
         self._outlook: Sweeper | Mapper | None = None
         self._scope, self._corners, self._caveat = Scope(), list[Model](), ""
         self._cycles: dict[Values, ScanCycle] = {}
+        self._lacks_cycles = False
         self._thresholds: list[tuple[Change, str | None]] = []
 
     def run(self, count: Callable[[], SteadyStates]) -> None:
@@ -158,7 +150,7 @@ class _Stages:
 
         aside = f", with {listing(map(result.label, scope.growing), 3)} set aside" * bool(scope.growing)
         wider = self._outlook and replace(reported(self._outlook), signed=scope.signed, caveat=caveat + aside)
-        whole = replace(reported(self.region), outlook=wider, caveat=caveat)
+        whole = replace(reported(self.region), outlook=wider, caveat=caveat, lacks_cycles=self._lacks_cycles)
         return replace(result, map=whole) if isinstance(whole, Map) else replace(result, scan=whole)
 
     def _diagram(self, counts: ModelCounts, known: Sequence[State]) -> Sweeper | Mapper:
@@ -217,10 +209,12 @@ class _Stages:
             return
         from ...simulate.cycles import cycles_of
 
+        self._lacks_cycles = True
         for values, fate in cycles_of(
             self._model.without(self._scope.growing), [axis.id for axis in self._axes], counted
         ):
             self._cycles[values] = ScanCycle(fate.period or 0, fate.low or {}, fate.high or {})
+        self._lacks_cycles = False
 
 
 @contextmanager

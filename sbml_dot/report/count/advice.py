@@ -11,6 +11,7 @@ from ...equations.long_run.outcome import AT_TIME
 from ...equations.model import Model
 from ..premises import on_frozen
 from .findings import CountFindings
+from .parameters import is_searchable
 
 
 def notes(findings: CountFindings) -> tuple[str, ...]:
@@ -60,7 +61,7 @@ def _further_questions(findings: CountFindings, model: Model, census: Census, ge
     ):
         outputs = listing(map(findings.label, model.outputs))
         yield f"No rate depends on {outputs}, which may just collect a product. --drop-outputs counts the rest."
-    if general.verdict == "open" and not general.searched:
+    if general.verdict == "open" and not general.searched and is_searchable(findings):
         yield "--search-parameters looks for values that give several steady states."
     if census.at_least > 1 and not census.families and findings.diagram is None:
         yield "To see where the number of states changes, use --scan ID=LOW:HIGH with --plot FILE.png."

@@ -13,6 +13,7 @@ from ..pictures.maps import draw_map
 from ..pictures.phase_plane import Flow, draw_flow
 from ..pictures.scales import COLOURS, Scale, is_wide, mark, stability_words
 from .findings import CountFindings
+from .plotted import scan_with_formulas, with_formulas
 from .scan_findings import Map, Scan
 from .scans import noun
 from .states import most_telling
@@ -27,8 +28,9 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
     states: dict[str, State] = {f"state {k}": state for k, state in enumerate(census.states, 1)}
     examples = [family.example for family in census.families if family.example]
     states |= {f"on continuum {k}": state for k, state in enumerate(examples, 1)}
-    shown = dict(list(states.items())[: len(COLOURS)])
-    names = _names(chosen, list(shown.values()), _MOST_ROWS)
+    shown = {title: with_formulas(states[title], findings.model, chosen) for title in list(states)[: len(COLOURS)]}
+    names = [x for x in _names(chosen, list(shown.values()), _MOST_ROWS) if all(x in s.values for s in shown.values())]
+    names = names or most_telling(list(states.values()), _MOST_ROWS)
     flowing = flow if flow and flow.can_show(list(states.values())) else None
     width = (3.0 if flowing else 4.6) + _LETTER_INCHES * max(len(findings.labels.get(name, name)) for name in names)
     height = max(4.4 if flowing else 2.4, 1.3 + len(names) * max(0.24, 0.1 * len(shown)))
@@ -38,7 +40,7 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
         axes = figure.add_subplot(cells[0])
         _draw_states(axes, shown, names, findings.labels)
         parts = [f"{len(shown)} of {len(states)}"] if len(shown) < len(states) else []
-        parts += [f"{len(names)} of {len(findings.labels)} variables"] if len(names) < len(findings.labels) else []
+        parts += _share(names, findings)
         title = "Steady states" if census.settled else "Steady states found so far"
         axes.set_title(title + (f" ({'; '.join(parts)})" if parts else ""), loc="left")
         figure.legend(*axes.get_legend_handles_labels(), loc="outside lower left", ncols=3, frameon=False)
@@ -59,8 +61,14 @@ def _flow_of(findings: CountFindings) -> Flow | None:
 
 
 def _names(chosen: Sequence[str], states: Sequence[State], most: int) -> list[str]:
-    """Return the chosen variables that have a steady value, or else the most telling ones."""
+    """Return the chosen ids that have a steady value, or else the most telling variables."""
     return [name for name in chosen if any(name in state.values for state in states)] or most_telling(states, most)
+
+
+def _share(names: Sequence[str], findings: CountFindings) -> list[str]:
+    """Return how many of the variables are shown, if that is some and not all."""
+    shown, every = len(findings.labels.keys() & set(names)), len(findings.labels)
+    return [f"{shown} of {every} variables"] * (0 < shown < every)
 
 
 def _draw_states(axes: Axes, states: Mapping[str, State], names: Sequence[str], labels: Mapping[str, str]) -> None:
@@ -88,7 +96,7 @@ def _draw_states(axes: Axes, states: Mapping[str, State], names: Sequence[str], 
 
 def scan_figure(findings: CountFindings, whole: Scan, chosen: Sequence[str] = ()) -> Picture:
     """Return the bifurcation diagram, with a panel for each of the variables that change most, and for the period."""
-    scan = whole.shown
+    scan = scan_with_formulas(whole.shown, findings.model, chosen)
     states = [state for point in scan.points + scan.refinements for state in point.states]
     has_cycles = any(point.cycle for point in scan.points)
     names = _names(chosen, states, _MOST_PANELS - has_cycles) or [*chosen, *findings.labels][:1]
@@ -104,8 +112,8 @@ def scan_figure(findings: CountFindings, whole: Scan, chosen: Sequence[str] = ()
             draw_diagram(axes, scan, name)
         if has_cycles:
             draw_periods(figure.add_subplot(down, across, panels, xlabel=scanned, ylabel="period, simulated"), scan)
-        part = f" ({len(names)} of {len(findings.labels)} variables)" if len(names) < len(findings.labels) else ""
-        figure.suptitle(f"{noun(findings, scan).capitalize()}s along {scanned}{part}", x=0.01, ha="left")
+        part = "".join(f" ({text})" for text in _share(names, findings))
+        figure.suptitle(f"{noun(findings, whole.shown).capitalize()}s along {scanned}{part}", x=0.01, ha="left")
         if keys := legend_entries(scan):
             figure.legend(handles=keys, loc="outside lower left", ncols=4 if across == 1 else 6, frameon=False)
     return figure

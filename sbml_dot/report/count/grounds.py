@@ -35,7 +35,7 @@ _RESTRICTIONS = {
     "root": "For the sake of a root or a logarithm, only states are counted where {}.",
     "species": "What a rule defines is proved never to fall below zero, so only states are counted where {}.",
     "undefined": "A law has no value where {}, so no state there is counted.",
-    "jump": "A law jumps where {}. The model can stick there with no rate of change at zero, which is not counted.",
+    "jump": "A law may jump where {}. The model can stick there with no rate of change at zero, which is not counted.",
 }
 _STOPS = {
     "time-limit": "The time limit of {seconds:g} s ended before {work} was complete.",

@@ -54,6 +54,11 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
             yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."
 
 
+def is_searchable(findings: CountFindings) -> bool:
+    """Tell whether `--search-parameters` takes the model."""
+    return bool(findings.model and (symbolic := findings.model.symbolic) and can_search(symbolic))
+
+
 def _old_text(value: Fraction | None) -> str:
     return "unset" if value is None else number_text(value)
 
@@ -61,7 +66,7 @@ def _old_text(value: Fraction | None) -> str:
 def _searched(findings: CountFindings, general: AllParameters) -> str:
     if not general.searched:
         return ""
-    if not general.stop and not (findings.model and (symbolic := findings.model.symbolic) and can_search(symbolic)):
+    if not general.stop and not is_searchable(findings):
         return (
             " No values were tried: the search takes no very large model, and none with pieces, modes, or functions "
             "such as exp. --scan may find some."

@@ -91,6 +91,7 @@ class Diagram(Keyed):
         signed: In that of the outlook, the variables that take both signs.
         counted: The count at all values, on the `grid` or not.
         caveat: What must be said with any of those counts.
+        lacks_cycles: Whether the search for cycles was cut short.
     """
 
     outlook: Self | None = None
@@ -100,6 +101,7 @@ class Diagram(Keyed):
     counted: Mapping[Values, Census] = field(repr=False)
     cycles: Cycles = field(repr=False)
     caveat: str = field(default="", repr=False)
+    lacks_cycles: bool = field(default=False, repr=False)
 
     @property
     def counts(self) -> list[Census]:

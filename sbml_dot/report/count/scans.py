@@ -108,7 +108,7 @@ def _stretches(findings: CountFindings, scan: Scan) -> Section:
         )
     else:
         sentences.append("Nothing is claimed between these values, so changes that undo each other can be missed.")
-    sentences += _others(findings)
+    sentences += [*_others(findings), *_unsought(findings)]
     rows = [_stretch(list(alike), cells) for cells, alike in groupby(points, key=lambda point: _cells(point.census))]
     if len(rows) > _MOST_ROWS:
         sentences.append(f"These are the first {_MOST_ROWS} of {len(rows)} stretches; --json gives every point.")
@@ -134,10 +134,16 @@ def _others(findings: CountFindings) -> list[str]:
     if not settled:
         return [f"The count of the {noun(findings, other)}s was settled at no value."]
     are_positive = all(not (c.families or c.range) and all(s.is_positive for s in c.states) for c in settled)
-    if other is not whole and len(settled) == len(other.counts) and other.caveat == whole.caveat and are_positive:
+    is_alike = other.caveat == whole.caveat and not other.signed
+    if other is not whole and len(settled) == len(other.counts) and is_alike and are_positive:
         return [f"At these values there is no other {noun(findings, other)}."]
     where = "At these values" if len(settled) == len(other.counts) else "Where that count is settled,"
     return [f"{where} the model has {_range_of(findings, other)}."]
+
+
+def _unsought(findings: CountFindings) -> list[str]:
+    is_cut = bool(findings.diagram and findings.diagram.lacks_cycles)
+    return ["The search for cycles was cut short, so a value that shows none may have one."] * is_cut
 
 
 def _regions(findings: CountFindings, found: Map) -> Section:
@@ -149,6 +155,7 @@ def _regions(findings: CountFindings, found: Map) -> Section:
         *_certainty(found.counts),
         "Nothing is claimed between these values, so a narrow region can be missed.",
         *_others(findings),
+        *_unsought(findings),
         *([f"The cycles are simulated. {_SIMULATED}"] if found.cycles else []),
     ]
     kinds = {pair: (*_cells(plane.counts[pair]), "yes" if pair in found.cycles else "") for pair in plane.cells}

@@ -4,6 +4,7 @@ import pytest
 
 import sbml_dot
 from sbml_dot.api.count.scan_counts import ModelCounts
+from sbml_dot.errors import TimeLimitError
 from sbml_dot.runtime import clock, isolation
 from tests.records import check_record
 from tests.samples import CUBIC, ISOLA
@@ -135,6 +136,15 @@ def test_a_state_at_zero_where_a_pole_goes():
 def test_what_grows_is_not_set_aside_where_other_values_let_it_act():
     found = scan("x' = 1 - x - k*P*x; P' = x - k*P; k = 0; x = 1; P = 0", "k=0:2", 3).scan.outlook
     assert [[set(state.values) for state in point.states] for point in found.points] == [[], *[[{"x", "P"}]] * 2]
+
+
+def test_a_search_for_cycles_that_the_clock_ends_says_so(monkeypatch):
+    def late(*_):
+        raise TimeLimitError("late")
+
+    monkeypatch.setattr("sbml_dot.simulate.cycles.cycles_of", late)
+    result = scan("x' = 1 - (k + 1)*x + x^2*y; y' = k*x - x^2*y; k = 3", "k=3:4", 2, region="positive")
+    assert "The search for cycles was cut short" in words(result)
 
 
 def test_a_witness_is_repeated_at_the_same_time():

@@ -53,6 +53,16 @@ def test_a_value_below_any_double_is_drawn_by_its_power_of_ten():
     assert "1e-495" in [label.get_text() for label in axes.get_yticklabels()]
 
 
+def test_a_rule_and_a_flux_are_plotted_at_each_value():
+    model = "species L; L := 2 - C; J: => C; k*L; C => ; C; k = 1; C = 0"
+    result = sbml_dot.steady_states(model, scan="k=1:3", points=2, species=["L", "J"], simulate=False)
+    figure = result.plot()
+    assert figure.get_suptitle() == "Positive steady states along k"
+    lines = [axes.lines[0].get_ydata() for axes in figure.axes]
+    assert [[line[0], line[-1]] for line in lines] == [pytest.approx([1, 0.5]), pytest.approx([1, 1.5])]
+    assert list(result.plot(scan=False).axes[0].lines[0].get_xdata()) == pytest.approx([1, 1])
+
+
 def test_species_chooses_the_panels_and_is_checked_before_the_work():
     result = sbml_dot.steady_states("example:epidemic", scan="beta=0.1:2", points=3, species="I", simulate=False)
     (axes,) = result.plot().axes
