@@ -22,9 +22,13 @@ class ScanFamily:
     """`field` has the model's steady states and its domain, once `at` has given the ids values of their signs.
 
     Particular values can have more totals, or fewer variables. No steady state is regular there.
+
+    Attributes:
+        may_narrow: Whether some values may rule out the states that have a negative species, which `field` keeps.
     """
 
     field: Field
+    may_narrow: bool
 
     def at(self, values: Mapping[str, Fraction]) -> Field:
         """Return the field at values that have the signs of the samples."""
@@ -74,8 +78,11 @@ def scan_family(model: Model, samples: Mapping[str, Fraction]) -> ScanFamily | N
         return None
     field = replace(field, either_sign=tuple(z for z in field.either_sign if z not in field.signed))
     alike = all(len(getattr(field, key)) == len(getattr(given, key)) for key in ("totals", "signed", "species"))
-    keeps = alike and field.variables == given.variables and _keeps_domain(field, derivatives, ids)
-    return ScanFamily(field) if keeps else None
+    if not (
+        alike and field.variables == given.variables and _keeps_domain(replace(field, unproved=None), derivatives, ids)
+    ):
+        return None
+    return ScanFamily(field, bool(field.unproved) and not _keeps_domain(field, derivatives, ids))
 
 
 def _keeps_domain(field: Field, derivatives: Derivatives, ids: Collection[str]) -> bool:

@@ -134,7 +134,8 @@ class ModelCounts:
         family = self._families.get(_signs(values))
         quick = certify(family.at(self._named(values)), self._region, self._signed, starts) if family else Census()
         # Only a state whose stability is in doubt can lie at a special value, where the model may be another.
-        if not quick.states or any(state.stability == "unknown" or 0 in state.eigenvalues for state in quick.states):
+        is_doubtful = any(state.stability == "unknown" or 0 in state.eigenvalues for state in quick.states)
+        if not quick.states or is_doubtful or _may_be_narrowed(quick, family):
             quick = census_over_modes(self._model.at(self._named(values)), found)
         return replace(quick, stop="time-limit")
 
@@ -143,7 +144,8 @@ class ModelCounts:
         family, eliminated = self._families.get(_signs(values)), self._eliminated.get(_signs(values))
         found = eliminated.census(family.at(self._named(values))) if family and eliminated else None
         # A state of unknown stability is a sign of a special value, at which the model may be another.
-        if found and (found.is_judged or found.stop in ("time-limit", "interrupted")):
+        is_usable = found and (found.is_judged or found.stop in ("time-limit", "interrupted"))
+        if found and is_usable and not _may_be_narrowed(found, family):
             return found
         return census_over_modes(self._model.at(self._named(values)), partial(self._census, values, starts))
 
@@ -154,6 +156,7 @@ class ModelCounts:
         for signs, family in self._families.items():
             if family is None or (symbol := symbol_of(family.field, axis.id)) is None:
                 return None
+            are_all = are_all and not family.may_narrow
             with suppress(TooLargeError, UndecidedError):
                 if signs in self._eliminated:
                     zeros += self._eliminated[signs].critical_values(symbol, *signs)
@@ -198,6 +201,10 @@ class ModelCounts:
 
 def _signs(values: Values) -> _Signs:
     return tuple((value > 0) - (value < 0) for value in values)
+
+
+def _may_be_narrowed(found: Census, family: ScanFamily | None) -> bool:
+    return bool(family and family.may_narrow and any(state.negative for state in found.states))
 
 
 def _countable(model: Model) -> Field | None:

@@ -143,6 +143,11 @@ def test_what_was_eliminated_for_positive_values_is_not_used_below_zero():
     assert [point.at_most for point in scan("dx/dt = 1 + k x; k = 1", "k=-1:1", 2).scan.points] == [1, 0]
 
 
+def test_a_species_that_only_some_values_keep_nonnegative():
+    model = "species L, C; L := 2 - C; => C; L*(3 - C) - C; C = 0.5"
+    assert assert_as_fresh(model, ("C", 0.5, 3.5), 3) == 4
+
+
 def test_a_scan_eliminates_once(monkeypatch):
     at, asked = sbml_dot.Model.at, []
     monkeypatch.setattr(sbml_dot.Model, "at", lambda model, values: asked.append(values) or at(model, values))
