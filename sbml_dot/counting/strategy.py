@@ -12,6 +12,7 @@ from ..runtime import clock
 from . import shares
 from .block_roots import MOST_UNKNOWNS, Guess
 from .degenerate import count_exactly
+from .roots.loops import sign_changes
 from .rows import has_positive_kernel
 from .solving import Solver
 from .system import Count, Root, SignomialSystem, Stop
@@ -96,6 +97,8 @@ class _Ladder:
             if not self._done:
                 rung()
         self._take_turns()
+        if not self.count.settled:
+            self._proved = combined(self._proved, Count(sign_changes(self._system)))
 
     def _take_turns(self) -> None:
         seconds, solver = shares.FIRST_RUNG.most, self.solver

@@ -76,9 +76,8 @@ def test_values_of_any_size_are_counted(name, seed, count, least):
 def test_a_long_chain_of_powers_does_not_overflow():
     chain = [f"x{i + 1}' = x{i}^200 - x{i + 1}; x{i + 1} = 1" for i in range(140)]
     text = "\n".join(["x0' = 3 - x0 - x0^2.5 + x140/(1 + x140); x0 = 1", *chain])
-    result = sbml_dot.steady_states(text, region="positive", time_limit=0.5)
-    assert result.status in ("counted", "undecided")
-    assert result.at_most != 0
+    result = sbml_dot.steady_states(text, region="positive", time_limit=20)
+    assert (result.status, result.at_least, result.at_most) == ("undecided", 1, None)
 
 
 def test_every_digit_of_a_constant_counts():
