@@ -51,6 +51,8 @@ def merged(left: Monomial, right: Monomial, power: Exponent = 1) -> Monomial:
     """Return left·right^power."""
     if power == 1 and (not left or not right or left[-1][0] < right[0][0]):
         return left + right
+    if power == 1 and right[-1][0] < left[0][0]:
+        return right + left
     exponents = dict(left)
     for name, n in right:
         if total := exponents.pop(name, 0) + n * power:
@@ -65,8 +67,13 @@ def raised(monomial: Monomial, exponent: Exponent) -> Monomial:
 
 def split(monomial: Monomial, names: Collection[str]) -> tuple[Monomial, Monomial]:
     """Return the factor that holds `names`, and the factor that holds the others."""
-    inner = tuple(item for item in monomial if item[0] in names)
-    return inner, () if len(inner) == len(monomial) else tuple(item for item in monomial if item[0] not in names)
+    inner, outer = [], []
+    for item in monomial:
+        if item[0] in names:
+            inner.append(item)
+        else:
+            outer.append(item)
+    return tuple(inner), tuple(outer)
 
 
 def collected(terms: Iterable[tuple[Monomial, Rational]]) -> dict[Monomial, Rational]:

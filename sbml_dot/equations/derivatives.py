@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..algebra import signomials
-from ..algebra.signomials import Terms
+from ..algebra.signomials import Monomial, Terms
 from ..runtime import clock, limits
 from .description import Description
 from .formula.algebra import Algebra, Value, Zero
@@ -159,9 +159,13 @@ class Derivatives:
         return not description.rate_rules and not any(name in each.needs for each in (*laws, *firsts))
 
     def _inputs(self) -> set[str]:
-        forms = [(part, each.simplest) for part, each in self.parts_of(self.terms)]
-        names = {name for _, f in forms if not isinstance(f, Opaque) for monomial in f for name, _ in monomial}
-        opaque = (part for part, f in forms if isinstance(f, Opaque))
+        monomials, opaque = set[Monomial](), []
+        for part, each in self.parts_of(self.terms):
+            if isinstance(form := each.simplest, Opaque):
+                opaque.append(part)
+            else:
+                monomials.update(form)
+        names = {name for monomial in monomials for name, _ in monomial}
         if self.algebra.calls:
             names.update(m.name for _, each in self.parts_of(self.terms) for m in each.marks if m.kind in CHOOSING)
         return self.algebra.variables_in(names) | self.rules.used_by(opaque)

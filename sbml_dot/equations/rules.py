@@ -70,7 +70,8 @@ def rules_of(description: Description) -> Rules:
     yields = {name: Definition(yield_factor(q)) for name, q in alike.items()}
     definitions = {**laws, **description.assignment_rules, **yields}
     starts = {q.id: Definition(q.initial) for q in description.quantities.values() if q.initial is not None}
-    users = [*definitions.values(), *starts.values(), *description.rate_rules.values()]
+    computed = (start for start in starts.values() if type(start.formula) is not Fraction)
+    users = [*definitions.values(), *computed, *description.rate_rules.values()]
     definitions |= _rates_of_change(description, parts, users)
     starts |= definitions
     _refuse_cycles({**starts, **description.functions})
@@ -95,19 +96,17 @@ def _rates_of_change(
 
 def net_stoichiometry(process: Process) -> dict[str, Expression]:
     """Return how many of each species the reaction makes, leaving out those that it surely leaves alone."""
-    counts: dict[str, list[Expression]] = {}
-    for name, count in process.products:
-        counts.setdefault(name, []).append(count)
-    for name, count in process.reactants:
-        counts.setdefault(name, []).append(_minus(count))
-    net: dict[str, Expression] = {}
-    for name, listed in counts.items():
-        if len(listed) == 1:
-            net[name] = listed[0]
-        else:
-            numbers = [count for count in listed if isinstance(count, Fraction)]
-            net[name] = sum(numbers, ZERO) if len(numbers) == len(listed) else Apply("plus", tuple(listed))
-    return {name: count for name, count in net.items() if count}
+    signed = [*process.products, *[(name, _minus(count)) for name, count in process.reactants]]
+    net = dict(signed)
+    if len(net) < len(signed):
+        counts: dict[str, list[Expression]] = {}
+        for name, count in signed:
+            counts.setdefault(name, []).append(count)
+        for name, listed in counts.items():
+            if len(listed) > 1:
+                numbers = [count for count in listed if isinstance(count, Fraction)]
+                net[name] = sum(numbers, ZERO) if len(numbers) == len(listed) else Apply("plus", tuple(listed))
+    return {name: count for name, count in net.items() if count is ONE or count is MINUS_ONE or count}
 
 
 def _minus(count: Expression) -> Expression:

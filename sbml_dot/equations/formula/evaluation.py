@@ -65,24 +65,28 @@ class Evaluator:
 
     def value(self, name: str) -> Value:
         """Return the value of a name."""
-        if name in self._values:
-            return self._values[name]
-        if not self._needs(name):
-            value = self._values[name] = self._define(name)
+        if name in (values := self._values):
+            return values[name]
+        if not (needs := self._needs(name)):
+            value = values[name] = self._define(name)
             return value
         # A stack of our own, since a chain of rules can be longer than Python's.
-        path = {name: iter(self._needs(name))}
+        path = {name: iter(needs)}
         while path:
             current = next(reversed(path))
-            needed = next((other for other in path[current] if other not in self._values), None)
-            if needed is None:
-                self._values[current] = self._define(current)
-                del path[current]
-            elif needed in path:
-                raise circular([*list(path)[list(path).index(needed) :], needed])
+            for needed in path[current]:
+                if needed in values:
+                    continue
+                if needed in path:
+                    raise circular([*list(path)[list(path).index(needed) :], needed])
+                if needs := self._needs(needed):
+                    path[needed] = iter(needs)
+                    break
+                values[needed] = self._define(needed)
             else:
-                path[needed] = iter(self._needs(needed))
-        return self._values[name]
+                values[current] = self._define(current)
+                del path[current]
+        return values[name]
 
     def expand(self, formula: Expression) -> tuple[Terms | Opaque, frozenset[Mark]]:
         """Return a formula multiplied out, and its marks."""
@@ -119,8 +123,9 @@ class Evaluator:
         return value
 
     def _evaluate_definition(self, name: str, definition: Definition) -> Value:
-        ids = ((key, f"{name}.{key}", number) for key, number in definition.local.items())
-        local = {key: self.settle(x, unset(x) if n is None else {(): n} if n else {}) for key, x, n in ids}
+        local = {}
+        for key, n in definition.local.items():
+            local[key] = self.settle(x := f"{name}.{key}", unset(x) if n is None else {(): n} if n else {})
         return self.settle(name, self._evaluate(definition.formula, local))
 
     def _multiply_out(self, node: Expression, local: Local) -> Terms | Opaque:
@@ -129,8 +134,9 @@ class Evaluator:
 
     def _simplest(self, f: Terms) -> Terms:
         """Return a sum or an operand with no pole that cancels, before anything else is built on it."""
-        powers = {item for monomial in f for item in monomial} if len(f) > 1 else ()
-        below = [x for x, n in powers if n < 0 and self.algebra.can_vanish(x)]
+        if len(f) < 2:
+            return f
+        below = [x for monomial in f for x, n in monomial if n < 0 and self.algebra.can_vanish(x)]
         return functions.simplest_quotient(f, below, self.algebra) if below else f
 
     def _evaluate(self, node: Expression, local: Local) -> Value:
@@ -141,7 +147,9 @@ class Evaluator:
         operator, operands = node
         marks = self.algebra.marks
         before = len(marks)
-        if operator == "call":
+        if operator in ("times", "plus"):
+            value = self._operate(operator, [self._evaluate(each, local) for each in operands])
+        elif operator == "call":
             value = self._call(str(operands[0]), [self._argument(each, local) for each in operands[1:]])
         elif operator == "piecewise":
             value = self._choose(operands, local)
@@ -160,7 +168,7 @@ class Evaluator:
 
     def _look_up(self, name: str, local: Local) -> Value:
         if name not in local:
-            value = self.value(name)
+            value = self._values[name] if name in self._values else self.value(name)
             if name in self._marks:
                 self.algebra.marks += self._marks[name]
             return value

@@ -56,4 +56,12 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def names_in(expression: Expression) -> list[str]:
     """Return each name that occurs, those of called functions included."""
-    return list({node: None for node in walk(expression) if type(node) is str})
+    # Not by `walk`, which takes twice as long.
+    names: dict[str, None] = {}
+    pending = [expression]
+    while pending:
+        if type(node := pending.pop()) is str:
+            names[node] = None
+        elif type(node) is Apply:
+            pending += node.operands
+    return list(names)

@@ -5,13 +5,15 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from libsbml import ASTNode, FunctionDefinition, KineticLaw, Parameter, Reaction, Species, SpeciesReference
+
 from ...crn.notation import listing
 from ...equations.description import Description, Event, Kind, Obstacle, Process, Quantity, algebraic_obstacle
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ONE, ZERO, Expression, apply, rate_symbol, substitute
 from ...errors import InputError
 from ...runtime import clock, limits
-from .library import invalid, members
+from .library import invalid, members, pointers
 from .mathml import NONFINITE, Exact, decimal_of, expression_of
 from .units import Units, per
 
@@ -40,7 +42,7 @@ class _Extraction:
         self._notes: list[str] = []
         self._uncounted: list[tuple[str, str]] = []
         self._read_quantities(model)
-        processes = tuple(self._process(reaction) for reaction in members(model.getListOfReactions()))
+        processes = tuple(self._process(reaction) for reaction in pointers(model.getListOfReactions()))
         self._read_rules(model)
         events = tuple(self._event(event, n) for n, event in enumerate(members(model.getListOfEvents()), 1))
         self._default_sizes(model)
@@ -75,24 +77,24 @@ class _Extraction:
         substance = units.of_model("substance")
         doubled = []
         factor = model.getConversionFactor()
-        for species in members(model.getListOfSpecies()):
-            place = species.getCompartment()
+        for species in pointers(model.getListOfSpecies()):
+            place = Species.getCompartment(species)
             if place not in compartments:
-                raise invalid(f"species {species.getId()} is in compartment {place!r}, which is not defined")
-            kind: Kind = "amount" if species.getHasOnlySubstanceUnits() or place in points else "concentration"
-            if species.isSetInitialAmount() and species.isSetInitialConcentration():
-                doubled.append(species.getId())
-            amount = units.named(species.getSubstanceUnits()) or substance
+                raise invalid(f"species {Species.getId(species)} is in compartment {place!r}, which is not defined")
+            kind: Kind = "amount" if Species.getHasOnlySubstanceUnits(species) or place in points else "concentration"
+            if Species.isSetInitialAmount(species) and Species.isSetInitialConcentration(species):
+                doubled.append(Species.getId(species))
+            amount = units.named(Species.getSubstanceUnits(species)) or substance
             self._add(
                 Quantity(
-                    species.getId(),
-                    species.getName() if self._level > 1 else "",
+                    Species.getId(species),
+                    Species.getName(species) if self._level > 1 else "",
                     kind,
                     self._initial_value(species, kind, place),
                     place,
-                    species.getBoundaryCondition(),
-                    species.getConstant(),
-                    species.getConversionFactor() or factor or None,
+                    Species.getBoundaryCondition(species),
+                    Species.getConstant(species),
+                    Species.getConversionFactor(species) or factor or None,
                     amount if kind == "amount" else per(amount, sizes[place]),
                 )
             )
@@ -101,14 +103,14 @@ class _Extraction:
                 f"Of an initial amount and an initial concentration, the second is taken, as simulators do: "
                 f"{listing(doubled)}."
             )
-        for parameter in members(model.getListOfParameters()):
+        for parameter in pointers(model.getListOfParameters()):
             self._add(
                 Quantity(
-                    parameter.getId(),
-                    parameter.getName(),
+                    Parameter.getId(parameter),
+                    Parameter.getName(parameter),
                     initial=self._value(parameter),
-                    constant=parameter.getConstant(),
-                    units=units.named(parameter.getUnits()),
+                    constant=Parameter.getConstant(parameter),
+                    units=units.named(Parameter.getUnits(parameter)),
                 )
             )
         for name, compartment in compartments.items():
@@ -141,49 +143,54 @@ class _Extraction:
 
     def _process(self, reaction: Any) -> Process:
         clock.check()
-        name = reaction.getId()
-        if reaction.getFast():
+        name = Reaction.getId(reaction)
+        if Reaction.getFast(reaction):
             message = f"Reaction {name} is marked fast, which makes it an equilibrium and not a rate."
             self._obstacles.append(Obstacle("algebraic", name, message))
-        law = reaction.getKineticLaw()
+        law = Reaction.getKineticLaw(reaction)
         definition = None
         if law is not None and (formula := self._formula(law, f"reaction {name}")) is not None:
-            own = law.getListOfLocalParameters() if self._level == 3 else law.getListOfParameters()
-            local = {parameter.getId(): self._value(parameter) for parameter in members(own)}
+            own = (KineticLaw.getListOfLocalParameters if self._level == 3 else KineticLaw.getListOfParameters)(
+                law.this
+            )
+            local = {Parameter.getId(parameter): self._value(parameter) for parameter in pointers(own)}
             definition = Definition(formula, local)
             # A law's own parameter is constant, whatever a global one of the same id does.
             if local and (rates := {rate_symbol(key) for key in local}.intersection(definition.needs)):
                 definition = Definition(substitute(formula, dict.fromkeys(rates, ZERO)), local)
         reactants, products = (
-            tuple((reference.getSpecies(), self._stoichiometry(reference, name)) for reference in members(side))
-            for side in (reaction.getListOfReactants(), reaction.getListOfProducts())
+            tuple(
+                (SpeciesReference.getSpecies(reference), self._stoichiometry(reference, name))
+                for reference in pointers(side)
+            )
+            for side in (Reaction.getListOfReactants(reaction), Reaction.getListOfProducts(reaction))
         )
         return Process(
             name,
             reactants,
             products,
-            reaction.getReversible(),
+            Reaction.getReversible(reaction),
             definition,
-            reaction.getName() if self._level > 1 else "",
+            Reaction.getName(reaction) if self._level > 1 else "",
         )
 
     def _stoichiometry(self, reference: Any, reaction: str) -> Expression:
-        count: Expression | None = self._exact(reference.getStoichiometry())
+        count: Expression | None = self._exact(SpeciesReference.getStoichiometry(reference))
         if self._level < 3:
-            if reference.isSetStoichiometryMath():
-                count = self._formula(reference.getStoichiometryMath(), f"reaction {reaction}")
-            elif count is not None and reference.getDenominator() != 1:
-                count = apply("divide", count, Fraction(reference.getDenominator()))
+            if SpeciesReference.isSetStoichiometryMath(reference):
+                count = self._formula(SpeciesReference.getStoichiometryMath(reference), f"reaction {reaction}")
+            elif count is not None and SpeciesReference.getDenominator(reference) != 1:
+                count = apply("divide", count, Fraction(SpeciesReference.getDenominator(reference)))
         else:
-            name = str(reference.getId())
-            if count is None and not reference.isSetStoichiometry():
+            name = str(SpeciesReference.getId(reference))
+            if count is None and not SpeciesReference.isSetStoichiometry(reference):
                 self._uncounted.append((reaction, name))
                 count = None if name else ONE
             if name:
-                self._add(Quantity(name, initial=count, constant=reference.getConstant()))
+                self._add(Quantity(name, initial=count, constant=SpeciesReference.getConstant(reference)))
                 return name
         if count is None:
-            message = f"Reaction {reaction} gives no finite stoichiometry for {reference.getSpecies()}."
+            message = f"Reaction {reaction} gives no finite stoichiometry for {SpeciesReference.getSpecies(reference)}."
             self._obstacles.append(Obstacle("undefined", reaction, message))
         return ONE if count is None else count
 
@@ -256,18 +263,18 @@ class _Extraction:
             raise invalid(f"{user} names {name!r}, which is not defined")
 
     def _value(self, parameter: Any) -> Fraction | None:
-        return self._exact(parameter.getValue()) if parameter.isSetValue() else None
+        return self._exact(Parameter.getValue(parameter)) if Parameter.isSetValue(parameter) else None
 
     def _formula(self, element: Any, place: str) -> Expression | None:
-        node = element.getMath()
+        node = type(element).getMath(element.this)
         with limits.prefix_errors(f"in {place},"):
             return None if node is None else expression_of(node, self._exact)
 
     def _initial_value(self, species: Any, kind: Kind, compartment: str) -> Expression | None:
-        if species.isSetInitialConcentration():
-            given, value = "concentration", self._exact(species.getInitialConcentration())
-        elif species.isSetInitialAmount():
-            given, value = "amount", self._exact(species.getInitialAmount())
+        if Species.isSetInitialConcentration(species):
+            given, value = "concentration", self._exact(Species.getInitialConcentration(species))
+        elif Species.isSetInitialAmount(species):
+            given, value = "amount", self._exact(Species.getInitialAmount(species))
         else:
             return None
         if not value or given == kind:
@@ -277,7 +284,8 @@ class _Extraction:
     def _functions(self, model: Any) -> Iterator[tuple[str, Definition]]:
         for function in members(model.getListOfFunctionDefinitions()):
             if (body := function.getBody()) is not None:
-                arguments = [function.getArgument(i).getName() for i in range(function.getNumArguments())]
+                nodes = (FunctionDefinition.getArgument(function.this, i) for i in range(function.getNumArguments()))
+                arguments = [ASTNode.getName(node.this) for node in nodes]
                 # The rate of an argument must not be taken for that of a global quantity with the same id.
                 rates = {rate_symbol(name): apply("rateOf", name) for name in arguments}
                 yield (

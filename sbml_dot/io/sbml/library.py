@@ -45,7 +45,13 @@ def restore() -> Any:
 
 def members(listed: Any) -> Iterator[Any]:
     """Yield the items of a ListOf. Its own iterator is slower, and breaks when libsedml is imported."""
-    return (listed.get(i) for i in range(listed.size()))
+    kind, pointer = type(listed), listed.this
+    return (kind.get(pointer, i) for i in range(kind.size(pointer)))
+
+
+def pointers(listed: Any) -> Iterator[Any]:
+    """Yield SWIG's pointer to each item of a ListOf. `Species.getId(pointer)` is five times as fast as the method."""
+    return (member.this for member in members(listed))
 
 
 def faults_of(document: Any) -> list[Any]:

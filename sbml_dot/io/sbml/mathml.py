@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
 import libsbml
+from libsbml import ASTNode
 
 from ...equations.formula import numeric
 from ...equations.formula.expression import ONE, ZERO, Apply, Expression, apply, rate_symbol
@@ -40,24 +42,27 @@ def decimal_of(value: float) -> Fraction | None:
     """Return the shortest decimal that gives this double, which is the number as it was typed."""
     if value == 1:
         return ONE
-    return Fraction(repr(value)) if math.isfinite(value) else None
+    return Fraction(Decimal(repr(value))) if math.isfinite(value) else None
 
 
 def expression_of(node: Any, exact: Exact = decimal_of, depth: int = 0) -> Expression:
     """Copy a math node into a tree. The node's document must be alive."""
-    kind = node.getType()
+    # As in library.pointers.
+    pointer = node.this
+    kind = ASTNode.getType(pointer)
     if kind == libsbml.AST_NAME:
-        return str(node.getName())
+        return str(ASTNode.getName(pointer))
     if depth > limits.FORMULA_DEPTH:
         raise limits.past_limit(f"a formula is nested more than {limits.FORMULA_DEPTH} deep")
     operator = _operators().get(kind)
     if operator in ("plus", "minus", "times"):
         return _chain(node, operator, exact, depth)
-    if operator is None and (number := _number(node, kind, exact)) is not None:
+    if operator is None and (number := _number(pointer, kind, exact)) is not None:
         return number
-    operands = tuple(expression_of(node.getChild(i), exact, depth + 1) for i in range(node.getNumChildren()))
+    count = ASTNode.getNumChildren(pointer)
+    operands = tuple([expression_of(ASTNode.getChild(pointer, i), exact, depth + 1) for i in range(count)])
     if kind == libsbml.AST_FUNCTION:
-        return Apply("call", (str(node.getName()), *operands))
+        return Apply("call", (str(ASTNode.getName(pointer)), *operands))
     if kind == libsbml.AST_FUNCTION_RATE_OF and len(operands) == 1 and isinstance(operands[0], str):
         return rate_symbol(operands[0])
     if operator in ("root", "log") and len(operands) == 1:
@@ -73,33 +78,36 @@ def _chain(node: Any, operator: str, exact: Exact, depth: int) -> Expression:
     pending = [(node, False)]
     while pending:
         current, negated = pending.pop()
-        kind = current.getType()
+        kind = ASTNode.getType(pointer := current.this)
         if kind == same:
-            pending += [(current.getChild(i), negated) for i in reversed(range(current.getNumChildren()))]
+            for i in reversed(range(ASTNode.getNumChildren(pointer))):
+                pending.append((ASTNode.getChild(pointer, i), negated))
         elif not product and kind == libsbml.AST_MINUS:
-            count = current.getNumChildren()
+            count = ASTNode.getNumChildren(pointer)
             if count not in (1, 2):
                 return Apply("minus")
-            pending.append((current.getChild(count - 1), not negated))
-            pending += [(current.getChild(0), negated)] if count == 2 else []
+            pending.append((ASTNode.getChild(pointer, count - 1), not negated))
+            pending += [(ASTNode.getChild(pointer, 0), negated)] if count == 2 else []
         else:
-            operand = str(current.getName()) if kind == libsbml.AST_NAME else expression_of(current, exact, depth + 1)
+            is_name = kind == libsbml.AST_NAME
+            operand = str(ASTNode.getName(pointer)) if is_name else expression_of(current, exact, depth + 1)
             operands.append(apply("minus", operand) if negated else operand)
     return operands[0] if len(operands) == 1 else Apply("times" if product else "plus", tuple(operands))
 
 
-def _number(node: Any, kind: int, exact: Exact) -> Expression | None:
+def _number(pointer: Any, kind: int, exact: Exact) -> Expression | None:
     if kind == libsbml.AST_INTEGER:
-        return Fraction(node.getInteger())
+        return Fraction(ASTNode.getInteger(pointer))
     if kind == libsbml.AST_RATIONAL:
-        return Fraction(node.getNumerator(), node.getDenominator()) if node.getDenominator() else NONFINITE
+        denominator = ASTNode.getDenominator(pointer)
+        return Fraction(ASTNode.getNumerator(pointer), denominator) if denominator else NONFINITE
     if kind == libsbml.AST_REAL_E:
-        mantissa, exponent = exact(node.getMantissa()), node.getExponent()
+        mantissa, exponent = exact(ASTNode.getMantissa(pointer)), ASTNode.getExponent(pointer)
         if mantissa is None or abs(exponent) > limits.NUMBER_DIGITS:
             return NONFINITE
         return mantissa * Fraction(10) ** int(exponent)
     if kind in (libsbml.AST_REAL, libsbml.AST_NAME_AVOGADRO):
-        number = exact(node.getReal())
+        number = exact(ASTNode.getReal(pointer))
         return NONFINITE if number is None else number
     return {libsbml.AST_CONSTANT_TRUE: ONE, libsbml.AST_CONSTANT_FALSE: ZERO}.get(kind)
 

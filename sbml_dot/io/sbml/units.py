@@ -4,7 +4,8 @@ import math
 from functools import cache
 from typing import Any
 
-from . import library
+import libsbml
+
 from .library import members
 
 _SYMBOLS = {"mole": "mol", "litre": "l", "liter": "l", "metre": "m", "meter": "m", "second": "s", "gram": "g"}
@@ -37,7 +38,7 @@ class Units:
             return ""
         definition = self._model.getUnitDefinition(name)
         if definition is None:
-            is_base = library.restore().UnitKind_forName(name) != library.restore().UNIT_KIND_INVALID
+            is_base = libsbml.UnitKind_forName(name) != libsbml.UNIT_KIND_INVALID
             return _SYMBOLS.get(name, name) if is_base and name != "dimensionless" else ""
         powers = [(_factor(unit), unit.getExponentAsDouble()) for unit in members(definition.getListOfUnits())]
         above, below = (
@@ -53,7 +54,7 @@ def per(unit: str, other: str) -> str:
 
 
 def _factor(unit: Any) -> str:
-    kind = library.restore().UnitKind_toString(unit.getKind())
+    kind = libsbml.UnitKind_toString(unit.getKind())
     size = unit.getMultiplier() * float(f"1e{unit.getScale() if unit.isSetScale() else 0}")
     size = size if 0 < size < math.inf else 1
     if kind == "second" and size in _TIMES:
