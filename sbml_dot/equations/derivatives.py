@@ -204,20 +204,8 @@ class Derivatives:
 
     def _at_start(self) -> Evaluator:
         settle = partial(self._meaning.settle_start, frozenset(self.variables))
-        functions = self.rules.description.functions
-        return Evaluator(self.algebra, self.rules.starts, functions, partial(self._missing, settle), settle, {})
-
-    def _missing(self, settle: partial[Value], name: str) -> Value:
-        if name in self.rules.description.quantities:
-            return settle(name, unset(name))
-        if name in self._lawless:
-            return _NO_LAW
-        return Opaque("undefined", f"uses {name.rstrip(chr(39))}, which the model does not define")
-
-    def _outside(self, variables: frozenset[str], name: str) -> Value:
-        if name in variables:
-            return {((name, 1),): ONE}
-        return self._start.value(name.removesuffix(AT_START))
+        missing = partial(_missing, self.rules.description, self._lawless, settle)
+        return Evaluator(self.algebra, self.rules.starts, self.rules.description.functions, missing, settle, {})
 
     def _settle(self, name: str, value: Value) -> Value:
         value = self._meaning.settle(name, value)
@@ -232,7 +220,7 @@ class Derivatives:
         return self.algebra.as_name(flat, keep_sign=True) if name in self.named else value
 
     def _expand(self) -> None:
-        rules, outside = self.rules, partial(self._outside, frozenset(self.variables))
+        rules, outside = self.rules, partial(_outside, self._start, frozenset(self.variables))
         functions, settle = rules.description.functions, self._settle if self.named else self._meaning.settle
         self._now = Evaluator(self.algebra, rules.definitions, functions, outside, settle, TIME)
         self._expansions: dict[str, Expansion] = {}
@@ -307,6 +295,19 @@ def symbolic(
         if needed.keys() <= numbers.keys():
             return derivatives
         numbers = needed | numbers
+
+
+# These two are no methods, so that an expansion is in no cycle, and is freed without the garbage collector.
+def _missing(description: Description, lawless: Collection[str], settle: partial[Value], name: str) -> Value:
+    if name in description.quantities:
+        return settle(name, unset(name))
+    if name in lawless:
+        return _NO_LAW
+    return Opaque("undefined", f"uses {name.rstrip(chr(39))}, which the model does not define")
+
+
+def _outside(start: Evaluator, variables: frozenset[str], name: str) -> Value:
+    return {((name, 1),): ONE} if name in variables else start.value(name.removesuffix(AT_START))
 
 
 def _scale(value: Terms | Opaque, number: Fraction) -> Terms | Opaque:

@@ -7,7 +7,7 @@ from ..crn.complexes import Complex
 from ..crn.network import Conjugacy, Network, Reaction
 from ..crn.system import Flux, System
 from .derivatives import Derivatives
-from .formula.expression import ONE, ZERO
+from .formula.expression import MINUS_ONE, ONE, ZERO
 from .rules import net_stoichiometry, yield_factor
 
 
@@ -68,11 +68,15 @@ def _reaction(flux: Flux, step: Mapping[str, Fraction]) -> Reaction | None:
     step = {name: n for name, n in step.items() if n}
     if step.keys() != flux.change.keys():
         return None
-    rate, *others = (value / step[name] for name, value in flux.change.items())
+    rate, *others = (_over(value, step[name]) for name, value in flux.change.items())
     products = flux.source.shifted(step if rate > 0 else {name: -n for name, n in step.items()})
     if products is None or any(other != rate for other in others):
         return None
     return Reaction(flux.source, products, abs(rate), flux.origin if rate > 0 else f"{flux.origin}_reverse")
+
+
+def _over(value: Fraction, count: Fraction) -> Fraction:
+    return value if count is ONE else -value if count is MINUS_ONE else value / count
 
 
 def _merge_twins(reactions: Iterable[Reaction]) -> tuple[Reaction, ...]:

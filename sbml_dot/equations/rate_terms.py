@@ -7,7 +7,7 @@ from fractions import Fraction
 from ..algebra.signomials import Exponent, Monomial
 from ..crn.complexes import Complex
 from ..crn.system import Flux
-from .formula.expression import ONE, ZERO
+from .formula.expression import ONE
 from .formula.refusals import Opaque
 from .mass_action import changes_of
 from .model import Model
@@ -50,7 +50,7 @@ def rate_terms(model: Model, optional: Collection[str] = ()) -> RateTerms | None
     merged: dict[tuple[Monomial, Monomial, str], dict[str, Fraction]] = {}
     for term, change in changes_of(general, species).items():
         total = merged.setdefault((term.factor, term.source, "" if term.factor else term.origin), {})
-        total |= {name: total.get(name, ZERO) + value for name, value in change.items()}
+        total |= {name: total[name] + value if name in total else value for name, value in change.items()}
     symbols, quantities = general.algebra.constants.symbols, model.description.quantities
     terms, powers = [], dict[str, set[Exponent]]()
     for (factor, source, origin), total in merged.items():

@@ -18,6 +18,7 @@ from .refusals import TIME, Opaque, RefusalError, unset
 
 # Stands until the expansion is repeated with those parameters as numbers.
 _NEEDS_NUMBERS = Opaque("undefined", "needs the value of a parameter")
+_NO_MARKS = frozenset[Mark]()
 
 T = TypeVar("T")
 
@@ -98,11 +99,11 @@ class Evaluator:
         algebra.budget += limits.WORK_PER_FORMULA
         outer, algebra.marks = algebra.marks, []
         try:
-            return work(*arguments), frozenset(algebra.marks)
+            return work(*arguments), frozenset(algebra.marks) or _NO_MARKS
         except RefusalError as error:
-            return error.opaque, frozenset()
+            return error.opaque, _NO_MARKS
         except RecursionError:
-            return Opaque("limit", "nests functions past the reader's limit"), frozenset()
+            return Opaque("limit", "nests functions past the reader's limit"), _NO_MARKS
         finally:
             algebra.marks = outer
 

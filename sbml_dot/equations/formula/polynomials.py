@@ -134,7 +134,8 @@ def _are_polynomials(*signomials: Terms) -> bool:
 
 
 def _to_flint(f: Terms, names: Sequence[str]) -> fmpq_mpoly:
-    terms = {tuple(int(dict(m).get(x, 0)) for x in names): fmpq(*c.as_integer_ratio()) for m, c in f.items()}
+    rows = ((dict(m), fmpq(*c.as_integer_ratio())) for m, c in f.items())
+    terms = {tuple([int(row.get(x, 0)) for x in names]): c for row, c in rows}
     return fmpq_mpoly_ctx.get(("x", len(names)), "lex").from_dict(terms)
 
 

@@ -1,7 +1,7 @@
 """The units that an SBML model declares, in a few letters, as in "mmol/l"."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import libsbml
@@ -20,7 +20,8 @@ class Units:
 
     def __init__(self, model: Any) -> None:
         self._model = model
-        self.named = cache(self._spell)
+        # Not a method, which would make a cycle that keeps the document alive.
+        self.named = cache(partial(_spell, model))
 
     def of_model(self, measure: str) -> str:
         """Return the model's own unit of "substance", "extent", "time", "volume", "area" or "length"."""
@@ -33,19 +34,20 @@ class Units:
         extent = _EXTENTS.get(compartment.getSpatialDimensions())
         return self.named(compartment.getUnits()) or (self.of_model(extent) if extent else "")
 
-    def _spell(self, name: str) -> str:
-        if not name:
-            return ""
-        definition = self._model.getUnitDefinition(name)
-        if definition is None:
-            is_base = libsbml.UnitKind_forName(name) != libsbml.UNIT_KIND_INVALID
-            return _SYMBOLS.get(name, name) if is_base and name != "dimensionless" else ""
-        powers = [(_factor(unit), unit.getExponentAsDouble()) for unit in members(definition.getListOfUnits())]
-        above, below = (
-            [text if n == sign else f"{text}^{n * sign:g}" for text, n in powers if text and n * sign > 0]
-            for sign in (1, -1)
-        )
-        return "/".join(["*".join(above) or ("1" if below else ""), *below])
+
+def _spell(model: Any, name: str) -> str:
+    if not name:
+        return ""
+    definition = model.getUnitDefinition(name)
+    if definition is None:
+        is_base = libsbml.UnitKind_forName(name) != libsbml.UNIT_KIND_INVALID
+        return _SYMBOLS.get(name, name) if is_base and name != "dimensionless" else ""
+    powers = [(_factor(unit), unit.getExponentAsDouble()) for unit in members(definition.getListOfUnits())]
+    above, below = (
+        [text if n == sign else f"{text}^{n * sign:g}" for text, n in powers if text and n * sign > 0]
+        for sign in (1, -1)
+    )
+    return "/".join(["*".join(above) or ("1" if below else ""), *below])
 
 
 def per(unit: str, other: str) -> str:
