@@ -59,6 +59,7 @@ def test_limits(formula, limit):
         "1 + X*time/(1 + X*time)",
         "1 + exp(-X*time)",
         "1 + tanh(X*time)",
+        "1 + 1/(1 + (X - 1)^2*time)",
     ],
 )
 def test_what_is_not_shown_to_have_a_limit_is_refused_by_name(formula):
