@@ -141,12 +141,12 @@ class FloatField:
         self._constants = np.array([float(symbol.enclosure()) for symbol in field.symbols.values()])
         self._layers = [
             (
-                _Table(list(layer.values()), place, steps),
+                _TermTable(list(layer.values()), place, steps),
                 {k: field.calls[x] for k, x in enumerate(layer) if x in field.calls},
             )
             for layer in layers.values()
         ]
-        self._rates = _Table([field.derivatives[name] for name in field.variables], place, steps)
+        self._rates = _TermTable([field.derivatives[name] for name in field.variables], place, steps)
 
     def __call__(self, x: Array) -> tuple[Array, Array]:
         """Return dx/dt at one point, (variables,), and its Jacobian, (variables, variables)."""
@@ -184,7 +184,7 @@ def _chain(outer: Array, inner: Array) -> Array:
     return np.where(outer[:, ~known].any(axis=1, keepdims=True), np.nan, outer[:, known] @ inner[known])
 
 
-class _Table:
+class _TermTable:
     """Signomials by the places and the exponents of each term's factors, (terms, factors). Zeros pad both."""
 
     def __init__(self, signomials: Sequence[Signomial], place: Mapping[str, int], steps: Collection[str]) -> None:

@@ -29,14 +29,14 @@ class Formulas(NamedTuple):
     rates: Mapping[str, Ratio]
 
 
-class Region(NamedTuple):
+class ParameterRegion(NamedTuple):
     """The positive values of the symbols at which some polynomials are `zero`, and others `positive`."""
 
     zero: Sequence[RationalPolynomial]
     positive: Sequence[RationalPolynomial]
 
 
-def region_of(columns: Columns, network: Network, formulas: Formulas) -> Region:
+def region_of(columns: Columns, network: Network, formulas: Formulas) -> ParameterRegion:
     """Return where a network with these formulas is a mass-action network that is linearly conjugate to `columns`."""
     scale, rates = formulas
     target: dict[Complex, dict[str, Ratio]] = {}
@@ -44,7 +44,7 @@ def region_of(columns: Columns, network: Network, formulas: Formulas) -> Region:
         for name, n in reaction.reactants.towards(reaction.products).items():
             add_to(target.setdefault(reaction.reactants, {}), name, rates[reaction.id] * n)
     positive = signs_needed([*scale.values(), *rates.values()])
-    return Region(_zeros_needed(gaps_between(columns, target, scale).values(), positive), positive)
+    return ParameterRegion(_zeros_needed(gaps_between(columns, target, scale).values(), positive), positive)
 
 
 def gaps_between(original: Columns, target: Columns, scale: Mapping[str, Ratio]) -> dict[tuple[Complex, str], Ratio]:

@@ -22,7 +22,7 @@ from .rules import AT_START
 from .symbols import Constant, Parameter
 from .totals.basis import totals_of
 from .totals.identities import clear_column
-from .vector_field import CHOOSING, Field, Formulas, Mark, Total, flipped, names_within
+from .vector_field import CHOOSING, Field, Mark, NamedTerms, Total, flipped, names_within
 
 FieldOrObstacles = tuple[Field | None, tuple[Obstacle, ...]]
 
@@ -159,7 +159,7 @@ def _volumes_in(total: Total, field: Field) -> set[str]:
     return field.derivatives.keys() & set(names_in(*total.weights.values()))
 
 
-def _differences(derivatives: Derivatives, species: Sequence[str]) -> Formulas:
+def _differences(derivatives: Derivatives, species: Sequence[str]) -> NamedTerms:
     """Return the species that rules give, and that could be negative where the variables are positive."""
     description, algebra = derivatives.rules.description, derivatives.algebra
     forms = {x: derivatives.current(x).signomial for x in description.assignment_rules if _is_species(derivatives, x)}
@@ -172,9 +172,9 @@ def _is_species(derivatives: Derivatives, name: str) -> bool:
     return bool(quantity and quantity.compartment)
 
 
-def _formulas(terms: Mapping[str, Signomial], algebra: Algebra) -> Formulas:
+def _formulas(terms: Mapping[str, Signomial], algebra: Algebra) -> NamedTerms:
     used = names_within(names_in(*terms.values()), algebra.operands)
-    return Formulas(
+    return NamedTerms(
         terms,
         {z: f for z, f in algebra.sums.items() if z in used},
         {x: call for x, call in algebra.calls.items() if x in used},
@@ -182,7 +182,7 @@ def _formulas(terms: Mapping[str, Signomial], algebra: Algebra) -> Formulas:
     )
 
 
-def _with_species(field: Field, derivatives: Derivatives, differences: Formulas) -> tuple[Field, Derivatives]:
+def _with_species(field: Field, derivatives: Derivatives, differences: NamedTerms) -> tuple[Field, Derivatives]:
     """Keep in the laws, each as a sum that is not negative, the species of which that is proved."""
     late = derivatives.rules.description.is_late
     named = {x for x in differences.terms if not late and (first := derivatives.initial(x)) is not None and first >= 0}

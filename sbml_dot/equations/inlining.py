@@ -18,7 +18,7 @@ from .vector_field import closure
 # Of a formula with its rules and functions written out.
 _MOST_NODES = 20_000
 
-_Scope = Mapping[str, Callable[[], Expression]]
+_Bindings = Mapping[str, Callable[[], Expression]]
 
 
 class Inliner:
@@ -83,7 +83,7 @@ class Inliner:
         except RecursionError:
             raise NoFormulaError("the model's rules are nested too deeply") from None
 
-    def _inline(self, node: Expression, local: _Scope, at_start: bool) -> Expression:
+    def _inline(self, node: Expression, local: _Bindings, at_start: bool) -> Expression:
         self._nodes += 1
         if self._nodes > _MOST_NODES:
             raise NoFormulaError(f"a law would have more than {_MOST_NODES:,} parts with its rules written out")

@@ -17,7 +17,7 @@ from .description import Description, Kind, Obstacle
 from .drawn_network import drawn_network
 from .fields import FieldOrObstacles, field_of, is_general, with_starts
 from .formula.expression import Expression
-from .long_run.outcome import LongRun, Mode, Request, Simulator
+from .long_run.outcome import Horizon, LongRun, Mode, Simulator
 from .long_run.transformation import long_run_of
 from .mass_action import Kinetics, catalysts, general_fluxes, mass_action_of
 from .obstacles import of_formulas
@@ -119,7 +119,7 @@ class Model:
         # Asked of `written`, which keeps the answer, unless a value has replaced a rule.
         same = written if values.keys().isdisjoint(written.assignment_rules) else taken
         if (adjustments.long_run or adjustments.at_time is not None) and same.may_have_long_run:
-            request = Request(*(getattr(adjustments, name) for name in Request._fields))
+            request = Horizon(*(getattr(adjustments, name) for name in Horizon._fields))
             taken, long_run = long_run_of(taken, request)
         given = Derivatives(long_run.description_in(adjustments.mode) if long_run else taken, kept=kept)
         adjustments = dataclasses.replace(adjustments, set=values)

@@ -81,20 +81,22 @@ def evaluate(
     with workprec(_BITS):
         point = {name: arb(value, math.ulp(value)) if value else arb(0) for name, value in values.items()}
         point |= {name: int(math.copysign(1, values[name])) * arb(10) ** power for name, power in log10.items()}
-        found = _Point(given, point).floats(formulas)
+        found = _Valuation(given, point).floats(formulas)
         zeros = [name for name, value in point.items() if value.is_zero()]
         if not zeros or not any(map(math.isnan, found)):
             return found
         # The zeros are approached along two paths, which must agree.
         one, other = (
-            _Point(given, point | {x: (k * turn + 1) * arb(2) ** -depth for k, x in enumerate(zeros)}).floats(formulas)
+            _Valuation(given, point | {x: (k * turn + 1) * arb(2) ** -depth for k, x in enumerate(zeros)}).floats(
+                formulas
+            )
             for turn, depth in enumerate(_DEPTHS)
         )
     limits = (a if math.isclose(a, b) else math.nan for a, b in zip(one, other, strict=True))
     return [limit if math.isnan(value) else value for value, limit in zip(found, limits, strict=True)]
 
 
-class _Point:
+class _Valuation:
     """The value of each name, where the variables have given values."""
 
     def __init__(self, given: Derivatives, variables: Mapping[str, arb]) -> None:

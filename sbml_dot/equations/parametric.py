@@ -30,7 +30,7 @@ _AS_GREATER = {"gt": ("gt", "geq", 1), "geq": ("geq", "gt", 1), "lt": ("gt", "ge
 _SIMPLE = 12
 
 # Powers of symbols, and sums with their exponents.
-_Factors = tuple[list[Expression], list[tuple[fmpq_mpoly, int]]]
+_Factorisation = tuple[list[Expression], list[tuple[fmpq_mpoly, int]]]
 
 
 class Expressions(NamedTuple):
@@ -158,7 +158,7 @@ class ParametricSystem:
         """Return "polynomial > 0" ("gt") or "= 0" ("eq"), with the negative terms on the right."""
         return Apply(relation, tuple(self.formula(Ratio.of(side)) for side in by_sign(polynomial)))
 
-    def _factors(self, polynomial: fmpq_mpoly) -> tuple[Fraction, _Factors]:
+    def _factors(self, polynomial: fmpq_mpoly) -> tuple[Fraction, _Factorisation]:
         """Return a number and the factors. The symbols are taken out first, since factoring them is slow."""
         clock.check()
         monomial = polynomial.term_content()

@@ -11,11 +11,11 @@ from ..algebra.evaluation import in_order
 from ..algebra.functions import Call
 from ..algebra.signomials import Signomial, Terms, constant, named, names_in, subtract
 from ..runtime import clock
-from .vector_field import CHOOSING, Field, Formulas, Mark, names_within
+from .vector_field import CHOOSING, Field, Mark, NamedTerms, names_within
 
 Signs = Mapping[str, int]
 # The whole numbers that the operand of each floor lies strictly between. None is no bound.
-_Ranges = Mapping[str, tuple[int | None, int | None]]
+_FloorBounds = Mapping[str, tuple[int | None, int | None]]
 _LARGEST_FLOOR = 1024
 # In terms.
 _LONGEST_SOLVED = 50
@@ -31,7 +31,7 @@ def cases(field: Field, is_possible: Callable[[Field, Signs], bool]) -> Iterator
     Together they cover all points at which the laws have a value, but for those that `is_possible` rules out. That is
     asked as each guard is settled. Raises EndlessError, after the last, if some are left over.
     """
-    waiting: list[tuple[Field, Signs, _Ranges]] = [(field, {}, {})]
+    waiting: list[tuple[Field, Signs, _FloorBounds]] = [(field, {}, {})]
     endless = False
     while waiting:
         clock.check()
@@ -64,7 +64,9 @@ def _next_choice(field: Field) -> str | None:
     return None
 
 
-def _split_floor(field: Field, signs: Signs, ranges: _Ranges, saw: str) -> Iterator[tuple[Field, Signs, _Ranges]]:
+def _split_floor(
+    field: Field, signs: Signs, ranges: _FloorBounds, saw: str
+) -> Iterator[tuple[Field, Signs, _FloorBounds]]:
     """Yield the cases in which the operand of a floor is below, at and above a whole number within its range."""
     (low, high), operand = ranges.get(saw, (None, None)), field.calls[saw].argument
     if low is None or high is None:
@@ -84,14 +86,14 @@ def _split_floor(field: Field, signs: Signs, ranges: _Ranges, saw: str) -> Itera
             yield piece, more, ranges
 
 
-def formulas_of(field: Field, names: Iterable[str]) -> Formulas:
+def formulas_of(field: Field, names: Iterable[str]) -> NamedTerms:
     """Return just what gives these names their values."""
     used = names_within(names, field.operands)
     sums, calls = (
         {z: f for z, f in field.sums.items() if z in used},
         {x: f for x, f in field.calls.items() if x in used},
     )
-    return Formulas({}, sums, calls, {x: symbol for x, symbol in field.symbols.items() if x in used})
+    return NamedTerms({}, sums, calls, {x: symbol for x, symbol in field.symbols.items() if x in used})
 
 
 def is_smooth(field: Field, *names: str) -> bool:

@@ -44,7 +44,7 @@ class Mark(NamedTuple):
 CHOOSING = ("guard", "kink", "floor")
 
 
-class Formulas(NamedTuple):
+class NamedTerms(NamedTuple):
     """Signomials by id, with what their names stand for."""
 
     terms: Mapping[str, Signomial]
@@ -115,7 +115,7 @@ class Field:
     calls: Mapping[str, Call] = field(default_factory=dict)
     pieces: tuple[Mark, ...] = ()
     species: Mapping[str, str] = field(default_factory=dict)
-    unproved: Formulas | None = None
+    unproved: NamedTerms | None = None
     held_amounts: Mapping[str, Fraction | None] = field(default_factory=dict)
     with_signs: "Callable[[frozenset[str]], Field | None] | None" = field(default=None, compare=False, repr=False)
 

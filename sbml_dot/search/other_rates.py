@@ -30,11 +30,11 @@ from .problem import Fixed, Goal, Problem, Request
 from .signs import shares
 
 # By how much each parameter's terms are multiplied.
-Factors = dict[str, Fraction]
+RateFactors = dict[str, Fraction]
 # The sources of a linkage class, and its sink if it has one.
 _Class = tuple[Members, Members]
 # Gives all the factors of a target that has some given ones, if there is one.
-_Attempt = Callable[[Mapping[str, fmpq]], dict[str, fmpq] | None]
+_Fit = Callable[[Mapping[str, fmpq]], dict[str, fmpq] | None]
 
 # Classes to look at, sinks to try for one, and choices of sinks for one partition.
 _MOST_STEPS, _MOST_SINKS, _MOST_CHOICES = 60_000, 300, 12
@@ -109,7 +109,7 @@ class RateSearch:
             self._moved.get(name or "", set()).update(vector)
         self.refuted = False
 
-    def proposals(self) -> Iterator[Factors]:
+    def proposals(self) -> Iterator[RateFactors]:
         """Yield the factors of the parameters that change, for one target after another."""
         problem = self._problem
         sure, optional = ([term.flux for term in self._terms if term.optional == kind] for kind in (False, True))
@@ -174,7 +174,7 @@ class RateSearch:
             if ranges.keys() >= y.keys() and all(low <= y.get(name, 0) <= high for name, (low, high) in ranges.items()):
                 yield y
 
-    def _nearest(self, classes: Sequence[_Class]) -> Iterator[Factors]:
+    def _nearest(self, classes: Sequence[_Class]) -> Iterator[RateFactors]:
         """Yield factors for these classes, if some are found: as many at 1 as can be, and the others near it."""
         problem = self._problem
         if (relaxed := self._solve(classes, {}, problem.fixed)) is None:
@@ -192,7 +192,7 @@ class RateSearch:
                     yield {name: fraction(t) for name, t in self._pin(order, factors, attempt).items() if t != 1}
                 return
 
-    def _pin(self, order: Sequence[str], factors: dict[str, fmpq], attempt: _Attempt) -> dict[str, fmpq]:
+    def _pin(self, order: Sequence[str], factors: dict[str, fmpq], attempt: _Fit) -> dict[str, fmpq]:
         pinned: dict[str, fmpq] = {}
         for name in order:
             if found := attempt(pinned | {name: ONE}):

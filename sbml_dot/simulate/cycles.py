@@ -9,7 +9,7 @@ import numpy as np
 
 from ..algebra.evaluation import FloatField
 from ..counting.results import Census, State
-from ..counting.scan.jobs import Values, show_progress
+from ..counting.scan.jobs import ScanValues, show_progress
 from ..counting.scan.plane import repellers
 from ..equations.model import Model, Variable
 from ..equations.parameters import structural
@@ -32,12 +32,14 @@ _TOLERANCES, _LEAST_SWING = (1e-7, 1e-6), 1e-3
 class _Trial(NamedTuple):
     """Where to run: from beside each of some states, or from a place `away` from the one state."""
 
-    values: Values
+    values: ScanValues
     states: Sequence[State]
     away: Mapping[str, float] | None = None
 
 
-def cycles_of(model: Model, ids: Sequence[str], counts: Mapping[Values, Census]) -> Iterator[tuple[Values, Fate]]:
+def cycles_of(
+    model: Model, ids: Sequence[str], counts: Mapping[ScanValues, Census]
+) -> Iterator[tuple[ScanValues, Fate]]:
     """Yield the values of a grid that have a cycle, with that. Raises TimeLimitError and KeyboardInterrupt.
 
     The first runs start beside the states past a Hopf point. Each cycle is then carried on to the neighbouring values,
@@ -45,7 +47,7 @@ def cycles_of(model: Model, ids: Sequence[str], counts: Mapping[Values, Census])
     """
     trials = [_Trial(values, states) for values, census in counts.items() if (states := repellers(census))]
     grids = [sorted(set(axis)) for axis in zip(*counts, strict=True)]
-    search, cycles = _CycleSearch(model, ids), dict[Values, Fate]()
+    search, cycles = _CycleSearch(model, ids), dict[ScanValues, Fate]()
     while trials:
         with suppress(CrashError):
             for done, (k, fate) in enumerate(parallel.each(search, trials, apart=True)):
@@ -58,14 +60,14 @@ def cycles_of(model: Model, ids: Sequence[str], counts: Mapping[Values, Census])
         trials = list(filter(None, carried))
 
 
-def _neighbours(values: Values, grids: Sequence[Sequence[Fraction]]) -> Iterator[Values]:
+def _neighbours(values: ScanValues, grids: Sequence[Sequence[Fraction]]) -> Iterator[ScanValues]:
     for axis, grid in enumerate(grids):
         k = grid.index(values[axis])
         for near in (*grid[max(k - 1, 0) : k], *grid[k + 1 : k + 2]):
             yield (*values[:axis], near, *values[axis + 1 :])
 
 
-def _carried(cycle: Fate, old: Census, values: Values, new: Census) -> _Trial | None:
+def _carried(cycle: Fate, old: Census, values: ScanValues, new: Census) -> _Trial | None:
     """Return a start that lies to a state at the new values as a point of the cycle does to one at the old."""
     alike = (state for state in old.states if state.values.keys() <= cycle.values.keys())
     pairs = [(one, other) for one in alike for other in new.states if one.values.keys() == other.values.keys()]

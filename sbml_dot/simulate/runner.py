@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import roadrunner
 
-from ..equations.long_run.folding import Folder
+from ..equations.long_run.folding import Simplifier
 from ..equations.model import Model, Variable
 from ..equations.observables import evaluate
 from ..errors import OptionError
@@ -70,7 +70,7 @@ def put(runner: Any, model: Model, state: Mapping[str, float]) -> None:
     ruled |= {*model.given.variables}
     others = [name for name, q in counted.quantities.items() if name not in ruled and (name, q.kind) in accessors]
     # A clock is a rule in time, and what is held as an amount follows its volume.
-    rules, now = counted.assignment_rules, Folder(lambda name: name, counted.functions, Fraction(time))
+    rules, now = counted.assignment_rules, Simplifier(lambda name: name, counted.functions, Fraction(time))
     found = evaluate(model.given, state, {}, (now(rules[name].formula) if name in rules else name for name in others))
     values = {name: value for name, value in zip(others, found, strict=True) if not math.isnan(value)} | dict(state)
     if time:

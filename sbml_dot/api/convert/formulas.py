@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...crn.conclusions import StateCount
-from ...crn.identities import Formulas, Region, region_of, signs_needed
+from ...crn.identities import Formulas, ParameterRegion, region_of, signs_needed
 from ...crn.network import Conjugacy
 from ...crn.structure import Structure, satisfies
 from ...equations.formula.expression import Apply, Expression, names_in, walk
@@ -50,7 +50,7 @@ class _Attempt(NamedTuple):
     system: ParametricSystem
     whole: Collection[str]
     formulas: Formulas
-    region: Region
+    region: ParameterRegion
     trees: Expressions
 
     def cost(self) -> tuple[int, int, int]:
@@ -140,7 +140,7 @@ def _certify(
 
 
 def _steady_states(
-    system: ParametricSystem, target: Structure, formulas: Formulas, region: Region
+    system: ParametricSystem, target: Structure, formulas: Formulas, region: ParameterRegion
 ) -> tuple[StateCount, tuple[Apply, ...]]:
     """Return the count throughout the region; for "at-most-one", with where there is one if that is not too long."""
     if not satisfies(target, "deficiency-one"):

@@ -18,7 +18,7 @@ from ...search.other_rates import RateSearch, plainly_none
 from ...search.problem import Goal
 from .searching import FEW_CATALYSTS, choices_of_catalysts, fixed_scale, request_for
 
-Values = dict[str, Fraction]
+RateValues = dict[str, Fraction]
 
 # The search ends after this many proposals, or this many seconds after the first, and takes the nearest.
 _MOST_PROPOSALS, _POLISHING_SECONDS = 12, 3.0
@@ -37,7 +37,7 @@ def holds_for_all(model: Model, options: Options) -> bool:
     return bool(found and found.general and not found.zeros and plainly_none(model.species, found.terms, goal))
 
 
-def other_rates(model: Model, options: Options, confirm: Callable[[Values], bool]) -> OtherRates:
+def other_rates(model: Model, options: Options, confirm: Callable[[RateValues], bool]) -> OtherRates:
     """Search the constants of a model that has no target. `confirm` converts it again."""
     zeros: tuple[str, ...] = ()
     proved = []
@@ -64,7 +64,9 @@ def _switched_on(model: Model, found: RateTerms) -> Model:
     return model.at({name: Fraction(101 + 2 * n, 100) for n, name in enumerate(found.zeros)})
 
 
-def _with_few_switched_on(values: Values, zeros: tuple[str, ...], confirm: Callable[[Values], bool]) -> Values:
+def _with_few_switched_on(
+    values: RateValues, zeros: tuple[str, ...], confirm: Callable[[RateValues], bool]
+) -> RateValues:
     """Put each constant that was zero back to that, or else to 1, if a target remains."""
     with suppress(TimeLimitError), clock.limit(_POLISHING_SECONDS):
         for name in filter(values.__contains__, zeros):
@@ -74,8 +76,8 @@ def _with_few_switched_on(values: Values, zeros: tuple[str, ...], confirm: Calla
 
 
 def _explore(
-    model: Model, options: Options, zeros: tuple[str, ...], confirm: Callable[[Values], bool]
-) -> tuple[Values | None, bool]:
+    model: Model, options: Options, zeros: tuple[str, ...], confirm: Callable[[RateValues], bool]
+) -> tuple[RateValues | None, bool]:
     """Return values that give a target, if some are found, and whether it is proved that none do."""
     switched = {name: value for name in zeros if (value := model.value_of(name))}
     refuted = True
@@ -102,7 +104,7 @@ def _readings(model: Model) -> Iterator[Model]:
     yield from (keeping(model, names) for names in choices_of_catalysts(model))
 
 
-def _some(proposals: Iterator[Values]) -> list[Values]:
+def _some(proposals: Iterator[RateValues]) -> list[RateValues]:
     """Return the first proposal, and those that soon follow it. Time is left to confirm them."""
     with clock.limit(0.8 * clock.remaining()):
         if (first := next(proposals, None)) is None:

@@ -16,7 +16,7 @@ from ...counting.scan.continuation import certify
 from ...counting.scan.critical import Gaps, SignedZero, separated
 from ...counting.scan.family import EliminatedFaces, may_lose_variables, symbol_of
 from ...counting.scan.folds import fold_values
-from ...counting.scan.jobs import Guess, Values
+from ...counting.scan.jobs import Guess, ScanValues
 from ...counting.states import census
 from ...counting.strategy import Proof
 from ...counting.system import Count
@@ -33,7 +33,7 @@ from .result import SteadyStates
 from .theorem import Theorem
 
 # The sign of each scanned id.
-_Signs = tuple[int, ...]
+_SignPattern = tuple[int, ...]
 
 _LEAST_SECONDS = 0.1
 # Counts that together take longer than this are slow, and the states are drawn before them.
@@ -53,9 +53,9 @@ class ModelCounts:
         self._model, self._axes, self._ids = model, axes, [axis.id for axis in axes]
         self._region, self._seed, self._signed = result.region, result.options.seed, tuple[str, ...]()
         self._by_theorem = "deficiency-one" in result.methods
-        self._known: Mapping[Values, Census] = {}
-        self._families: dict[_Signs, ScanFamily | None] = {}
-        self._eliminated: dict[_Signs, EliminatedFaces] = {}
+        self._known: Mapping[ScanValues, Census] = {}
+        self._families: dict[_SignPattern, ScanFamily | None] = {}
+        self._eliminated: dict[_SignPattern, EliminatedFaces] = {}
         self.general = generality.OPEN
         self.least_seconds = _LEAST_SECONDS + (2 * seconds if result.status == "counted" else 0)
         self._seconds = seconds * result.options.points ** len(axes)
@@ -96,7 +96,7 @@ class ModelCounts:
                     self._eliminated[signs] = EliminatedFaces(family.field, listed, self._ids)
 
     def of_outlook(
-        self, signed: Sequence[str], growing: Sequence[str], known: Mapping[Values, Census]
+        self, signed: Sequence[str], growing: Sequence[str], known: Mapping[ScanValues, Census]
     ) -> "ModelCounts":
         """Return the counts of an outlook, given those that are `known` of the positive states."""
         wider = object.__new__(ModelCounts)
@@ -119,12 +119,12 @@ class ModelCounts:
                 return all(face.signs[name] > 0 for face in listed for name in face.field.variables)
         return False
 
-    def field(self, values: Values) -> Field | None:
+    def field(self, values: ScanValues) -> Field | None:
         """Return the equations, well enough for guessing."""
         family = self._families.get(_signs(values))
         return family.at(self._named(values)) if family else _countable(self._model.at(self._named(values)))
 
-    def find(self, values: Values, starts: Sequence[Guess]) -> Census:
+    def find(self, values: ScanValues, starts: Sequence[Guess]) -> Census:
         """Return the states that are certified from these guesses, with no upper bound."""
 
         def found(model: Model) -> Census:
@@ -139,7 +139,7 @@ class ModelCounts:
             quick = census_over_modes(self._model.at(self._named(values)), found)
         return replace(quick, stop="time-limit")
 
-    def count(self, values: Values, starts: Sequence[Guess]) -> Census:
+    def count(self, values: ScanValues, starts: Sequence[Guess]) -> Census:
         """Return the census; one without bounds if the model has no equations there."""
         family, eliminated = self._families.get(_signs(values)), self._eliminated.get(_signs(values))
         found = eliminated.census(family.at(self._named(values))) if family and eliminated else None
@@ -169,7 +169,7 @@ class ModelCounts:
             are_all = are_all and is_all
         return Gaps(separated(zeros, axis.low, axis.high), axis.low, axis.high, are_all)
 
-    def _census(self, values: Values, starts: Sequence[Guess], model: Model) -> Census:
+    def _census(self, values: ScanValues, starts: Sequence[Guess], model: Model) -> Census:
         if (field := _countable(model)) is None:
             return Census()
         theorem = Theorem(field, lambda: model)
@@ -179,7 +179,7 @@ class ModelCounts:
         options: dict[str, Any] = {"signed": self._signed, "known": known, "seed": self._seed}
         return theorem.applied_to(census(field, region=self._region, starts=starts, proofs=proofs, **options))
 
-    def _bounds(self, values: Values) -> list[Proof]:
+    def _bounds(self, values: ScanValues) -> list[Proof]:
         """Return the proof for all parameters, if it covers these values."""
         general = self.general
         if not (general.method and covers(general, self._model, self._named(values))):
@@ -187,7 +187,7 @@ class ModelCounts:
         known = Count(0, int(general.verdict == "at-most-one"), methods=(general.method,))
         return [lambda: known]
 
-    def _named(self, values: Values) -> dict[str, Fraction]:
+    def _named(self, values: ScanValues) -> dict[str, Fraction]:
         return dict(zip(self._ids, values, strict=True))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -199,7 +199,7 @@ class ModelCounts:
         self.prepare()
 
 
-def _signs(values: Values) -> _Signs:
+def _signs(values: ScanValues) -> _SignPattern:
     return tuple((value > 0) - (value < 0) for value in values)
 
 

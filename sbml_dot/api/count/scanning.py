@@ -13,7 +13,7 @@ from ...counting.regions.signs import has_both_signs
 from ...counting.results import State
 from ...counting.scan.changes import Change
 from ...counting.scan.grid import grid
-from ...counting.scan.jobs import Values
+from ...counting.scan.jobs import ScanValues
 from ...counting.scan.plane import Mapper, repellers
 from ...counting.scan.sweep import Sweeper
 from ...counting.scan.thresholds import threshold_formula
@@ -104,7 +104,7 @@ class _Stages:
         self.region = self._diagram(self._counts, _seeds(result, result.states))
         self._outlook: Sweeper | Mapper | None = None
         self._scope, self._corners, self._caveat = Scope(), list[Model](), ""
-        self._cycles: dict[Values, ScanCycle] = {}
+        self._cycles: dict[ScanValues, ScanCycle] = {}
         self._lacks_cycles = False
         self._thresholds: list[tuple[Change, str | None]] = []
 

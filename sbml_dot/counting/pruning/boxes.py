@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb
 
 from ...runtime.arrays import Array
-from .outlines import Kind, Outline, outline
+from .outlines import CurveHull, CurveKind, outline
 
 
 def softplus(d: Array) -> Array:
@@ -32,10 +32,10 @@ class Box:
         is_open: Whether there are rays.
     """
 
-    def __init__(self, count: int, lower: Array, upper: Array, kinds: Mapping[int, Kind] | None = None) -> None:
+    def __init__(self, count: int, lower: Array, upper: Array, kinds: Mapping[int, CurveKind] | None = None) -> None:
         self.count, self.lower, self.upper, self.kinds = count, lower, upper, kinds or {}
         self.low, self.high = lower, upper
-        self.outlines: dict[int, Outline] = {}
+        self.outlines: dict[int, CurveHull] = {}
         self.is_open = not np.isfinite(upper - lower).all()
         if self.is_open or kinds:
             endless, inner = np.isinf(upper - lower), np.clip(0, lower, upper)

@@ -28,7 +28,7 @@ from ...runtime import clock
 from ...runtime.arrays import Array
 from ...runtime.precision import workprec
 from ..rows import PRECISIONS
-from .outlines import Kind
+from .outlines import CurveKind
 
 # A name; the number k for e^s of the k-th curve; or a monomial of constants m for e^m.
 Factor = str | int | Monomial
@@ -78,7 +78,7 @@ class Curves:
         self._known: dict[float, list[int]] = dict(base._known) if base else {}
         self._probes: dict[Factor, float] = base._probes if base else {}
         old, equations = len(self.ratios), len(self.balances)
-        self.kinds: dict[int, Kind] = base.kinds if base else {}
+        self.kinds: dict[int, CurveKind] = base.kinds if base else {}
         self._calls: dict[str, PositiveTerm] = base._calls if base else {}
         if calls:
             self._add_calls(calls)
@@ -150,10 +150,10 @@ class Curves:
             if call.function == "logrel":
                 term = self._power(self._curve("exprel", term), -1)
             elif call.function != "exp":
-                term = self._power(self._curve(cast(Kind, call.function), term), 1)
+                term = self._power(self._curve(cast(CurveKind, call.function), term), 1)
             self._calls[name] = term
 
-    def _curve(self, kind: Kind, ratio: PositiveTerm) -> int:
+    def _curve(self, kind: CurveKind, ratio: PositiveTerm) -> int:
         """Return the number of a curve of a call, which is added if it is new."""
         k = next((k for k, own in self.kinds.items() if own == kind and self.ratios[k][:2] == ratio[:2]), self.size)
         if k == self.size:
@@ -257,7 +257,7 @@ class Curves:
         self.magnitudes: Array = np.abs(self.matrix)
 
 
-def _enclose_curve(kind: Kind, d: arb) -> arb:
+def _enclose_curve(kind: CurveKind, d: arb) -> arb:
     if kind == "softplus":
         return d.exp().log1p()
     return d.exp() if kind == "exp" else BALLS[kind](d)[0].log()

@@ -19,9 +19,9 @@ import numpy as np
 from ...algebra.functions import FLOATS, Function
 from ...algebra.rounding import ROUNDING
 
-Kind = Literal["softplus", "exp", "exprel", "sin", "cos", "atan", "sinc", "atanc"]
+CurveKind = Literal["softplus", "exp", "exprel", "sin", "cos", "atan", "sinc", "atanc"]
 # (d, s), as a place or as a direction.
-Pair = tuple[float, float]
+Vertex = tuple[float, float]
 
 # Beyond this, softplus and the left end of exp are nearer to their asymptotes than the rounding that is allowed for.
 _TAIL = 40.0
@@ -30,7 +30,7 @@ _EXP_CORE, _EXP_STRETCH = (4.0, 30.0), 4.0
 _SLACK = 16 * ROUNDING
 
 
-class Outline(NamedTuple):
+class CurveHull(NamedTuple):
     """The curve lies in the convex hull of six `corners`, plus any positive multiples of the `rays`.
 
     Attributes:
@@ -40,27 +40,27 @@ class Outline(NamedTuple):
         middle: Where to split it.
     """
 
-    corners: Sequence[Pair]
-    rays: Sequence[Pair]
-    slopes: Pair
+    corners: Sequence[Vertex]
+    rays: Sequence[Vertex]
+    slopes: Vertex
     secant: float
     cuts: Sequence[tuple[float, float, float]]
     gap: float
     middle: float
 
     @property
-    def heights(self) -> Pair:
+    def heights(self) -> Vertex:
         """The least and the greatest s, which may be infinite."""
         heights = [s for _, s in self.corners] + [s * math.inf for _, s in self.rays if s]
         return min(heights), max(heights)
 
 
-def _softplus(d: float) -> Pair:
+def _softplus(d: float) -> Vertex:
     small = math.exp(-abs(d))
     return max(d, 0) + math.log1p(small), (1 if d > 0 else small) / (1 + small)
 
 
-def _exprel(d: float) -> Pair:
+def _exprel(d: float) -> Vertex:
     size, square = abs(d), d * d
     rest = -math.expm1(-size)
     if size < 0.1:
@@ -70,13 +70,13 @@ def _exprel(d: float) -> Pair:
     return max(d, 0) + math.log(rest / size) if d else 0.0, 1 / 2 + math.copysign(excess, d)
 
 
-def _logarithm(function: Function, d: float) -> Pair:
+def _logarithm(function: Function, d: float) -> Vertex:
     value, slope = FLOATS[function](np.array(d))
     return math.log(value), float(slope / value)
 
 
 # Each gives s and its slope.
-POINTS: dict[Kind, Callable[[float], Pair]] = {
+POINTS: dict[CurveKind, Callable[[float], Vertex]] = {
     "softplus": _softplus,
     "exp": lambda d: (math.exp(d), math.exp(d)),
     "exprel": _exprel,
@@ -89,7 +89,7 @@ POINTS: dict[Kind, Callable[[float], Pair]] = {
 
 
 @lru_cache(maxsize=4096)
-def outline(kind: Kind, low: float, high: float) -> Outline:
+def outline(kind: CurveKind, low: float, high: float) -> CurveHull:
     """Return the outline of a curve from `low` to `high`, either of which may be infinite."""
     left = low if low > -math.inf else min(high, -_TAIL)
     right = high if high < math.inf else max(low, _TAIL)
@@ -99,7 +99,7 @@ def outline(kind: Kind, low: float, high: float) -> Outline:
     return (_of_convex if kind in ("softplus", "exp", "exprel") else _of_bounded)(kind, low, left, right, high)
 
 
-def _of_convex(kind: Kind, low: float, left: float, right: float, high: float) -> Outline:
+def _of_convex(kind: CurveKind, low: float, left: float, right: float, high: float) -> CurveHull:
     """The curve is under its chord, and above its tangents at both ends and at one point between."""
     point = POINTS[kind]
     first, last = point(left), point(right)
@@ -127,15 +127,15 @@ def _of_convex(kind: Kind, low: float, left: float, right: float, high: float) -
     if (before and after) or over == math.inf:
         # Far out, exp mostly just saturates a law, and other curves are better split.
         gap = 2 * _TAIL if kind != "exp" or low < 0 else math.exp(1 - left / 2)
-        return Outline(corners, rays, (least, most), secant, [*cuts, cuts[0]], gap, middle)
+        return CurveHull(corners, rays, (least, most), secant, [*cuts, cuts[0]], gap, middle)
     offsets = [s - over * d for d, s, _ in touching]
     gap = (max(offsets) - min(offsets)) / (1 + first[0] / 10 if kind == "exp" else 1)
     # An open end of exprel falls ever further below its line.
     gap += (len(rays) > 1) / (1 + abs(middle))
-    return Outline(corners, rays, (least, most), secant, [*cuts, _cut(corners, -1, over)], gap, middle)
+    return CurveHull(corners, rays, (least, most), secant, [*cuts, _cut(corners, -1, over)], gap, middle)
 
 
-def _middle(kind: Kind, low: float, left: float, right: float, high: float, secant: float) -> float:
+def _middle(kind: CurveKind, low: float, left: float, right: float, high: float, secant: float) -> float:
     """Return the bend if it is well inside, or a point ever further along a half-line, or about the widest place."""
     if kind == "exp" and right < high:
         return right
@@ -148,7 +148,7 @@ def _middle(kind: Kind, low: float, left: float, right: float, high: float, seca
     return math.sinh((math.asinh(left) + math.asinh(right)) / 2)
 
 
-def _of_bounded(kind: Kind, low: float, left: float, right: float, high: float) -> Outline:
+def _of_bounded(kind: CurveKind, low: float, left: float, right: float, high: float) -> CurveHull:
     """A band around the chord, or a rectangle where that is thinner."""
     point, width, middle = POINTS[kind], right - left, (left + right) / 2
     nearest = max(left, -right, 0)
@@ -164,9 +164,9 @@ def _of_bounded(kind: Kind, low: float, left: float, right: float, high: float) 
     secant = min(max((ends[1] - ends[0]) / width, slope - spread), slope + spread) if width and not rays else 0.0
     cuts = [_cut(corners, side, secant) for side in (1, 1, 1, -1)]
     middle = _middle(kind, low, left, right, high, secant) if rays or kind == "atan" else middle
-    return Outline([*corners, *corners[:2]], rays, (slope - spread, slope + spread), secant, cuts, 2 * radius, middle)
+    return CurveHull([*corners, *corners[:2]], rays, (slope - spread, slope + spread), secant, cuts, 2 * radius, middle)
 
 
-def _cut(corners: Sequence[Pair], side: int, slope: float) -> tuple[float, float, float]:
+def _cut(corners: Sequence[Vertex], side: int, slope: float) -> tuple[float, float, float]:
     scale = side / max(1.0, slope)
     return scale, -scale * slope, min(scale * (s - slope * d) for d, s in corners)

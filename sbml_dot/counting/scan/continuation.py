@@ -41,7 +41,7 @@ _STEPS, _CORRECTIONS = 100, 6
 _MOST_DIRECT = 60
 
 
-class Curves:
+class Continuation:
     """The curves of steady states through the states that they are given.
 
     Attributes:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..results import Census
 from .branches import Point
 from .changes import Change, count_of
-from .eliminated import Zero
+from .eliminated import RootValue
 from .grid import short_decimal
 
 # The precisions at which critical values are told apart.
@@ -36,7 +36,7 @@ class CriticalValue:
 class SignedZero(NamedTuple):
     """A critical value by its size and its sign, with what counts there."""
 
-    size: Zero
+    size: RootValue
     sign: int
     census: Callable[[], Census] = Census
 

@@ -82,7 +82,7 @@ class Eliminated:
 
 
 @dataclass(frozen=True)
-class Zero:
+class RootValue:
     """The value of one unknown at a root, as a symbol. It is `exact` if it is known to be rational."""
 
     root: Root
@@ -104,7 +104,7 @@ class Zero:
         return middle - radius, middle + radius
 
 
-def zeros_of(cuts: Iterable[Signomial], name: str, constants: Mapping[str, Symbol]) -> list[Zero]:
+def zeros_of(cuts: Iterable[Signomial], name: str, constants: Mapping[str, Symbol]) -> list[RootValue]:
     """Return every positive value of `name` at which a cut is zero. Raises as `Eliminated` does."""
     # The first row makes the ring's generator a whole root of `name`, so that a rational zero of it is one of `name`.
     ring = Ring(SignomialSystem((name,), (named(name), *cuts), symbols=constants), _CUT_BUDGET)
@@ -118,7 +118,7 @@ def zeros_of(cuts: Iterable[Signomial], name: str, constants: Mapping[str, Symbo
         if factor.total_degree() == 1 and not any(factor.degrees()[1:]):
             slope, offset = map(int, factor.coeffs())
             exact = Fraction(-offset, slope) ** ring.powers[0].denominator
-        zeros += [Zero(root, name, exact) for root in Piece(ring, Case((0,), equations=(factor,))).points({})]
+        zeros += [RootValue(root, name, exact) for root in Piece(ring, Case((0,), equations=(factor,))).points({})]
     return zeros
 
 

@@ -33,7 +33,7 @@ from ..multistationarity.smt import Z3Solver
 from ..regions.faces import Face, UncoveredError
 from ..strategy import count_roots
 from ..system import SignomialSystem
-from .eliminated import Zero
+from .eliminated import RootValue
 from .family import holds_any, may_lose_variables, with_plain_symbols
 
 # The determinant is expanded, so it must be small.
@@ -45,12 +45,12 @@ _MARGIN = Fraction(1, 1000)
 
 def fold_values(
     field: Field, faces: Iterable[Face], name: str, symbol: str, ends: Sequence[Fraction]
-) -> tuple[list[Zero], bool]:
+) -> tuple[list[RootValue], bool]:
     """Return sizes of the id `name` at which a state is singular, and whether the count changes at no others.
 
     That is about the sizes between the two `ends`, for which `symbol` stands. Raises TimeLimitError.
     """
-    zeros, are_all = list[Zero](), True
+    zeros, are_all = list[RootValue](), True
     with suppress(UncoveredError):
         for face in faces:
             system = with_plain_symbols(face.system(), [name])
@@ -63,7 +63,7 @@ def fold_values(
     return zeros, False
 
 
-def _singular_values(system: SignomialSystem, name: str, low: Fraction, high: Fraction) -> tuple[list[Zero], bool]:
+def _singular_values(system: SignomialSystem, name: str, low: Fraction, high: Fraction) -> tuple[list[RootValue], bool]:
     is_square = len(system.equations) == len(system.variables) <= _MOST_VARIABLES
     if not is_square or any(call.function != "exp" for call in system.calls.values()):
         return [], False
@@ -86,7 +86,7 @@ def _singular_values(system: SignomialSystem, name: str, low: Fraction, high: Fr
     if count.continuum:
         return [], False
     are_all = count.at_most == len(count.roots) and count.range is None
-    return [Zero(root, name) for root in count.roots], are_all and not _may_escape(system)
+    return [RootValue(root, name) for root in count.roots], are_all and not _may_escape(system)
 
 
 def _may_escape(system: SignomialSystem) -> bool:

@@ -13,8 +13,8 @@ from ..results import Census
 
 Guess = Mapping[str, float]
 # One for each scanned id.
-Values = tuple[Fraction, ...]
-CountAt = Callable[[Values, Sequence[Guess]], Census]
+ScanValues = tuple[Fraction, ...]
+CountAt = Callable[[ScanValues, Sequence[Guess]], Census]
 
 # How many even shares of the time one count may take. Most take far less than one.
 _GREED = 3
@@ -26,7 +26,7 @@ UNREACHED = Census(stop="time-limit")
 class Job(NamedTuple):
     """Where to count, and guesses at the states there."""
 
-    values: Values
+    values: ScanValues
     starts: Sequence[Guess] = ()
 
 

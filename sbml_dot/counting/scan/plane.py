@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 from ..results import Census, State
 from .grid import geometric, is_logarithmic, short_decimal
-from .jobs import UNREACHED, CountAt, Job, Values, better, is_late, run_jobs
+from .jobs import UNREACHED, CountAt, Job, ScanValues, better, is_late, run_jobs
 from .sweep import Counts
 
 # How often the way between two neighbours that differ is halved.
 _HALVINGS = 3
 
 # The places in the grid of two neighbours, the lower first.
-Edge = tuple[tuple[int, int], tuple[int, int]]
+GridEdge = tuple[tuple[int, int], tuple[int, int]]
 
 
 class Regime(NamedTuple):
@@ -41,7 +41,7 @@ def repellers(census: Census) -> list[State]:
     return [state for state in unstable if sum(z.real > 0 for z in state.eigenvalues) > 1]
 
 
-def sides_of(i: int, j: int) -> list[Edge]:
+def sides_of(i: int, j: int) -> list[GridEdge]:
     """Return the bottom, right, top and left of the square that has this lower left corner."""
     return [((i, j), (i + 1, j)), ((i + 1, j), (i + 1, j + 1)), ((i, j + 1), (i + 1, j + 1)), ((i, j), (i, j + 1))]
 
@@ -57,11 +57,11 @@ class Plane:
     """
 
     grids: tuple[Sequence[Fraction], ...]
-    counts: dict[Values, Census]
-    edges: dict[Edge, list[Values]]
+    counts: dict[ScanValues, Census]
+    edges: dict[GridEdge, list[ScanValues]]
 
     @cached_property
-    def cells(self) -> list[Values]:
+    def cells(self) -> list[ScanValues]:
         """The pairs of the grid, with the second id running fastest."""
         return list(product(*self.grids))
 
@@ -87,7 +87,7 @@ class Mapper:
         for edge in (edge for corner in plane.squares for edge in sides_of(*corner)):
             plane.edges[edge] = [(grids[0][i], grids[1][j]) for i, j in edge]
         self.cells, self.counted, self.is_done = plane.cells, plane.counts, False
-        self._depths: dict[Values, int] = {}
+        self._depths: dict[ScanValues, int] = {}
 
     def draw(self) -> None:
         """If the counts will be slow, certify states first, in each column from those of the column before."""
@@ -102,7 +102,7 @@ class Mapper:
             late = [self._job(values, values) for values, census in self.counted.items() if is_late(census)]
             list(self._run(self._counts.count, late, "mapping"))
         self._refine(self.plane.edges, everywhere=False)
-        searched: set[Edge] = set()
+        searched: set[GridEdge] = set()
         # The tip of a region, as at a cusp, passes between the points of the grid. So it is followed square by square.
         places = self._tips()
         while edges := {side for place in places for side in self._around(place)} - searched:
@@ -111,7 +111,7 @@ class Mapper:
             places = [edge for edge in edges if self._is_crossed(edge)]
         self.is_done = not any(is_late(self.counted[values]) for values in self.cells)
 
-    def _refine(self, edges: Collection[Edge], everywhere: bool) -> None:
+    def _refine(self, edges: Collection[GridEdge], everywhere: bool) -> None:
         """Count halfway between the neighbours on some edges, or only between those that differ, and so on."""
         ratios = [is_logarithmic(grid[0], grid[-1]) for grid in self.plane.grids]
         while edges:
@@ -129,7 +129,7 @@ class Mapper:
                 self.plane.edges[edge], self._depths[job.values] = sorted({*self.plane.edges[edge], job.values}), depth
             edges = {edge for edge, _, _ in halves}
 
-    def _tips(self) -> list[Edge]:
+    def _tips(self) -> list[GridEdge]:
         """Return the edges at each point of the grid that differs from three of its neighbours or more."""
         borders = defaultdict(list)
         for edge, pairs in self.plane.edges.items():
@@ -138,18 +138,18 @@ class Mapper:
                 borders[end].append(edge)
         return [edge for edges in borders.values() if len(edges) > 2 for edge in edges]
 
-    def _around(self, edge: Edge) -> Iterable[Edge]:
+    def _around(self, edge: GridEdge) -> Iterable[GridEdge]:
         """Return the sides of the squares that have an edge as a side."""
         (i, j), (k, _) = edge
         squares = sides_of(i, j), sides_of(i, j - 1) if k > i else sides_of(i - 1, j)
         return (side for sides in squares if all(side in self.plane.edges for side in sides) for side in sides)
 
-    def _is_crossed(self, edge: Edge) -> bool:
+    def _is_crossed(self, edge: GridEdge) -> bool:
         """Tell whether a region passes between the ends of an edge."""
         first, *inner, last = (self.counted[pair] for pair in self.plane.edges[edge])
         return bool({regime_of(census) for census in inner if census.is_judged} - {regime_of(first), regime_of(last)})
 
-    def _job(self, values: Values, *near: Values) -> Job:
+    def _job(self, values: ScanValues, *near: ScanValues) -> Job:
         if self._counts.is_eliminated:
             return Job(values)
         states = [state for pair in near for state in self.counted[pair].states] or self.known

@@ -16,10 +16,10 @@ from .. import shares
 from ..results import Census, State
 from .branches import STEP, Branch, Coordinates, Point, branches
 from .changes import Change, changes_of, count_of, forecast
-from .continuation import Curves
+from .continuation import Continuation
 from .critical import CriticalValue, Gaps, is_proved
 from .grid import geometric, is_logarithmic, short_decimal
-from .jobs import UNREACHED, Guess, Job, Values, better, is_late, run_jobs
+from .jobs import UNREACHED, Guess, Job, ScanValues, better, is_late, run_jobs
 
 TOLERANCE = Fraction(1, 10**4)
 # No bracket of zero is tight relative to its ends, so it is narrowed to this share of the range.
@@ -53,13 +53,13 @@ class Counts(Protocol):
     def signed(self) -> Collection[str] | None:
         """The variables that may be negative; None if all may."""
 
-    def field(self, values: Values, /) -> Field | None:
+    def field(self, values: ScanValues, /) -> Field | None:
         """Return the equations, well enough for guessing."""
 
-    def find(self, values: Values, starts: Sequence[Guess], /) -> Census:
+    def find(self, values: ScanValues, starts: Sequence[Guess], /) -> Census:
         """Return the states that are certified from these guesses, with no upper bound."""
 
-    def count(self, values: Values, starts: Sequence[Guess], /) -> Census:
+    def count(self, values: ScanValues, starts: Sequence[Guess], /) -> Census:
         """Return the census; one without bounds if the model has no equations there."""
 
     def gaps(self) -> Gaps | None:
@@ -99,7 +99,7 @@ class Sweeper:
         self._counts, self._grid, self._own, self.known = counts, values, own, known
         self._tiny = short_decimal((values[-1] - values[0]) * _AT_ZERO, (values[-1] - values[0]) * _AT_ZERO / 2)
         self._nodes = {*values[:: -(-len(values) // _NODES)], values[-1], values[0] if own is None else own}
-        self._curves = Curves(sorted(self._nodes), lambda value: counts.field((value,)), counts.signed)
+        self._curves = Continuation(sorted(self._nodes), lambda value: counts.field((value,)), counts.signed)
         self._passed: set[Fraction] = set()
         self._gaps: Gaps | None = None
         # The count at each critical value, by its index, where it is proved.
@@ -109,16 +109,16 @@ class Sweeper:
         self.is_done = False
 
     @property
-    def cells(self) -> list[Values]:
+    def cells(self) -> list[ScanValues]:
         """The values of the grid."""
         return [(value,) for value in self._grid]
 
     @property
-    def counted(self) -> dict[Values, Census]:
+    def counted(self) -> dict[ScanValues, Census]:
         """The count at each point."""
         return {(point.value,): point.census for point in self.points}
 
-    def include(self, values: Iterable[Values]) -> None:
+    def include(self, values: Iterable[ScanValues]) -> None:
         """Count at these values too."""
         self._add(value for (value,) in values)
 

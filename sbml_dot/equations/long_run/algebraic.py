@@ -7,7 +7,7 @@ from ..description import Description, holds
 from ..formula.evaluation import Definition
 from ..formula.expression import Expression, names_in
 from ..rules import rules_of
-from .folding import Folder, affine, fold
+from .folding import Simplifier, affine, fold
 from .inlining import dependents, timed_names
 from .outcome import NoLongRunError
 
@@ -31,7 +31,7 @@ def without_algebraic_rules(description: Description) -> tuple[Description, list
             message = f"Rule {label} is algebraic, and could determine {listing(sorted(left[label])) or 'nothing'}."
             raise NoLongRunError("algebraic", f"rule {label}", f"{message} It must leave one id that is not constant.")
         for key, name in zip(labels, names, strict=True):
-            formula = Folder(lambda other: other, description.functions)(description.algebraic_rules[key])
+            formula = Simplifier(lambda other: other, description.functions)(description.algebraic_rules[key])
             is_direct = len(names) == 1 and name not in rules.reached({*names_in(formula)} - {name})
             line = affine(formula, name) if is_direct else None
             if line and line[0] and changing.isdisjoint(names_in(line[0])) and not holds(line[0], "time"):

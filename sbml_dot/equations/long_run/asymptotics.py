@@ -14,7 +14,7 @@ from ..description import holds
 from ..formula import numeric
 from ..formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply
 from ..formula.refusals import RefusalError
-from .folding import TIME, Folder, affine, fold, is_number, sign_of
+from .folding import TIME, Simplifier, affine, fold, is_number, sign_of
 
 # r, p and q.
 Order = tuple[Expression, ...]
@@ -127,7 +127,7 @@ class Limits:
         return Leading(power, tuple(fold("times", n, each) for each in order))
 
     def _at_zero(self, formula: Expression) -> Expression:
-        return Folder(lambda _: ZERO)(self._value(formula))
+        return Simplifier(lambda _: ZERO)(self._value(formula))
 
     def _exp(self, exponent: Expression) -> Leading:
         if (line := affine(exponent := self._value(exponent))) and is_number(line[0]):

@@ -15,7 +15,7 @@ from ..formula.expression import ONE, ZERO, Apply, Expression, apply, names_in, 
 from ..formula.refusals import RefusalError
 from ..vector_field import Field
 from .folding import affine, expanded, fold, formula_of, is_number, substituted
-from .inlining import Inliner
+from .inlining import TimeFormulas
 from .schedule import Schedule
 
 
@@ -52,7 +52,7 @@ def late_totals(moving: list[str], late: Derivatives, field: Field | None) -> li
     return totals
 
 
-def exact_value(total: LateTotal, inliner: Inliner, schedule: Schedule) -> Expression | None:
+def exact_value(total: LateTotal, inliner: TimeFormulas, schedule: Schedule) -> Expression | None:
     """Return what a total is worth once the schedule is over, if that is shown."""
     try:
         formula = inliner.now(total.formula)
@@ -72,7 +72,7 @@ def exact_value(total: LateTotal, inliner: Inliner, schedule: Schedule) -> Expre
     return value if is_number(value) or not is_number(inliner.start(formula)) else None
 
 
-def unbalanced_rates(total: LateTotal, inliner: Inliner) -> dict[Expression, Expression]:
+def unbalanced_rates(total: LateTotal, inliner: TimeFormulas) -> dict[Expression, Expression]:
     """Return what each rate is multiplied by in a total's derivative, leaving out the reactions that keep it."""
     yields: dict[Expression, list[Expression]] = {}
     for name, weight in total.weights.items():

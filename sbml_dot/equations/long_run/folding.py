@@ -144,7 +144,7 @@ def require_short(formula: Expression) -> Expression:
 
 
 @dataclass
-class Folder:
+class Simplifier:
     """Folds formulas, writes out calls, and takes each branch that `sign` decides.
 
     Attributes:
@@ -235,4 +235,4 @@ class Folder:
 
 def substituted(formula: Expression, values: Mapping[str, Expression], time: Expression = TIME) -> Expression:
     """Return a formula without calls, folded with these values in place of their names."""
-    return Folder(lambda name: values.get(name, name), time=time)(formula)
+    return Simplifier(lambda name: values.get(name, name), time=time)(formula)

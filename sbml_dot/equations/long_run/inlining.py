@@ -8,7 +8,7 @@ from ..formula.evaluation import Definition
 from ..formula.expression import ZERO, Apply, Expression, names_in
 from ..rules import AT_START, Rules
 from ..vector_field import closure
-from .folding import Folder, is_number, require_short
+from .folding import Simplifier, is_number, require_short
 
 
 def numbers_of(name: str, definition: Definition) -> dict[str, Expression]:
@@ -32,7 +32,7 @@ def timed_names(rules: Rules, clocks: Iterable[str] = ()) -> set[str]:
     return dependents(definitions, [*own, *clocks])
 
 
-class Inliner:
+class TimeFormulas:
     """Leaves of a formula only time and the ids that are `changing`, or that have no value.
 
     Attributes:
@@ -44,8 +44,8 @@ class Inliner:
         self.rules, self.changing = rules, changing
         self._read: set[str] = set()
         functions = rules.description.functions
-        self.now = Folder(cache(partial(self._look_up, False)), functions)
-        self.start = Folder(cache(partial(self._look_up, True)), functions, ZERO)
+        self.now = Simplifier(cache(partial(self._look_up, False)), functions)
+        self.start = Simplifier(cache(partial(self._look_up, True)), functions, ZERO)
 
     def pin(self, *formulas: Expression) -> None:
         """Note that the outcome rests on the values of these formulas."""

@@ -10,8 +10,8 @@ from ..formula.evaluation import Definition
 from ..formula.expression import ZERO, Apply, Expression, names_in, rate_symbol, walk
 from ..formula.refusals import RefusalError
 from .asymptotics import Limits
-from .folding import TIME, Folder, affine, fold, is_number, require_short, sign_of, substituted, zero_of
-from .inlining import Inliner, numbers_of, timed_names
+from .folding import TIME, Simplifier, affine, fold, is_number, require_short, sign_of, substituted, zero_of
+from .inlining import TimeFormulas, numbers_of, timed_names
 
 
 class LateLaws:
@@ -28,7 +28,7 @@ class LateLaws:
     """
 
     def __init__(
-        self, inliner: Inliner, values: Mapping[str, Expression], at_time: Fraction | None, drops_delays: bool
+        self, inliner: TimeFormulas, values: Mapping[str, Expression], at_time: Fraction | None, drops_delays: bool
     ) -> None:
         self._inliner, self._lines, self._drops_delays = inliner, values, drops_delays
         self._time: Expression = TIME if at_time is None else at_time
@@ -67,7 +67,7 @@ class LateLaws:
                 return require_short(self.value(self._form(name)))
             return substituted(self._inliner.now(name), self.values, self._time)
 
-        return Folder(look_up)(formula)
+        return Simplifier(look_up)(formula)
 
     def _pinned_value(self, formula: Expression) -> Expression:
         self._inliner.pin(formula)
@@ -90,7 +90,9 @@ class LateLaws:
     def _survey(self, name: str, definition: Definition) -> None:
         """Note the switches in every piece, since a simulation must not step over any."""
         whole = self._inliner.now(definition.formula, numbers_of(name, definition))
-        self.whole[name] = Folder(lambda key: self._lines.get(key, key), sign=partial(self._note_switch, name))(whole)
+        self.whole[name] = Simplifier(lambda key: self._lines.get(key, key), sign=partial(self._note_switch, name))(
+            whole
+        )
         pasts = (node.operands[0] for node in walk(whole) if isinstance(node, Apply) and node.operator == "delay")
         if self._time != TIME and any(holds(x, "time") or self.values.keys() & names_in(x) for x in pasts):
             raise RefusalError("time-dependent", "delays a value that time or an event changes")
@@ -100,9 +102,9 @@ class LateLaws:
             self.switches.setdefault(name, set()).add(time)
         return sign_of(difference)
 
-    def _folder(self, name: str) -> Folder:
+    def _folder(self, name: str) -> Simplifier:
         functions = self._inliner.rules.description.functions
-        folder = Folder(self._look_up, functions, self._time, partial(self._sign, name))
+        folder = Simplifier(self._look_up, functions, self._time, partial(self._sign, name))
         if self._drops_delays:
             folder.delay = partial(self._undelayed, name)
         return folder

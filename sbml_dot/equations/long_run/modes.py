@@ -9,10 +9,10 @@ from ..formula import numeric
 from ..formula.expression import Apply, Expression, names_in
 from .folding import fold, is_number
 from .outcome import LongRun
-from .schedule import Schedule, Values
+from .schedule import Assignments, Schedule
 
 
-def modes_of(schedule: Schedule, starts: Values) -> list[Values] | None:
+def modes_of(schedule: Schedule, starts: Assignments) -> list[Assignments] | None:
     """Return each choice of values that the loose events can leave these ids with, in whatever order they fire.
 
     There is none if the choices are too many, or a value is not a constant, or an event depends on time alone.

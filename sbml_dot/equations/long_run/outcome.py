@@ -15,7 +15,7 @@ Simulator = Callable[[Description, Sequence[str], Sequence[float], float], list[
 AT_TIME = "--at-time T"
 
 
-class Request(NamedTuple):
+class Horizon(NamedTuple):
     """What is asked for. With `long_run`, the equations need only have the right steady states, and not the flow."""
 
     at_time: Fraction | None

@@ -16,10 +16,10 @@ from ...runtime import clock, limits
 from ..description import Event, holds
 from ..formula.expression import ZERO, Expression, names_in, walk
 from ..formula.refusals import RefusalError
-from .folding import TIME, Folder, affine, collected, fold, is_number, require_short, rounded, sign_of, substituted
+from .folding import TIME, Simplifier, affine, collected, fold, is_number, require_short, rounded, sign_of, substituted
 from .outcome import AT_TIME, NoLongRunError
 
-Values = dict[str, Expression]
+Assignments = dict[str, Expression]
 
 # Stands for a value that the state had earlier, or for a number with more than _LONGEST nodes.
 _UNKNOWN, _LONGEST = "#unknown", 100
@@ -97,7 +97,7 @@ class _Firing(NamedTuple):
 class _Progress:
     """For each event, whether its trigger holds and when that may next change."""
 
-    values: Values
+    values: Assignments
     truths: list[bool]
     changes: list[Moment | None]
     pending: list[_Firing]
@@ -128,8 +128,8 @@ class Schedule(NamedTuple):
         loose: The events that were not followed.
     """
 
-    values: Values
-    jumps: list[Values]
+    values: Assignments
+    jumps: list[Assignments]
     times: list[Expression]
     fired: Counter[str]
     loose: list[InlinedEvent]
@@ -162,7 +162,7 @@ def follow(
         rates = {name: rate for name, rate in clocks.items() if name not in lost and name not in unsure}
         known = {name: value for name, value in starts.items() if name not in unsure}
         followed = {k: event for k, event in enumerate(events) if k not in lost}
-        run = _Run(list(followed.values()), rates, {*variables, *unsure} - rates.keys(), end)
+        run = _Timeline(list(followed.values()), rates, {*variables, *unsure} - rates.keys(), end)
         try:
             last = run.finish(known)
             return Schedule(last.values, run.jumps, run.times, last.fired, others)
@@ -171,11 +171,11 @@ def follow(
             lost.add(which if isinstance(which, str) else list(followed)[which])
 
 
-class _Run:
-    def __init__(self, events: list[InlinedEvent], clocks: Values, unsure: set[str], end: Fraction | None) -> None:
+class _Timeline:
+    def __init__(self, events: list[InlinedEvent], clocks: Assignments, unsure: set[str], end: Fraction | None) -> None:
         self._events, self._clocks, self._unsure, self._end = events, clocks, unsure, end
         self._now, self._irrational = Moment.of(ZERO), 0
-        self.jumps: list[Values] = []
+        self.jumps: list[Assignments] = []
         self.times: list[Expression] = []
         self._writes = [event.targets for event in events]
         for written in self._writes:
@@ -183,7 +183,7 @@ class _Run:
         self._watches = [set(names_in(event.trigger)) for event in events]
         self._reads = [event.reads for event in events]
 
-    def finish(self, starts: Values) -> _Progress:
+    def finish(self, starts: Assignments) -> _Progress:
         count = len(self._events)
         state = _Progress(dict(starts), [event.starts_true for event in self._events], [self._now] * count, [])
         self._wind_clocks(state)
@@ -225,7 +225,7 @@ class _Run:
                 changes.append(Moment.of(root, not side))
             return slope * (side or now.is_after)
 
-        folder = Folder(lambda name: state.values.get(name, name), sign=sign)
+        folder = Simplifier(lambda name: state.values.get(name, name), sign=sign)
         # A floor changes for ever, so it is looked at only if the rest leaves the matter open.
         if holds(folded := folder(formula), *_WHOLE):
             folded = replace(folder, now=now.time)(formula)

@@ -13,9 +13,9 @@ from ..rules import rules_of, yield_factor
 from ..vector_field import closure
 from .algebraic import unsolved, without_algebraic_rules
 from .folding import fold, is_number
-from .inlining import Inliner, dependents, timed_names
-from .outcome import NoLongRunError, Request
-from .schedule import InlinedEvent, Schedule, Values, follow
+from .inlining import TimeFormulas, dependents, timed_names
+from .outcome import Horizon, NoLongRunError
+from .schedule import Assignments, InlinedEvent, Schedule, follow
 
 
 class Subject:
@@ -29,7 +29,7 @@ class Subject:
         clocks: The rate of each variable that something reads, and that depends on neither time nor a variable.
     """
 
-    def __init__(self, written: Description, request: Request, with_clocks: bool) -> None:
+    def __init__(self, written: Description, request: Horizon, with_clocks: bool) -> None:
         written, self.solved, self.implicit = without_algebraic_rules(written)
         if self.implicit and not request.long_run:
             raise unsolved(self.implicit[0], "so the model is not a system of differential equations alone")
@@ -48,7 +48,7 @@ class Subject:
         general = Derivatives(rules, kept=assigned)
         self.moving = [name for name in general.variables if name in rules.parts]
         self.counted = [name for name in general.species(request.drop_outputs) if name in rules.parts]
-        self.inliner = Inliner(rules, assigned.union(self.moving))
+        self.inliner = TimeFormulas(rules, assigned.union(self.moving))
         self._events = [event for each in written.events if (event := self._inlined(each, diluted)).trigger]
         parts = (part for name in self.counted for part in rules.parts[name])
         self.used = rules.used_by(parts) | {*map(rate_symbol, self.counted)}
@@ -145,7 +145,7 @@ class Subject:
             diluted=tuple((name, volume) for name, volume in diluted if volume in assignments),
         )
 
-    def _clock_rates(self) -> Values:
+    def _clock_rates(self) -> Assignments:
         volumes = {q.compartment for q in self.written.quantities.values()}
         read = (self.used.union(*(event.reads for event in self._events)) - volumes).intersection(self.moving)
         moved = dependents(dict(self.rules.definitions), self.moving) | timed_names(self.rules)

@@ -17,16 +17,16 @@ from .conservation import LateTotal, exact_value, late_totals, unbalanced_rates
 from .folding import TIME, fold, is_number, rounded, substituted
 from .laws import LateLaws
 from .modes import guards_of, joined_over_modes, modes_of
-from .outcome import AT_TIME, LongRun, NoLongRunError, Request
+from .outcome import AT_TIME, Horizon, LongRun, NoLongRunError
 from .sampling import Samples, approaches, stops_of
-from .schedule import InlinedEvent, Values
+from .schedule import Assignments, InlinedEvent
 from .subject import Subject
 
 # A variable that comes to rest at another value than it started with may set others free, or stop them.
 _ROUNDS = 8
 
 
-def long_run_of(written: Description, request: Request) -> tuple[Description, LongRun | None]:
+def long_run_of(written: Description, request: Horizon) -> tuple[Description, LongRun | None]:
     """Return the equations to take, and what was done. If there is no long run, their obstacles say why."""
     own = {*(event.obstacle for event in written.events), *map(algebraic_obstacle, written.algebraic_rules)}
     others = tuple(obstacle for obstacle in written.obstacles if obstacle not in own)
@@ -44,7 +44,7 @@ def long_run_of(written: Description, request: Request) -> tuple[Description, Lo
     return replace(written, obstacles=(refusal,), events=()), None
 
 
-def _attempt(written: Description, request: Request, with_clocks: bool) -> tuple[Description, LongRun | None]:
+def _attempt(written: Description, request: Horizon, with_clocks: bool) -> tuple[Description, LongRun | None]:
     try:
         subject = Subject(written, request, with_clocks)
         long_run = None if subject.is_autonomous else _Transformation(subject, request).long_run()
@@ -55,7 +55,7 @@ def _attempt(written: Description, request: Request, with_clocks: bool) -> tuple
 
 
 class _Transformation:
-    def __init__(self, subject: Subject, request: Request) -> None:
+    def __init__(self, subject: Subject, request: Horizon) -> None:
         self._subject, self._request, self._inliner = subject, request, subject.inliner
         self._simulated: dict[str, None] = {}
         self._switches = {float(rounded(time)) for time in subject.schedule.times}
@@ -98,7 +98,7 @@ class _Transformation:
         end = self._request.at_time
         return tuple(sorted(self._switches | {time for time in self._approaches if end is None or time < end}))
 
-    def _in_mode(self, values: Values, unknown: Collection[str], may_simulate: bool) -> LongRun | None:
+    def _in_mode(self, values: Assignments, unknown: Collection[str], may_simulate: bool) -> LongRun | None:
         """Return the long run with these final values, unless it would take a simulation that may not be made."""
         subject, request = self._subject, self._request
         laws = LateLaws(self._inliner, values, request.at_time, request.long_run)
@@ -182,7 +182,7 @@ class _Transformation:
             starts = new
         raise NoLongRunError("events", "model", "Which totals are conserved in the long run could not be settled.")
 
-    def _starts(self, worths: list[tuple[LateTotal, Expression | None]]) -> Values:
+    def _starts(self, worths: list[tuple[LateTotal, Expression | None]]) -> Assignments:
         inliner, starts, owns = self._inliner, dict[str, Expression](), dict[str, Expression]()
         for total in (total for total, value in worths if value is None):
             what = f"the {'total' if len(total.weights) > 1 else 'value'} of {listing(total.weights, 4)}"

@@ -15,7 +15,7 @@ from ..formula.algebra import Algebra
 from .echelon import back_substitute, echelon_of
 
 # An arb, or an acb where a sum under a root can be negative at a random point.
-_Value = Any
+_Sample = Any
 
 _ACCURACY_BITS = 40
 # Elimination would fill a matrix of such a size in, if its rows hold this many entries.
@@ -38,14 +38,14 @@ class Sampler:
         powers = {item for f in (*rows.values(), *sums.values()) for monomial in f for item in monomial}
         self._kind: Any = acb if any(x in algebra.mixed and n.denominator != 1 for x, n in powers) else arb
         symbols = algebra.constants.symbols
-        self._symbols: dict[str, _Value] = {
+        self._symbols: dict[str, _Sample] = {
             name: self._random() if symbolic and symbols[name].ids else self._kind(symbols[name].enclosure())
             for name in sorted({name for name, _ in powers if name in symbols})
         }
 
-    def kernel(self) -> dict[int, dict[int, _Value]]:
+    def kernel(self) -> dict[int, dict[int, _Sample]]:
         """Return vectors that span a space which holds every total, each under the position where it alone is 1."""
-        echelon: list[tuple[int, dict[int, _Value]]] = []
+        echelon: list[tuple[int, dict[int, _Sample]]] = []
         while len(echelon) < len(self._rows):
             rows = [row for _, row in echelon] + self._conditions()
             is_dense = len(rows) in _DENSE_SIZES and sum(map(len, rows)) >= _DENSE_ENTRIES * len(rows)
@@ -63,16 +63,16 @@ class Sampler:
                     kernel[i][column] = -ball / row[column]
         return kernel
 
-    def confirms(self, kernel: Iterable[Mapping[int, _Value]]) -> bool:
+    def confirms(self, kernel: Iterable[Mapping[int, _Sample]]) -> bool:
         """Tell whether these vectors are totals at a new point too, and not what lack of precision left over."""
-        holders: dict[int, list[tuple[int, _Value]]] = defaultdict(list)
+        holders: dict[int, list[tuple[int, _Sample]]] = defaultdict(list)
         for k, weights in enumerate(kernel):
             for i, weight in weights.items():
                 if weight.rel_accuracy_bits() < _ACCURACY_BITS:
                     return False
                 holders[i].append((k, weight))
         for condition in self._conditions() if holders else ():
-            products: dict[int, _Value] = defaultdict(self._kind)
+            products: dict[int, _Sample] = defaultdict(self._kind)
             for i, ball in condition.items():
                 for k, weight in holders[i]:
                     products[k] += weight * ball
@@ -80,9 +80,9 @@ class Sampler:
                 return False
         return True
 
-    def dependent_terms(self, weights: Mapping[int, _Value]) -> set[Monomial]:
+    def dependent_terms(self, weights: Mapping[int, _Sample]) -> set[Monomial]:
         """Return the monomials, without symbols, that a total leaves standing: they must cancel as functions."""
-        left: dict[Monomial, _Value] = defaultdict(self._kind)
+        left: dict[Monomial, _Sample] = defaultdict(self._kind)
         for i, weight in weights.items():
             for monomial, c in self._rows[i].items():
                 symbols, rest = signomials.split(monomial, self._symbols)
@@ -90,18 +90,18 @@ class Sampler:
                 left[rest] += math.prod(factors, start=weight * signomials.ball(c))
         return {monomial for monomial, ball in left.items() if not ball.contains(0)}
 
-    def _random(self) -> _Value:
+    def _random(self) -> _Sample:
         return self._kind(self._draw.uniform(0.5, 2))
 
-    def _conditions(self) -> list[dict[int, _Value]]:
+    def _conditions(self) -> list[dict[int, _Sample]]:
         """Return f and each x·∂f/∂x at a new point. A total is orthogonal to all of them."""
-        values: dict[str, _Value] = self._symbols | {name: self._random() for name in self._names}
+        values: dict[str, _Sample] = self._symbols | {name: self._random() for name in self._names}
         # The derivatives of each name's logarithm by the logarithms of the variables; "" is for the value itself.
-        slopes: dict[str, dict[str, _Value]] = {name: {name: 1} for name in self._names}
-        known: dict[Monomial, dict[str, _Value]] = {}
+        slopes: dict[str, dict[str, _Sample]] = {name: {name: 1} for name in self._names}
+        known: dict[Monomial, dict[str, _Sample]] = {}
 
-        def jet(f: Signomial) -> dict[str, _Value]:
-            total: dict[str, _Value] = {}
+        def jet(f: Signomial) -> dict[str, _Sample]:
+            total: dict[str, _Sample] = {}
             for monomial, c in f.items():
                 if monomial not in known:
                     powers = (signomials.enclose_power(values[name], n) for name, n in monomial)
@@ -119,7 +119,7 @@ class Sampler:
             parts = jet(terms)
             values[name] = parts.pop("")
             slopes[name] = {x: ball / values[name] for x, ball in parts.items()}
-        conditions: dict[str, dict[int, _Value]] = defaultdict(dict)
+        conditions: dict[str, dict[int, _Sample]] = defaultdict(dict)
         for i, row in self._rows.items():
             clock.check()
             for x, ball in jet(row).items():
@@ -150,11 +150,11 @@ def _has_full_rank(rows: Sequence[Mapping[int, arb]], columns: Sequence[int]) ->
     return bool(bound.sum(axis=1).max() < 0.5)
 
 
-def _ease(column: int, ball: _Value) -> int | None:
+def _ease(column: int, ball: _Sample) -> int | None:
     return None if ball.contains(0) else int(2 * ball.rel_accuracy_bits() < ctx.prec)
 
 
-def _clear_column(row: dict[int, _Value], pivot: dict[int, _Value], column: int) -> dict[int, _Value]:
+def _clear_column(row: dict[int, _Sample], pivot: dict[int, _Sample], column: int) -> dict[int, _Sample]:
     factor, result = -row[column] / pivot[column], dict(row)
     for i, ball in pivot.items():
         result[i] = result[i] + factor * ball if i in result else factor * ball

@@ -12,7 +12,7 @@ from .. import antimony_library
 from ..annotation import COMMENT, as_text
 from ..sbml import library
 from ..sbml.building import sbml_of
-from .target import Names, Target
+from .target import FreshIds, Target
 from .units import Unit, shared_units
 
 # Of Antimony's return_type, which its Python module does not export.
@@ -71,7 +71,7 @@ def _spellings(ids: list[str]) -> dict[str, str]:
     """Return how each id is written: with an underscore after it if Antimony keeps the word for itself."""
     libsbml = library.restore()
     accepted = _accepted_ids(ids)
-    names = Names(ids)
+    names = FreshIds(ids)
     formulas = {name: libsbml.parseL3Formula(name) for name in ids}
     plain = {name for name, node in formulas.items() if node is not None and node.getType() == libsbml.AST_NAME}
     return {name: name if name in accepted and name in plain else names.new(f"{name}_") for name in ids}

@@ -14,7 +14,7 @@ from ..sbml import library
 from ..sbml.building import counted_sbml
 from ..sbml.mathml import node_of
 from ..sources.omex import EXPERIMENT_ENTRY, MANIFEST, ORIGINAL_ENTRY, TARGET_ENTRY
-from .target import Names, Target
+from .target import FreshIds, Target
 
 _FORMATS = "http://identifiers.org/combine.specifications/"
 _CVODE, _RELATIVE_TOLERANCE, _ABSOLUTE_TOLERANCE = "KISAO:0000019", "KISAO:0000209", "KISAO:0000211"
@@ -62,7 +62,7 @@ def _observable(model: Model) -> tuple[str, str, dict[str, str]]:
             f"the original cannot be brought from Level 1 to Level 2: {library.describe_errors(document)}"
         )
     own = document.getModel()
-    names = Names(
+    names = FreshIds(
         [*model.description.quantities, *model.description.functions, *(p.id for p in model.description.processes)]
     )
     paths = {}

@@ -7,7 +7,7 @@ from functools import reduce
 from ...equations.description import Description
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ZERO, Apply, Expression, apply
-from .target import Names
+from .target import FreshIds
 
 _RATIO = apply("divide", "x", "y")
 _QUOTIENT = apply("piecewise", apply("ceiling", _RATIO), apply("lt", _RATIO, ZERO), apply("floor", _RATIO))
@@ -21,7 +21,7 @@ _BODIES = {
 
 def in_level_2(description: Description, conditions: Sequence[Expression]) -> tuple[Description, list[Expression]]:
     """Return a target and its conditions without those operators. Its laws hold none."""
-    names = Names([description.id, *description.quantities, *(p.id for p in description.processes)])
+    names = FreshIds([description.id, *description.quantities, *(p.id for p in description.processes)])
     used: dict[str, str] = {}
 
     def plain(formula: Expression) -> Expression:

@@ -28,7 +28,7 @@ from .carrying import CarriedConstants
 _LARGEST = Fraction(10) ** 305
 
 
-class Names:
+class FreshIds:
     """Hands out ids that differ from all that are taken."""
 
     def __init__(self, taken: Iterable[str]) -> None:
@@ -45,7 +45,7 @@ class Names:
 def with_ids(conjugacy: Conjugacy, model: Model, parametric: bool = False) -> Conjugacy:
     """Give every reaction an id: that of the model's own reaction between the same complexes, or a new one."""
     own = {(r.reactants, r.products): r.id for r in model.kinetics.own.network.reactions} if model.kinetics else {}
-    names = Names(_kept_ids(model, parametric))
+    names = FreshIds(_kept_ids(model, parametric))
     reactions = conjugacy.network.reactions
     # One law can imply several reactions, which then share its id.
     inherited = [own.get((r.reactants, r.products)) for r in reactions]
@@ -81,8 +81,8 @@ class Target:
         return self.conjugacy.network.reactions
 
     @cached_property
-    def _names(self) -> Names:
-        return Names([*_kept_ids(self.model, bool(self.formulas)), *(r.id for r in self.reactions)])
+    def _names(self) -> FreshIds:
+        return FreshIds([*_kept_ids(self.model, bool(self.formulas)), *(r.id for r in self.reactions)])
 
     @cached_property
     def id(self) -> str:

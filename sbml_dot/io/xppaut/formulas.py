@@ -160,14 +160,14 @@ def _negated(value: Expression) -> Expression:
     return -value if isinstance(value, Fraction) else apply("minus", value)
 
 
-class Function(NamedTuple):
+class UserFunction(NamedTuple):
     """A function of the file's own. Unlike one of SBML, it may use any of the file's names."""
 
     arguments: tuple[str, ...]
     body: Expression
 
 
-class Scope:
+class Namespace:
     """Gives the names in parsed formulas their meaning, within one allowance of work.
 
     Args:
@@ -176,7 +176,7 @@ class Scope:
     """
 
     def __init__(
-        self, meanings: Mapping[str, Expression], functions: Mapping[str, Function], rows: Sequence[Sequence[str]]
+        self, meanings: Mapping[str, Expression], functions: Mapping[str, UserFunction], rows: Sequence[Sequence[str]]
     ) -> None:
         self._meanings = {"t": apply("time"), "pi": _PI, **meanings}
         self._functions = functions

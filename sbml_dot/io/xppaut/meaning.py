@@ -14,7 +14,7 @@ from ...equations.vector_field import closure
 from ...errors import InputError
 from ..sources.bundle import Bundle
 from ..sources.spelling import ascii_id, respelling_notes
-from .formulas import RESERVED, Function, Scope, parse, unread
+from .formulas import RESERVED, Namespace, UserFunction, parse, unread
 from .statements import Declaration, Line, declarations_of
 
 _NUMBER = re.compile(rf"[-+]?{DECIMAL}")
@@ -79,9 +79,11 @@ class _File:
             if first := self._value(line, "t0", text):
                 meanings["t"] = apply("plus", apply("time"), first)
                 self._notes.append(f"Times are counted from t0 = {number_text(first)}, which {line.place} sets.")
-        functions = {s.name.lower(): Function(s.arguments, self._parse(s.line, s.body)) for s in self._of("function")}
+        functions = {
+            s.name.lower(): UserFunction(s.arguments, self._parse(s.line, s.body)) for s in self._of("function")
+        }
         rows = [[*self._named("rate"), *self._named("fixed")], [*self._named("par", "derived")]]
-        self._scope = Scope(meanings, functions, rows)
+        self._scope = Namespace(meanings, functions, rows)
         self._lines: dict[str, Line] = {}
 
     def describe(self) -> Description:

@@ -9,7 +9,7 @@ from typing import Self
 
 from ...counting.results import Census, State
 from ...counting.scan.changes import Change, ChangeKind
-from ...counting.scan.jobs import Values
+from ...counting.scan.jobs import ScanValues
 from ...counting.scan.plane import Plane, regime_of
 from ...counting.scan.sweep import Sweep
 from ...runtime.keyed import Keyed
@@ -50,7 +50,7 @@ class ScanCycle(Keyed):
     high: Mapping[str, float]
 
 
-Cycles = Mapping[Values, ScanCycle]
+Cycles = Mapping[ScanValues, ScanCycle]
 
 
 @dataclass(frozen=True)
@@ -97,8 +97,8 @@ class Diagram(Keyed):
     outlook: Self | None = None
     signed: tuple[str, ...] = ()
     axes: Sequence[Axis] = field(repr=False)
-    grid: Sequence[Values] = field(repr=False)
-    counted: Mapping[Values, Census] = field(repr=False)
+    grid: Sequence[ScanValues] = field(repr=False)
+    counted: Mapping[ScanValues, Census] = field(repr=False)
     cycles: Cycles = field(repr=False)
     caveat: str = field(default="", repr=False)
     lacks_cycles: bool = field(default=False, repr=False)
@@ -172,7 +172,7 @@ def scan_of(
         )
 
     changes = tuple(_change(change, thresholds) for change in sweep.changes)
-    counted: dict[Values, Census] = {(p.value,): p.census for p in sweep.points}
+    counted: dict[ScanValues, Census] = {(p.value,): p.census for p in sweep.points}
     grid = [(p.value,) for p in sweep.points if p.on_grid]
     own = (axes[0].id, points(True), points(False), changes, sweep.logarithmic, sweep.complete, sweep)
     return Scan(*own, axes=axes, grid=grid, counted=counted, cycles=cycles)
@@ -181,7 +181,7 @@ def scan_of(
 def map_of(plane: Plane, axes: Sequence[Axis], cycles: Cycles) -> Map:
     """Return a plane as the record has it."""
 
-    def cell(values: Values) -> MapCell:
+    def cell(values: ScanValues) -> MapCell:
         census, period = plane.counts[values], cycles[values].period if values in cycles else None
         return MapCell(tuple(map(float, values)), *_bounds(census), regime_of(census).stable, period)
 

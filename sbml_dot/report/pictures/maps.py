@@ -12,7 +12,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from ...counting.scan.grid import is_logarithmic
-from ...counting.scan.jobs import Values, is_late
+from ...counting.scan.jobs import ScanValues, is_late
 from ...counting.scan.plane import regime_of, sides_of
 from ...crn.notation import count_text
 from ...runtime.arrays import Array
@@ -72,7 +72,7 @@ def draw_map(axes: Axes, found: Map) -> list[Any]:
     return keys
 
 
-def _looks(found: Map) -> dict[Values, _Look]:
+def _looks(found: Map) -> dict[ScanValues, _Look]:
     """Return the look of each counted pair. Only the grid is simulated, so the others go by an end of their edge."""
     counts, cycling = found.plane.counts, set(found.cycles)
     regimes = {pair: regime_of(census) for pair, census in counts.items()}

@@ -38,7 +38,7 @@ _TURN_POINTS, _TURN_DEPTH = 8, 2e-4
 
 
 @dataclass(frozen=True)
-class _Range:
+class _Stretch:
     """The stretch of one variable that is shown, in the coordinate that is drawn: its value or its logarithm."""
 
     name: str
@@ -47,7 +47,9 @@ class _Range:
     logarithmic: bool
 
     @classmethod
-    def around(cls, name: str, values: Sequence[float], initial: float | None, signed: bool, crowded: bool) -> "_Range":
+    def around(
+        cls, name: str, values: Sequence[float], initial: float | None, signed: bool, crowded: bool
+    ) -> "_Stretch":
         if crowded and min(values) > 10.0**-_LARGEST_POWER and is_wide(values):
             low, high = np.log10([min(values), max(values)])
             return cls(name, low - 0.25 * (high - low), high + 0.25 * (high - low), True)
@@ -57,7 +59,7 @@ class _Range:
         margin = (high - low) * (0.4 if len(set(values)) > 1 else 1.2)
         return cls(name, low - margin * (low < 0 or signed), high + margin, False)
 
-    def widen(self, factor: float) -> "_Range":
+    def widen(self, factor: float) -> "_Stretch":
         more = 0 if self.logarithmic else (factor - 1) * (self.high - self.low)
         return replace(self, low=self.low - more * (self.low < 0), high=self.high + more)
 
@@ -123,9 +125,9 @@ def draw_flow(axes: Axes, flow: Flow, states: Sequence[State], labels: Mapping[s
     # Linear axes are the ones that people know, so they stay unless two states would fall together.
     crowded = (~apart.any(axis=2)).sum() > len(states)
 
-    def ranges_of(places: Sequence[Mapping[str, float]]) -> list[_Range]:
+    def ranges_of(places: Sequence[Mapping[str, float]]) -> list[_Stretch]:
         shown = ((name, [place[name] for place in places]) for name in flow.coordinates)
-        return [_Range.around(x, values, flow.field.initial.get(x), x in flow.signed, crowded) for x, values in shown]
+        return [_Stretch.around(x, values, flow.field.initial.get(x), x in flow.signed, crowded) for x, values in shown]
 
     ranges = ranges_of(places := [*(state.values for state in states), *orbit])
     with np.errstate(all="ignore"):
@@ -145,13 +147,13 @@ def draw_flow(axes: Axes, flow: Flow, states: Sequence[State], labels: Mapping[s
         axes.plot(*place, zorder=5, clip_on=False, mew=1.5, **mark(state.stability, COLOURS[k % len(COLOURS)], 9))
 
 
-def _mesh(ranges: Sequence[_Range]) -> tuple[Sequence[Array], dict[str, Array]]:
+def _mesh(ranges: Sequence[_Stretch]) -> tuple[Sequence[Array], dict[str, Array]]:
     """Return the coordinates of a mesh, and the variables' values on it."""
     mesh = np.meshgrid(*(each.samples() for each in ranges))
     return mesh, {each.name: each.value(grid) for each, grid in zip(ranges, mesh, strict=True)}
 
 
-def _turns(flow: Flow, ranges: Sequence[_Range]) -> Iterator[dict[str, float]]:
+def _turns(flow: Flow, ranges: Sequence[_Stretch]) -> Iterator[dict[str, float]]:
     """Yield the places at which a nullcline turns back in one of the coordinates."""
     mesh, point = _mesh(ranges)
     sizes = np.array([each.high - each.low for each in ranges])
@@ -167,7 +169,7 @@ def _turns(flow: Flow, ranges: Sequence[_Range]) -> Iterator[dict[str, float]]:
 
 
 def _draw_plane(
-    axes: Axes, flow: Flow, ranges: list[_Range], labels: Mapping[str, str], orbit: Sequence[Mapping[str, float]]
+    axes: Axes, flow: Flow, ranges: list[_Stretch], labels: Mapping[str, str], orbit: Sequence[Mapping[str, float]]
 ) -> None:
     mesh, point = _mesh(ranges)
     rates = flow.rates(point)
@@ -202,7 +204,7 @@ def _draw_plane(
     ranges[1].label(axes.yaxis, labels)
 
 
-def _draw_line(axes: Axes, flow: Flow, shown: _Range, labels: Mapping[str, str], states: Sequence[State]) -> None:
+def _draw_line(axes: Axes, flow: Flow, shown: _Stretch, labels: Mapping[str, str], states: Sequence[State]) -> None:
     places = shown.samples()
     (rate,) = flow.rates({shown.name: shown.value(places)})
     name = labels.get(shown.name, shown.name)

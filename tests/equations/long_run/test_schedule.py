@@ -7,7 +7,7 @@ import pytest
 import roadrunner
 
 import sbml_dot
-from sbml_dot.equations.long_run.outcome import Request
+from sbml_dot.equations.long_run.outcome import Horizon
 from sbml_dot.equations.long_run.transformation import long_run_of
 from sbml_dot.runtime import limits
 from sbml_dot.simulate.schedule import values_at
@@ -128,7 +128,7 @@ def test_a_simulation_that_loses_an_event_gives_no_total():
         return values_at(replace(description, events=description.events[:1]), ids, times, needed)
 
     model = sbml_dot.read(CLOSED + "at time > 1: A = 0; dose: at time > 2: B = B + 1")
-    request = Request(None, True, False, False, lossy)
+    request = Horizon(None, True, False, False, lossy)
     assert "libRoadRunner mistakes event dose" in long_run_of(model.description, request)[0].obstacles[0].message
 
 
