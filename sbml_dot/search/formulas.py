@@ -22,7 +22,7 @@ from ..exact.rational_functions import NoFormulaError, Ratio, add_to, by_sign, s
 from ..exact.symbolic_elimination import RatioEchelon
 
 # A linear form in d, by species.
-_Combination = dict[str, Ratio]
+_Weighting = dict[str, Ratio]
 
 # How many rates that can change sign are offered a free entry of d.
 _MOST_ATTEMPTS = 12
@@ -42,7 +42,7 @@ class _FormulaFinder:
         self._sources: dict[Complex, list[Reaction]] = {}
         for reaction in target.network.reactions:
             self._sources.setdefault(reaction.reactants, []).append(reaction)
-        self._rows: list[_Combination] = []
+        self._rows: list[_Weighting] = []
         for source in self._sources:
             column, steps = self._column(source), self._steps(source)
             species = sorted({*column, *(name for step in steps for name in step)}, key=self._place.__getitem__)
@@ -63,18 +63,18 @@ class _FormulaFinder:
                         equations, best, needed = narrower, trial, count
         return best
 
-    def _column(self, source: Complex) -> _Combination:
+    def _column(self, source: Complex) -> _Weighting:
         return {name: value for name, value in self._columns.get(source, {}).items() if name in self._own}
 
     def _steps(self, source: Complex) -> list[dict[str, int | Fraction]]:
         return [source.towards(reaction.products) for reaction in self._sources[source]]
 
-    def _lead(self, row: _Combination) -> str | None:
+    def _lead(self, row: _Weighting) -> str | None:
         """Choose the entry of d that is to follow from a row: one that is not 1 anyway, and else the last."""
         usable = (name for name, value in row.items() if name not in self._fixed and value.at(self._point))
         return max(usable, key=lambda name: (self._target.scale[name] != 1, self._place[name]), default=None)
 
-    def _inverse(self, equations: RatioEchelon[str]) -> _Combination:
+    def _inverse(self, equations: RatioEchelon[str]) -> _Weighting:
         """Return d. Only the rows that it fails are added to the `equations`, since most follow from a few."""
         d, pending = equations.solution(self._own), self._rows
         while True:
@@ -88,7 +88,7 @@ class _FormulaFinder:
                 return d
             pending = met
 
-    def _differences(self, equations: RatioEchelon[str]) -> list[_Combination]:
+    def _differences(self, equations: RatioEchelon[str]) -> list[_Weighting]:
         """Return the entries of d and the rates b that are differences, as forms in d."""
         forms = [{name: -v for name, v in row.items() if name != lead} for lead, row in equations.rows.items()]
         for source in self._sources:
@@ -100,7 +100,7 @@ class _FormulaFinder:
         forms = [equations.add(form, lambda _: None) or {} for form in forms]
         return [form for form in forms if {sign_of(value.top) for value in form.values()} not in ({1}, {-1}, set())]
 
-    def _proportion(self, form: _Combination) -> _Combination:
+    def _proportion(self, form: _Weighting) -> _Weighting:
         """Return the equation which keeps the gains and the losses in a form in the proportion that they have."""
         parts = {name: [Ratio(part, value.bottom) for part in by_sign(value.top)] for name, value in form.items()}
         gain, loss = (sum(((p[s] * self._own[k]).at(self._point) for k, p in parts.items()), ZERO) for s in (0, 1))
@@ -118,7 +118,7 @@ class _FormulaFinder:
         scale = {name: d[name] ** -1 for name in self._own}
         return Formulas(scale, {reaction.id: rates[reaction.id] for reaction in self._target.network.reactions})
 
-    def _split(self, source: Complex, wanted: _Combination) -> list[Ratio]:
+    def _split(self, source: Complex, wanted: _Weighting) -> list[Ratio]:
         """Return the rates b of a source's reactions that add up to `wanted`, as far as any do."""
         species = list(dict.fromkeys(name for step in self._steps(source) for name in step))
         steps = vectors_of(species, self._steps(source))
@@ -154,7 +154,7 @@ class _FormulaFinder:
         return [rate + size * gap for rate, gap in zip(rates, gaps, strict=True)]
 
 
-def _form(column: _Combination, species: Sequence[str], weights: Vector) -> _Combination:
+def _form(column: _Weighting, species: Sequence[str], weights: Vector) -> _Weighting:
     return {species[k]: column[species[k]] * weight for k, weight in weights.items() if species[k] in column}
 
 

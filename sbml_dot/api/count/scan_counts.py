@@ -9,6 +9,7 @@ from itertools import product
 from typing import Any
 
 from ...counting import shares
+from ...counting.block_roots import Guess
 from ...counting.degenerate.ring import TooLargeError, UndecidedError
 from ...counting.regions.faces import UncoveredError, faces
 from ...counting.results import Census
@@ -16,7 +17,7 @@ from ...counting.scan.continuation import certify
 from ...counting.scan.critical import Gaps, SignedZero, separated
 from ...counting.scan.family import EliminatedFaces, may_lose_variables, symbol_of
 from ...counting.scan.folds import fold_values
-from ...counting.scan.jobs import Guess, ScanValues
+from ...counting.scan.jobs import ScanValues
 from ...counting.states import census
 from ...counting.strategy import Proof
 from ...counting.system import Count

@@ -20,6 +20,7 @@ from ...algebra.signomials import evaluate
 from ...equations.vector_field import Field
 from ...runtime import clock
 from ...runtime.arrays import Array
+from ..block_roots import Guess
 from ..blocks import Block
 from ..regions.faces import Face, face_at
 from ..regions.signs import choices
@@ -29,7 +30,6 @@ from ..rows import row_of
 from ..solving import find_roots
 from ..states import census_of
 from ..system import Count, Root, SignomialSystem
-from .jobs import Guess
 
 # Lengths along a curve, in which a variable's factor of e counts as 1, and the way from t = 0 to t = 1 as `_CELL`.
 _CELL, _LONGEST, _AT_FOLD, _SHORTEST = 0.3, 1.0, 0.02, 1e-4

@@ -1,7 +1,7 @@
 """Run many counts on every core, each within its share of the time."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from ...errors import TimeLimitError
 from ...runtime import clock, isolation, parallel
+from ..block_roots import Guess
 from ..results import Census
 
-Guess = Mapping[str, float]
 # One for each scanned id.
 ScanValues = tuple[Fraction, ...]
 CountAt = Callable[[ScanValues, Sequence[Guess]], Census]

@@ -13,13 +13,14 @@ from ...equations.vector_field import Field
 from ...errors import TimeLimitError
 from ...runtime import clock
 from .. import shares
+from ..block_roots import Guess
 from ..results import Census, State
 from .branches import STEP, Branch, Coordinates, Point, branches
 from .changes import Change, changes_of, count_of, forecast
 from .continuation import Continuation
 from .critical import CriticalValue, Gaps, is_proved
 from .grid import geometric, is_logarithmic, short_decimal
-from .jobs import UNREACHED, Guess, Job, ScanValues, better, is_late, run_jobs
+from .jobs import UNREACHED, Job, ScanValues, better, is_late, run_jobs
 
 TOLERANCE = Fraction(1, 10**4)
 # No bracket of zero is tight relative to its ends, so it is narrowed to this share of the range.
