@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..algebra import signomials
-from ..algebra.evaluation import in_order
 from ..algebra.functions import Call
 from ..algebra.signomials import Signomial, Terms, constant, named, names_in, subtract
 from ..runtime import clock
@@ -109,7 +108,7 @@ def piece_of(field: Field, signs: Signs, numbers: Mapping[str, Signomial] | None
     """
     clock.check()
     values, sums, calls = dict(numbers or {}), {}, {}
-    for name, terms in in_order(field).items():
+    for name, terms in field.ordered.items():
         if name in values:
             continue
         terms = _substituted(terms, values)
@@ -221,7 +220,7 @@ def _on_surface(field: Field, surface: Mapping[str, Signomial], known: dict[obje
     """Return the derivatives with a variable eliminated. Sums and calls that are then alike share a name in `known`."""
     values, awkward = dict(surface), set(field.radicands)
     awkward |= {x for f in (*field.derivatives.values(), *field.operands.values()) for m in f for x, n in m if n < 0}
-    for name, terms in in_order(field).items():
+    for name, terms in field.ordered.items():
         terms, call = signomials.substitute(terms, values), field.calls.get(name)
         if call and _jumps_at(call, terms, field):
             values[name] = named(known.setdefault(name, f"#{len(known)} shared"))

@@ -125,6 +125,11 @@ class Field:
         return any(call.function in ("step", "saw") for call in self.calls.values())
 
     @cached_property
+    def ordered(self) -> Mapping[str, Signomial]:
+        """The `operands`, every one after those that it holds."""
+        return in_order(self)
+
+    @cached_property
     def operands(self) -> dict[str, Signomial]:
         """The terms of each sum, and the argument of each call."""
         return {**self.sums, **{name: call.argument for name, call in self.calls.items()}}
@@ -171,7 +176,7 @@ def sum_text(field: Field, name: str, labels: Mapping[str, str] | None = None) -
     words = {key: s.text for key, s in field.symbols.items() if isinstance(s, Constant | Parameter)}
     words |= labels or {}
     needed, calls = names_within([name], field.operands), dict[str, Call]()
-    for z, terms in in_order(field).items():
+    for z, terms in field.ordered.items():
         if z in needed and z != name:
             inner = signomials.text(_as_written(terms, calls), words)
             inner = inner if len(inner) <= _INNER_CHARACTERS else "..."

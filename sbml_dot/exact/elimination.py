@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
@@ -53,7 +53,7 @@ def combination(factors: Vector, vectors: Sequence[Vector] | Mapping[int, Vector
 
 def dot(one: Vector, other: Vector) -> fmpq:
     """Return the scalar product."""
-    return sum((value * other[k] for k, value in one.items() if k in other), ZERO)
+    return sum([value * other[k] for k, value in one.items() if k in other], ZERO)
 
 
 def transpose(vectors: Iterable[Mapping[int, fmpq]]) -> dict[int, Vector]:
@@ -94,6 +94,9 @@ class Tableau:
         """Clear `column` from every row but `r`, and return the rows that changed."""
         row, occurs = self.rows[r], self.occurs
         changed = [other for other in occurs[column] if other != r]
+        if not changed:
+            clock.check()
+            return changed
         lead = -row[column]
         rest = [(k, value) for k, value in row.items() if k != column]
         self.work += len(changed) * len(row) * (1 + lead.height_bits() // 128)
@@ -148,7 +151,7 @@ class Tableau:
         """
         led: set[int] = set()
         # The rows that the caller has taken out still hold their columns, and will be filled in too.
-        taken: Counter[int] = Counter()
+        taken: dict[int, int] = {}
         queue = sorted((len(row), r) for r, row in self.rows.items())
         while queue:
             length, r = heapq.heappop(queue)
@@ -157,12 +160,13 @@ class Tableau:
             if not length:
                 del self.rows[r]
                 continue
-            lead = min(self.rows[r], key=lambda k: (priority(k), len(self.occurs[k]) + taken[k], k))
+            lead = min([(priority(k), len(self.occurs[k]) + taken.get(k, 0), k) for k in self.rows[r]])[2]
             row, changed = self.rows[r], list(self.occurs[lead])
             led.add(r)
             yield r, lead
             if r not in self.rows:
-                taken.update(row.keys())
+                for k in row:
+                    taken[k] = taken.get(k, 0) + 1
             for other in changed:
                 if other not in led:
                     heapq.heappush(queue, (len(self.rows[other]), other))

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpq
 
 from ...algebra.rounding import ROUNDING, UNDERFLOW, sum_error
-from ...exact.elimination import combination, dot, rref
+from ...exact.elimination import ZERO, combination, dot, rref
 from ...runtime import clock
 from ...runtime.arrays import Array, Indices
 from .boxes import Box, entropy, logistic, softplus
@@ -87,13 +87,13 @@ def _keep_off_rays(curves: Curves, box: Box, claims: Claims) -> Claims:
     }
     for c in np.flatnonzero(hopeful & level.any(axis=1)):
         clock.check()
-        own = {r: _exactly(multipliers[c, r]) for r in multipliers[c].nonzero()[0].tolist()}
+        own = {r: _exactly(value) for r, value in enumerate(multipliers[c].tolist()) if value}
         # Each row says how the changes to the multipliers make up for a miss, which is in column −1.
-        rows = [
-            {r: e for r, e in exact[j].items() if r in own} | ({-1: miss} if miss else {})
-            for j in level[c].nonzero()[0].tolist()
-            for miss in [_exactly(wanted[c, j]) - dot(own, exact[j])]
-        ]
+        rows, goals = [], wanted[c].tolist()
+        for j in level[c].nonzero()[0].tolist():
+            rows.append(row := {r: e for r, e in exact[j].items() if r in own})
+            if miss := (_exactly(goals[j]) if goals[j] else ZERO) - dot(row, own):
+                row[-1] = miss
         changes = rref(rows, priority=lambda r: r < 0) if any(-1 in row for row in rows) else {}
         hopeful[c] = -1 not in changes
         for r, row in changes.items() if hopeful[c] else ():

@@ -164,8 +164,9 @@ def restrict_marks(start: int, condition: Terms, algebra: Algebra) -> None:
     """Make the marks from `start` on hold only under a condition."""
     if number_of(condition) is None:
         marks = dict.fromkeys(algebra.marks[start:])
-        whens = {m.when: conjunction(algebra.switches.get(m.when, constant(1)), condition, algebra) for m in marks}
-        algebra.marks[start:] = [m._replace(when=names_in(whens[m.when])[0]) for m in marks]
+        before = {m.when: algebra.switches.get(m.when) for m in marks}
+        whens = {x: names_in(conjunction(on or constant(1), condition, algebra))[0] for x, on in before.items()}
+        algebra.marks[start:] = [Mark(kind, name, whens[when]) for kind, name, when in marks]
 
 
 def _relation(name: str, difference: Terms, algebra: Algebra) -> Terms:
