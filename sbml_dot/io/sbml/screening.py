@@ -42,7 +42,9 @@ class _Screening:
         # each of whose operands counts as one more level.
         self._depths = [0]
         self._prose_depth = self._prose_start = 0
-        self._parser = parser = expat.ParserCreate("UTF-8")
+        self._parser = parser = expat.ParserCreate("UTF-8", intern=None)
+        # Names and values in turn, which are quicker to make than a dict.
+        parser.ordered_attributes = True
         parser.StartDoctypeDeclHandler = self._doctype
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         try:
@@ -51,13 +53,14 @@ class _Screening:
             # The parser and its handlers would keep each other, and the data, alive.
             del self._parser
 
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
+    def _start(self, name: str, attributes: list[str]) -> None:
         depths = self._depths
         if (depth := depths[-1] + 1) <= 0:
             depths[-1] -= 1
             depth = -depths[-1]
         if attributes and "formula" in attributes:
-            depth += len(re.findall(r"[-+*/^(]", attributes["formula"]))
+            named = dict(zip(attributes[::2], attributes[1::2], strict=True))
+            depth += len(re.findall(r"[-+*/^(]", named.get("formula", "")))
         if depth > limits.XML_DEPTH:
             raise self._too_deep()
         if name in _PROSE:
@@ -65,13 +68,14 @@ class _Screening:
             self._prose_depth, self._prose_start = 1, parser.CurrentByteIndex
             parser.StartElementHandler, parser.EndElementHandler = self._start_in_prose, self._end_in_prose
         else:
-            self.root = self.root or name.rpartition(":")[2]
-            depths.append(-depth if name[-5:] == "apply" else depth)
+            if not self.root:
+                self.root = name.rpartition(":")[2]
+            depths.append(-depth if "apply" in name and name.endswith("apply") else depth)
 
     def _end(self, _: str) -> None:
         self._depths.pop()
 
-    def _start_in_prose(self, _: str, __: dict[str, str]) -> None:
+    def _start_in_prose(self, _: str, __: list[str]) -> None:
         self._prose_depth += 1
         if self._prose_depth > limits.XML_DEPTH:
             raise self._too_deep()
