@@ -6,6 +6,7 @@ Usage: python -m benchmarks.laws [SECONDS [NUMBER...]]
 import json
 import math
 import sys
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -22,7 +23,7 @@ from .outlook import is_listed
 _NUDGE, _LATE = 1e-7, 1e12
 
 
-def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
+def is_steady(path: Path, state: dict, long_run: dict | None, clocks: Sequence[str]) -> bool | None:
     """Whether libRoadRunner's derivatives vanish at a state, once the schedule is over. None if it cannot tell."""
     document = libsbml.readSBMLFromFile(str(path))
     if "symbols/delay" in libsbml.writeSBMLToString(document):
@@ -38,9 +39,8 @@ def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
 
     if long_run:
         runner.model.setTime(_LATE)
-        for rule in document.getModel().getListOfRules():
-            if rule.isRate() and rule.getMath().isNumber() and rule.getMath().getValue() > 0:
-                put(rule.getVariable(), _LATE)
+        for name in clocks:
+            put(name, _LATE)
         for name, value in (long_run["set"] | state.get("mode", {})).items():
             if not document.getModel().getAssignmentRule(name):
                 put(name, float(Fraction(value)))
@@ -63,9 +63,16 @@ def is_steady(path: Path, state: dict, long_run: dict | None) -> bool | None:
 
 def measured(path: Path, end: dict, seconds: float) -> dict:
     """Count one model, with its outlook and its run."""
-    record = sbml_dot.steady_states(path, time_limit=seconds).to_record()
+    result = sbml_dot.steady_states(path, time_limit=seconds)
+    record = result.to_record()
+    clocks, long_run = (), record["long_run"]
+    if long_run:
+        # A species that has stopped moving is a constant of the long run.
+        held = record["model"]["held_constant"]
+        long_run["set"] |= {name: held[name] for name in long_run["simulated"] if held.get(name) is not None}
+        clocks = result.model.long_run.clocks
     outlook = record["outlook"] or {"continuum": False, "states": []}
-    steady = [is_steady(path, state, record["long_run"]) for state in outlook["states"][:20]]
+    steady = [is_steady(path, state, long_run, clocks) for state in outlook["states"][:20]]
     return {
         "model": int(end["id"][5:]),
         "status": record["status"],
