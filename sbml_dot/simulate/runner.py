@@ -56,7 +56,8 @@ def put(runner: Any, model: Model, state: Mapping[str, float]) -> None:
     if not isinstance(runner, roadrunner.RoadRunner) or runner.model is None:
         raise OptionError(f"a state goes into a loaded Tellurium or RoadRunner model, not {type(runner).__name__}")
     counted, accessors = model.given.rules.description, accessors_of(runner)
-    known = {*(name for name, _ in accessors), *runner.model.getStoichiometryIds()}
+    # Early releases of the library cannot list stoichiometries.
+    known = {*(name for name, _ in accessors), *getattr(runner.model, "getStoichiometryIds", tuple)()}
     if missing := [name for name in state if name not in known]:
         raise OptionError(f"the simulator has no {missing[0]}, so it holds another model")
     ruled = {*runner.getAssignmentRuleIds()}
