@@ -35,8 +35,9 @@ def states(field):
 def test_a_family_is_the_model_at_every_value_or_there_is_none(text, name, exists):
     model = sbml_dot.read(text)
     family = scan_family(model, {name: Fraction(13, 11)})
-    assert (family is not None) == exists
-    for value in (Fraction(1, 5), Fraction(7)) if family else ():
+    # One that may narrow serves only where it gives no state with a negative species.
+    assert (family is not None and not family.may_narrow) == exists
+    for value in (Fraction(1, 5), Fraction(7)) if exists else ():
         assert states(family.at({name: value})) == states(model.at({name: value}).field)
 
 
