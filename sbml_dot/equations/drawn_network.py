@@ -8,7 +8,7 @@ from ..crn.network import Network, Reaction
 from .derivatives import Derivatives
 from .description import Description, Process
 from .formula.expression import ONE, ZERO, Apply, Expression, walk
-from .vector_field import closure
+from .vector_field import users_of
 
 # The signs that a value may have.
 _SignSet = frozenset[int]
@@ -28,13 +28,9 @@ def varying(description: Description) -> set[str]:
     reacting = {name for p in description.processes for name, _ in (*p.reactants, *p.products)}
     found = {k for k, q in description.quantities.items() if k in reacting and not (q.boundary or q.constant)}
     found |= {*description.rate_rules, *(p.id for p in description.processes)}
-    users: dict[str, list[str]] = {}
-    for name, rule in description.assignment_rules.items():
-        for needed in rule.needs:
-            users.setdefault(needed.rstrip("'"), []).append(name)
-        if has_time(rule.formula):
-            found.add(name)
-    return closure(found, lambda name: users.get(name, ()))
+    rules = description.assignment_rules
+    found |= {name for name, rule in rules.items() if has_time(rule.formula)}
+    return users_of(found, {name: [needed.rstrip("'") for needed in rule.needs] for name, rule in rules.items()})
 
 
 class _Directions:

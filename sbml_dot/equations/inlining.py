@@ -9,11 +9,12 @@ from functools import partial
 
 from ..exact.rational_functions import NoFormulaError
 from ..runtime import clock
+from .description import holds
 from .formula.expression import MINUS_ONE, ONE, ZERO, Apply, Expression, apply, names_in, substitute, walk
 from .formula.numeric import LOGIC, RELATIONS
 from .model import Model
 from .rules import AT_START
-from .vector_field import closure
+from .vector_field import users_of
 
 # Of a formula with its rules and functions written out.
 _MOST_NODES = 20_000
@@ -135,18 +136,13 @@ def constant_rules(model: Model) -> dict[str, Expression]:
 
 def without_users(rules: Mapping[str, Expression], lost: Iterable[str]) -> dict[str, Expression]:
     """Return the rules that neither are among the `lost` ids nor use one, directly or not."""
-    users: dict[str, list[str]] = {}
-    for name, formula in rules.items():
-        for used in names_in(formula):
-            users.setdefault(used, []).append(name)
-    gone = closure(lost, lambda name: users.get(name, ()))
+    gone = users_of(lost, {name: names_in(formula) for name, formula in rules.items()})
     return {name: formula for name, formula in rules.items() if name not in gone}
 
 
 def is_mathml(formula: Expression) -> bool:
     """Tell whether a file can hold a formula that was written out."""
-    unwritable = ("drift", "delay", "nonfinite", "call")
-    return not any(isinstance(node, Apply) and node.operator in unwritable for node in walk(formula))
+    return not holds(formula, "drift", "delay", "nonfinite", "call")
 
 
 def normal_form(formula: Expression) -> Hashable:

@@ -18,7 +18,7 @@ from ..crn.notation import number_text
 from ..exact.elimination import fraction, rational
 from ..exact.rational_functions import MOST_SYMBOLS, NoFormulaError, Ratio, add_to, by_sign, symbols
 from ..runtime import clock
-from .formula.expression import ONE, ZERO, Apply, Expression, apply, names_in
+from .formula.expression import ONE, ZERO, Apply, Expression, apply, joined, names_in
 from .formula.infix import infix
 from .inlining import Inliner, normal_form
 from .model import Model
@@ -152,7 +152,7 @@ class ParametricSystem:
             c *= (-1) ** sum(n for k, n in held if k in self._negative)
             terms.append((c < 0, _times(abs(fraction(c)), *(_power(self.meanings[k], n) for k, n in held))))
         signed = [apply("minus", term) if negative else term for negative, term in sorted(terms, key=itemgetter(0))]
-        return signed[0] if len(signed) == 1 else Apply("plus", tuple(signed)) if signed else ZERO
+        return joined("plus", signed) if signed else ZERO
 
     def comparison(self, relation: str, polynomial: fmpq_mpoly) -> Apply:
         """Return "polynomial > 0" ("gt") or "= 0" ("eq"), with the negative terms on the right."""
@@ -270,7 +270,7 @@ def _parts(model: Model) -> Iterator[tuple[str, Contribution]]:
 
 def _times(number: Fraction, *factors: Expression) -> Expression:
     listed = factors if factors and number == 1 else (number, *factors)
-    return listed[0] if len(listed) == 1 else Apply("times", listed)
+    return joined("times", listed)
 
 
 def _power(base: Expression, exponent: int) -> Expression:

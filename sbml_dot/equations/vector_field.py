@@ -154,6 +154,15 @@ def closure(names: Iterable[str], uses: Callable[[str], Iterable[str]]) -> set[s
     return found
 
 
+def users_of(names: Iterable[str], uses: Mapping[str, Iterable[str]]) -> set[str]:
+    """Return `names` and all that use them, directly or not."""
+    users: dict[str, list[str]] = {}
+    for name, needed in uses.items():
+        for each in needed:
+            users.setdefault(each, []).append(name)
+    return closure(names, lambda name: users.get(name, ()))
+
+
 def names_within(names: Iterable[str], sums: Mapping[str, Signomial]) -> set[str]:
     """Return `names` and all that the sums among them hold."""
     return closure(names, lambda name: names_in(sums[name]) if name in sums else ())

@@ -15,6 +15,7 @@ from fractions import Fraction
 from flint import arb, ctx
 
 from ...algebra.signomials import Signomial, Symbol, named, raised
+from ...exact.elimination import fraction
 from ..degenerate.cases import Case, leaves
 from ..degenerate.cells import shadow
 from ..degenerate.elimination import Piece
@@ -98,7 +99,7 @@ class RootValue:
         if self.exact is not None:
             return self.exact, self.exact
         ball = self.root.enclosure(bits)[self.name]
-        middle, radius = (Fraction(int(part.fmpq().p), int(part.fmpq().q)) for part in (ball.mid(), ball.rad()))
+        middle, radius = (fraction(part.fmpq()) for part in (ball.mid(), ball.rad()))
         # Never equal, which would call the value rational.
         radius += middle / 2**bits
         return middle - radius, middle + radius

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq_mpoly_ctx
 
 from ...algebra.evaluation import floats_at
 from ...algebra.signomials import (
@@ -23,6 +23,7 @@ from ...algebra.signomials import (
 )
 from ...equations.symbols import Constant, Parameter
 from ...equations.vector_field import Field
+from ...exact.elimination import fraction, rational
 from ..degenerate.ring import TooLargeError, UndecidedError
 from ..regions.faces import UncoveredError, faces
 from ..results import State
@@ -102,11 +103,11 @@ def _factorise(terms: Signomial) -> tuple[Fraction, list[tuple[Signomial, int]]]
     names = names_in(terms)
     if not names or any(n < 0 or n.denominator != 1 for monomial in terms for _, n in monomial):
         return (Fraction(1), [(terms, 1)]) if names else (terms[()], [])
-    rows = {tuple(int(dict(m).get(x, 0)) for x in names): fmpq(c.numerator, c.denominator) for m, c in terms.items()}
+    rows = {tuple(int(dict(m).get(x, 0)) for x in names): rational(c) for m, c in terms.items()}
     content, factors = fmpq_mpoly_ctx.get(("x", len(names)), "lex").from_dict(rows).factor()
 
     def monomial(row: Sequence[int]) -> Monomial:
         return tuple((x, int(n)) for x, n in zip(names, row, strict=True) if n)
 
-    parts = [({monomial(row): Fraction(str(c)) for row, c in factor.terms()}, int(n)) for factor, n in factors]
-    return Fraction(str(content)), list(parts)
+    parts = [({monomial(row): fraction(c) for row, c in factor.terms()}, int(n)) for factor, n in factors]
+    return fraction(content), list(parts)

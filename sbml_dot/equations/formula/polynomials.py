@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq_mpoly, fmpq_mpoly_ctx
 
 from ...algebra.signomials import Monomial, Terms, add, constant, merged, named, names_in, scaled, split
+from ...exact.elimination import fraction, rational
 from ...runtime import limits
 from .algebra import Algebra, Value
 from .expression import ONE
@@ -125,7 +126,7 @@ def with_squares(f: Terms, algebra: Algebra) -> Value:
     if all(n == 1 or len(p) == 1 for p, n in factors):
         return f
     powers = [algebra.power(_from_flint(p, names), Fraction(int(n))) for p, n in factors]
-    return reduce(algebra.multiply, [constant(Fraction(int(c.p), int(c.q))), *powers])
+    return reduce(algebra.multiply, [constant(fraction(c)), *powers])
 
 
 def _are_polynomials(*signomials: Terms) -> bool:
@@ -134,13 +135,13 @@ def _are_polynomials(*signomials: Terms) -> bool:
 
 
 def _to_flint(f: Terms, names: Sequence[str]) -> fmpq_mpoly:
-    rows = ((dict(m), fmpq(*c.as_integer_ratio())) for m, c in f.items())
+    rows = ((dict(m), rational(c)) for m, c in f.items())
     terms = {tuple([int(row.get(x, 0)) for x in names]): c for row, c in rows}
     return fmpq_mpoly_ctx.get(("x", len(names)), "lex").from_dict(terms)
 
 
 def _from_flint(p: fmpq_mpoly, names: Sequence[str]) -> Terms:
     return {
-        tuple((x, int(n)) for x, n in zip(names, powers, strict=True) if n): Fraction(int(c.p), int(c.q))
+        tuple((x, int(n)) for x, n in zip(names, powers, strict=True) if n): fraction(c)
         for powers, c in p.to_dict().items()
     }

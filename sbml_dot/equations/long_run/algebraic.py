@@ -20,7 +20,7 @@ def without_algebraic_rules(description: Description) -> tuple[Description, list
     taken = {*rules.parts, *rules.definitions, *(name for e in description.events for name, _ in e.assignments)}
     free = [name for name, q in description.quantities.items() if not q.constant and name not in taken]
     left = {label: rules.reached(names_in(f)) & {*free} for label, f in description.algebraic_rules.items()}
-    changing = dependents(dict(rules.definitions), [*free, *(taken - rules.definitions.keys())]) | timed_names(rules)
+    changing = dependents(rules.definitions, [*free, *(taken - rules.definitions.keys())]) | timed_names(rules)
     solved: dict[str, Definition] = {}
     implicit: dict[str, Expression] = {}
     while left:
@@ -46,7 +46,7 @@ def without_algebraic_rules(description: Description) -> tuple[Description, list
         algebraic_rules={},
     )
     for name in implicit:
-        users = dependents(dict(rules_of(ruled).starts), [name]) - {name, *ruled.assignment_rules}
+        users = dependents(rules_of(ruled).starts, [name]) - {name, *ruled.assignment_rules}
         if any(q.compartment == name or q.id in users for q in description.quantities.values()):
             raise unsolved(name, "a volume or an initial value depends on it")
     return ruled, list(solved), list(implicit)

@@ -1,13 +1,13 @@
 """A model's formulas with every rule written out, and every constant as its number."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache, partial
 
 from ..description import holds
 from ..formula.evaluation import Definition
 from ..formula.expression import ZERO, Apply, Expression, names_in
 from ..rules import AT_START, Rules
-from ..vector_field import closure
+from ..vector_field import users_of
 from .folding import Simplifier, is_number, require_short
 
 
@@ -16,13 +16,9 @@ def numbers_of(name: str, definition: Definition) -> dict[str, Expression]:
     return {key: f"{name}.{key}" if value is None else value for key, value in definition.local.items()}
 
 
-def dependents(definitions: dict[str, Definition], names: Iterable[str]) -> set[str]:
+def dependents(definitions: Mapping[str, Definition], names: Iterable[str]) -> set[str]:
     """Return `names` and all whose definitions use them, directly or not."""
-    users: dict[str, list[str]] = {}
-    for name, definition in definitions.items():
-        for needed in definition.needs:
-            users.setdefault(needed, []).append(name)
-    return closure(names, lambda name: users.get(name, ()))
+    return users_of(names, {name: definition.needs for name, definition in definitions.items()})
 
 
 def timed_names(rules: Rules, clocks: Iterable[str] = ()) -> set[str]:

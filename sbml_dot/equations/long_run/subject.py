@@ -102,7 +102,7 @@ class Subject:
         clocks = {name: value for name, value in values.items() if value is not None and holds(value, "time")}
         starts = {name: None if name in clocks else value for name, value in values.items()}
         # What was computed at the start stays what it was then, and so does an amount that only its volume dilutes.
-        affected = dependents(dict(self.rules.starts), [*values, *laws])
+        affected = dependents(self.rules.starts, [*values, *laws])
         for name in (affected & written.quantities.keys()) - values.keys() - written.assignment_rules.keys():
             inliner.pin(name)
             starts[name] = start if is_number(start := inliner.start(name)) else None
@@ -148,7 +148,7 @@ class Subject:
     def _clock_rates(self) -> Assignments:
         volumes = {q.compartment for q in self.written.quantities.values()}
         read = (self.used.union(*(event.reads for event in self._events)) - volumes).intersection(self.moving)
-        moved = dependents(dict(self.rules.definitions), self.moving) | timed_names(self.rules)
+        moved = dependents(self.rules.definitions, self.moving) | timed_names(self.rules)
         steady = {k: r.formula for k, r in self.written.rate_rules.items() if k in read and moved.isdisjoint(r.needs)}
         clocks = {name: self.inliner.now(rate) for name, rate in steady.items() if not holds(rate, "time", "delay")}
         self.inliner.pin(*clocks, *map(rate_symbol, clocks))
@@ -170,7 +170,7 @@ def _with_rate_rules(written: Description, assigned: set[str], supplied: Collect
     """
     rules = rules_of(written)
     inert = sorted(assigned & rules.definitions.keys())
-    changing = dependents(dict(rules.definitions), [*rules.parts, *assigned]) | timed_names(rules)
+    changing = dependents(rules.definitions, [*rules.parts, *assigned]) | timed_names(rules)
     quantities, rates = dict(written.quantities), dict(written.rate_rules)
     for name in (*inert, *supplied):
         if (species := quantities[name]).compartment not in changing:

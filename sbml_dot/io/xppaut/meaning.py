@@ -10,7 +10,7 @@ from ...equations.description import Description, Event, Obstacle, Quantity, alg
 from ...equations.formula.evaluation import Definition
 from ...equations.formula.expression import ZERO, Apply, Expression, apply, names_in, substitute, walk
 from ...equations.formula.parsing import DECIMAL, NAME
-from ...equations.vector_field import closure
+from ...equations.vector_field import closure, users_of
 from ...errors import InputError
 from ..sources.bundle import Bundle
 from ..sources.spelling import ascii_id, respelling_notes
@@ -336,8 +336,4 @@ def _with(operator: str, formulas: dict[str, Expression]) -> set[str]:
 
 def _users(formulas: dict[str, Expression], names: set[str]) -> set[str]:
     """Return `names`, and those whose formulas use them, directly or not."""
-    users: dict[str, list[str]] = {}
-    for name, formula in formulas.items():
-        for used in names_in(formula):
-            users.setdefault(used, []).append(name)
-    return closure(names, lambda name: users.get(name, ()))
+    return users_of(names, {name: names_in(formula) for name, formula in formulas.items()})

@@ -32,7 +32,7 @@ def states_figure(findings: CountFindings, chosen: Sequence[str] = ()) -> Pictur
     names = [x for x in _names(chosen, list(shown.values()), _MOST_ROWS) if all(x in s.values for s in shown.values())]
     names = names or most_telling(list(states.values()), _MOST_ROWS)
     flowing = flow if flow and flow.can_show(list(states.values())) else None
-    width = (3.0 if flowing else 4.6) + _LETTER_INCHES * max(len(findings.labels.get(name, name)) for name in names)
+    width = (3.0 if flowing else 4.6) + _LETTER_INCHES * max(len(findings.label(name)) for name in names)
     height = max(4.4 if flowing else 2.4, 1.3 + len(names) * max(0.24, 0.1 * len(shown)))
     with matplotlib.rc_context(STYLE):
         figure = Picture(figsize=(width + 4.6 * bool(flowing), height), facecolor="white", layout="constrained")
@@ -108,7 +108,7 @@ def scan_figure(findings: CountFindings, whole: Scan, chosen: Sequence[str] = ()
     with matplotlib.rc_context(STYLE):
         figure = Picture(figsize=(wide * across, high * down + 0.6), facecolor="white", layout="constrained")
         for k, name in enumerate(names, 1):
-            axes = figure.add_subplot(down, across, k, xlabel=scanned, ylabel=findings.labels.get(name, name))
+            axes = figure.add_subplot(down, across, k, xlabel=scanned, ylabel=findings.label(name))
             draw_diagram(axes, scan, name)
         if has_cycles:
             draw_periods(figure.add_subplot(down, across, panels, xlabel=scanned, ylabel="period, simulated"), scan)

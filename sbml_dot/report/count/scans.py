@@ -171,7 +171,7 @@ def _cycles(findings: CountFindings, scan: Scan) -> Section:
     every = [point.cycle for point in scan.points if point.cycle]
     extremes = [State(end) for cycle in every for end in (cycle.low, cycle.high)]
     names = [name for name in findings.options.species if every and name in every[0].low] or most_telling(extremes, 2)
-    rows = [(scan.id, "period", *(f"{findings.labels.get(name, name)} stays within" for name in names))]
+    rows = [(scan.id, "period", *(f"{findings.label(name)} stays within" for name in names))]
     for _, alike in groupby(scan.points, key=lambda point: point.cycle is not None):
         found: dict[float, ScanCycle] = {point.value: point.cycle for point in alike if point.cycle}
         if cycles := found.values():
