@@ -86,10 +86,10 @@ def stay_independent(system: System, inexact: Sequence[Flux]) -> bool:
 
     For each such column there must be a w that is 1 on it and 0 on all others, and that the errors hardly move.
     """
-    equations = list(system.equations().values())
-    duals = _solve(equations, [{source: Fraction(1)} for source in by_source(inexact)])
+    equations, sources = list(system.equations().values()), by_source(inexact)
+    duals = _solve(equations, [{source: Fraction(1)} for source in sources])
     index = {name: k for k, name in enumerate(system.species)}
-    return len(duals) == len(by_source(inexact)) and all(
+    return len(duals) == len(sources) and all(
         2 * ERROR * sum(abs(fraction(w.get(index[k], ZERO)) * v) for f in inexact for k, v in f.change.items()) < 1
         for w in duals
     )

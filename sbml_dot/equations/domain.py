@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 from flint import arb
 
 from ..algebra import signomials
-from ..algebra.evaluation import balls_at, in_order
+from ..algebra.evaluation import balls_at
 from ..algebra.signomials import Monomial, Signomial, Terms, merged, names_in
 from ..runtime import clock
 from .pieces import formulas_of, is_smooth, may_jump, solutions
@@ -96,7 +96,7 @@ def all_signs(
         return signs.difference([-1] * (name in bounded), [0] * (name in nonzero))
 
     signs = {name: allowed(name, own) for name, own in variables.items()}
-    for name, terms in in_order(field).items():
+    for name, terms in field.ordered.items():
         if name in field.sums:
             signs[name] = allowed(name, signs_of(terms, signs))
         elif field.calls[name].function == "step":

@@ -120,8 +120,9 @@ class _FormulaFinder:
 
     def _split(self, source: Complex, wanted: _Weighting) -> list[Ratio]:
         """Return the rates b of a source's reactions that add up to `wanted`, as far as any do."""
-        species = list(dict.fromkeys(name for step in self._steps(source) for name in step))
-        steps = vectors_of(species, self._steps(source))
+        changes = self._steps(source)
+        species = list(dict.fromkeys(name for step in changes for name in step))
+        steps = vectors_of(species, changes)
         if len(steps) == 1:
             return [wanted.get(species[0], self._zero) / steps[0][0]]
         # Term by term, so that each rate is a sum of positive terms wherever it can be.

@@ -130,7 +130,7 @@ def _with_census(result: SteadyStates, model: Model, found: Callable[[State], No
     def count(one: Model) -> Census:
         if one.field is None:
             return Census(stop="singular")
-        theorems.append(theorem := Theorem(one.field, lambda: one))
+        theorems.append(theorem := Theorem(one.field, one))
         positive = theorem.count_if_large()
         asked = partial(census, region=options.region, seed=options.seed, found=found)
         return theorem.applied_to(asked(one.field, proofs=theorem.proofs, positive=positive))

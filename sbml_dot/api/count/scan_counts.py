@@ -173,7 +173,7 @@ class ModelCounts:
     def _census(self, values: ScanValues, starts: Sequence[Guess], model: Model) -> Census:
         if (field := _countable(model)) is None:
             return Census()
-        theorem = Theorem(field, lambda: model)
+        theorem = Theorem(field, model)
         proofs = self._bounds(values) + (theorem.proofs if self._by_theorem else [])
         # That of a model with several modes is for them all.
         known = self._known.get(values) if model.long_run is None or model.long_run.is_ordinary else None

@@ -1,6 +1,5 @@
 """The Deficiency One Theorem as a rung of the count."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -29,7 +28,7 @@ class Theorem:
         estimate: The values of that state, checked in floating point only, if `count_if_large` could not enclose it.
     """
 
-    def __init__(self, field: Field, model: Callable[[], Model]) -> None:
+    def __init__(self, field: Field, model: Model) -> None:
         self._field, self._model = field, model
         self.proofs = [self._count]
         self.stable = False
@@ -66,9 +65,8 @@ class Theorem:
 
     @cached_property
     def _proof(self) -> ProvedTarget | None:
-        model = self._model()
         # The theorem must be about the same variables, and the same class.
-        return uniqueness(model) if self._field.variables == model.species else None
+        return uniqueness(self._model) if self._field.variables == self._model.species else None
 
     def _count(self) -> Count | None:
         if self._proof is None:

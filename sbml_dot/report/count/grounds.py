@@ -121,7 +121,7 @@ def _values(held: Mapping[str, Fraction | None]) -> str:
     return listing((name if value is None else f"{name} = {number_text(value)}" for name, value in held.items()), 12)
 
 
-def sum_texts(findings: CountFindings, field: Field, sums: Sequence[str]) -> list[str]:
+def sum_texts(field: Field, sums: Sequence[str]) -> list[str]:
     """Return some sums of a field as formulas, or in words if they are long."""
     return [_short(sum_text(field, name)) for name in sums]
 

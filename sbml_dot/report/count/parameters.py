@@ -50,7 +50,7 @@ def sentences(findings: CountFindings, general: AllParameters) -> Iterator[str]:
             f"This rests on {grounds.METHODS[general.method or 'kernel']}."
         )
         if general.signed and symbolic:
-            poles = listing(f"{text} = 0" for text in grounds.sum_texts(findings, symbolic, general.signed))
+            poles = listing(f"{text} = 0" for text in grounds.sum_texts(symbolic, general.signed))
             yield f"There may be one on each side of {poles}. No trajectory crosses that, so only one side is counted."
 
 

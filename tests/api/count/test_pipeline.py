@@ -67,7 +67,7 @@ def test_infinitely_many_are_counted():
 @pytest.mark.parametrize(("start", "bounds"), [("B = 2", (1, 1)), ("B = 0", (0, 0))])
 def test_the_theorem_promises_a_state_only_in_a_class_with_positive_points(start, bounds):
     model = sbml_dot.read(BINDING.replace("B = 2", start))
-    (proof,) = Theorem(model.field, lambda: model).proofs
+    (proof,) = Theorem(model.field, model).proofs
     assert (proof().at_least, proof().at_most) == bounds
 
 
